@@ -1,0 +1,23 @@
+import { fileURLToPath } from "node:url"
+import { defineConfig } from "vitest/config"
+
+const source = fileURLToPath(new URL("src", import.meta.url))
+
+export default defineConfig({
+  // Tests import the package by its name, as users do, and get the source.
+  resolve: {
+    alias: [
+      { find: /^effect-courier$/, replacement: `${source}/index.ts` },
+      { find: /^effect-courier\/(.+)$/, replacement: `${source}/$1/index.ts` }
+    ]
+  },
+  test: {
+    // Loading Effect anew for each file would take longer than the tests do.
+    isolate: false,
+    testTimeout: 20_000,
+    projects: [
+      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/real/**"] } },
+      { extends: true, test: { name: "real", include: ["test/real/**/*.test.ts"], hookTimeout: 60_000 } }
+    ]
+  }
+})
