@@ -1,0 +1,155 @@
+/** A limit on how fast attempts may leave. Attempts whose rates have one `key` share it. */
+export type Rate =
+  | {
+      readonly _tag: "TokenBucket"
+      readonly key: string
+      readonly limit: number
+      readonly perMs: number
+      readonly burst: number
+    }
+  | { readonly _tag: "SlidingWindow"; readonly key: string; readonly limit: number; readonly perMs: number }
+  | { readonly _tag: "Spacing"; readonly key: string; readonly minGapMs: number; readonly maxGapMs: number }
+
+export const windowRate = (limit: number, perMs: number): Rate => ({
+  _tag: "SlidingWindow",
+  key: `${String(limit)}/${String(perMs)}ms`,
+  limit,
+  perMs
+})
+
+/** The arithmetic of one rate. */
+export interface Meter {
+  /** Milliseconds until `cost` in all could have been spent, if each part is spent as early as it may be. */
+  waitFor(cost: number, now: number): number
+  spend(cost: number, now: number, chance: number): void
+  /** Gives back what was spent at `spentAt`. */
+  refund(cost: number, spentAt: number, now: number): void
+  /** When it will be as good as new, and can be forgotten. */
+  readonly restedAt: number
+}
+
+/** The largest cost that a rate can ever admit at once. */
+export const capacityOf = (rate: Rate): number =>
+  rate._tag === "TokenBucket" ? rate.burst : rate._tag === "SlidingWindow" ? rate.limit : Infinity
+
+// Absorbs floating-point dust, which would otherwise turn into a wait of a whole millisecond.
+const EPSILON = 1e-6
+
+/** The bucket is kept as the time at which it will be full again. */
+class Bucket implements Meter {
+  restedAt = -Infinity
+  readonly #msPerToken: number
+  readonly #burst: number
+
+  constructor(msPerToken: number, burst: number) {
+    this.#msPerToken = msPerToken
+    this.#burst = burst
+  }
+
+  waitFor(cost: number, now: number): number {
+    const wait = Math.max(this.restedAt - now, 0) + (cost - this.#burst) * this.#msPerToken
+    return wait < EPSILON ? 0 : wait
+  }
+
+  spend(cost: number, now: number): void {
+    this.restedAt = Math.max(this.restedAt, now) + cost * this.#msPerToken
+  }
+
+  refund(cost: number): void {
+    this.restedAt -= cost * this.#msPerToken
+  }
+}
+
+/** An exact log, so that no stretch of `perMs` ever holds more than the limit. */
+class Window implements Meter {
+  restedAt = -Infinity
+  readonly #limit: number
+  readonly #perMs: number
+  #log: Array<{ readonly at: number; cost: number }> = []
+  #oldest = 0
+  #used = 0
+
+  constructor(limit: number, perMs: number) {
+    this.#limit = limit
+    this.#perMs = perMs
+  }
+
+  waitFor(cost: number, now: number): number {
+    this.#expire(now)
+    const wholeWindows = Math.max(0, Math.ceil(cost / this.#limit - EPSILON) - 1)
+    let excess = this.#used + cost - (wholeWindows + 1) * this.#limit
+    let freeAt = now
+    for (let index = this.#oldest; excess > EPSILON; index++) {
+      const entry = this.#log[index]
+      if (entry === undefined) break
+      excess -= entry.cost
+      freeAt = entry.at + this.#perMs
+    }
+    return freeAt - now + wholeWindows * this.#perMs
+  }
+
+  spend(cost: number, now: number): void {
+    const last = this.#log.at(-1)
+    if (last?.at === now) last.cost += cost
+    else this.#log.push({ at: now, cost })
+    this.#used += cost
+    this.restedAt = now + this.#perMs
+  }
+
+  refund(cost: number, spentAt: number, now: number): void {
+    this.#expire(now)
+    const index = this.#log.findLastIndex(({ at }) => at <= spentAt + EPSILON)
+    const entry = this.#log[index]
+    if (entry === undefined || index < this.#oldest) return
+    const returned = Math.min(cost, entry.cost)
+    entry.cost -= returned
+    this.#used -= returned
+    if (entry.cost === 0 && index === this.#log.length - 1) this.#log.pop()
+  }
+
+  #expire(now: number): void {
+    for (let entry = this.#log[this.#oldest]; entry && entry.at + this.#perMs <= now; entry = this.#log[this.#oldest]) {
+      this.#used -= entry.cost
+      this.#oldest++
+    }
+    if (this.#oldest === 0 || this.#oldest * 2 < this.#log.length) return
+    this.#log = this.#log.slice(this.#oldest)
+    this.#oldest = 0
+  }
+}
+
+class Gap implements Meter {
+  restedAt = -Infinity
+  #spentAt = -Infinity
+  readonly #minMs: number
+  readonly #maxMs: number
+
+  constructor(minMs: number, maxMs: number) {
+    this.#minMs = minMs
+    this.#maxMs = maxMs
+  }
+
+  waitFor(cost: number, now: number): number {
+    return Math.max(this.restedAt - now, 0) + Math.max(0, cost - 1) * this.#minMs
+  }
+
+  spend(_cost: number, now: number, chance: number): void {
+    this.#spentAt = now
+    this.restedAt = now + this.#minMs + Math.round(chance * (this.#maxMs - this.#minMs))
+  }
+
+  refund(_cost: number, spentAt: number): void {
+    if (spentAt + EPSILON >= this.#spentAt) this.restedAt = this.#spentAt
+  }
+}
+
+export const makeMeter = (rate: Rate): Meter => {
+  switch (rate._tag) {
+    case "TokenBucket":
+      return new Bucket(rate.perMs / rate.limit, rate.burst)
+    case "SlidingWindow":
+      return new Window(rate.limit, rate.perMs)
+    case "Spacing":
+      return new Gap(rate.minGapMs, rate.maxGapMs)
+  }
+}

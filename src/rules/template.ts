@@ -1,0 +1,100 @@
+import { StdUriTemplate } from "@std-uritemplate/std-uritemplate"
+import { InputError, messageOf } from "./InputError.js"
+
+export type TemplateValue = string | ReadonlyArray<string> | Readonly<Record<string, string>>
+export type TemplateValues = Readonly<Record<string, TemplateValue | undefined>>
+
+interface Expression {
+  readonly source: string
+  readonly operator: string
+  readonly names: ReadonlyArray<string>
+  /** Whether it stands before the query, where a missing or dotted value would name another resource. */
+  readonly inPath: boolean
+}
+
+/** An RFC 6570 template, split once into literal text and expressions. */
+export type Template = ReadonlyArray<string | Expression>
+
+const DOT_SEGMENT = /^(?:\.|%2e){1,2}$/i
+const UNRESERVED = /^[\w~-][\w.~-]*$/
+// Expansion percent-encodes control characters, so no value can forge this mark.
+const MARK = "\0"
+
+const expandSource = (source: string, values: TemplateValues): string => {
+  try {
+    return StdUriTemplate.expand(source, values)
+  } catch (error) {
+    throw new InputError(`the URL template is invalid at ${source}: ${messageOf(error)}`)
+  }
+}
+
+export const compileTemplate = (text: string): Template => {
+  let inPath = true
+  return text.split(/(\{[^{}]*\})/).map((source, index) => {
+    if (index % 2 === 0) {
+      if (/[{}]/.test(source)) throw new InputError("the URL template has an unmatched brace")
+      if (/[?#]/.test(source)) inPath = false
+      return expandSource(source, {})
+    }
+    expandSource(source, {})
+    const operator = /^\{([+#./;?&]?)/.exec(source)?.[1] ?? ""
+    if (/[?&#]/.test(operator)) inPath = false
+    const specs = source.slice(1 + operator.length, -1).split(",")
+    return { source, operator, names: specs.map((spec) => spec.replace(/\*$|:\d+$/, "")), inPath }
+  })
+}
+
+const expandExpression = ({ source, names }: Expression, values: TemplateValues): string => {
+  const name = names[0] ?? ""
+  const value = values[name]
+  const isPlain = source.length === name.length + 2 && typeof value === "string" && UNRESERVED.test(value)
+  return isPlain ? value : expandSource(source, values)
+}
+
+/** Expansion as RFC 6570 defines it, where a missing value is simply left out. */
+export const expandTemplate = (template: Template, values: TemplateValues): string =>
+  template.map((part) => (typeof part === "string" ? part : expandExpression(part, values))).join("")
+
+const refuseUnsafeSegments = (template: Template, values: TemplateValues): void => {
+  let marked = ""
+  for (const part of template) {
+    if (typeof part === "string") marked += part
+    else if (part.inPath) {
+      const text = expandExpression(part, values)
+      const mark = `${MARK}${part.source.replaceAll("/", "")}${MARK}`
+      // Reserved expansion may hold whole paths and URLs, with their own "//" and final slash.
+      const segments = text.split("/").map((segment, index) => {
+        const isOwn = part.operator === "+" ? segment !== "" || text === "" : index > 0 || part.operator !== "/"
+        return isOwn ? mark + segment : segment
+      })
+      marked += segments.join("/")
+    } else marked += "?"
+  }
+  for (const segment of (marked.split(/[?#]/)[0] ?? "").split("/")) {
+    const pieces = segment.split(MARK)
+    const text = pieces.filter((_, index) => index % 2 === 0).join("")
+    if (pieces.length > 1 && (text === "" || DOT_SEGMENT.test(text))) {
+      throw new InputError(`path ${pieces[1] ?? ""} gives an empty, "." or ".." segment, which names another resource`)
+    }
+  }
+}
+
+/** Expands a request's URL, and refuses values that would move it to another resource. */
+export const expandUrl = (template: Template, values: TemplateValues): string => {
+  let url = ""
+  let needsCheck = false
+  for (const part of template) {
+    if (typeof part === "string") {
+      url += part
+      continue
+    }
+    const text = expandExpression(part, values)
+    url += text
+    if (!part.inPath) continue
+    const missing = part.names.find((name) => values[name] === undefined)
+    if (missing !== undefined) throw new InputError(`path has no value for {${missing}}`)
+    needsCheck ||= !UNRESERVED.test(text)
+  }
+  if (needsCheck) refuseUnsafeSegments(template, values)
+  return url
+}
