@@ -1,0 +1,48 @@
+import type * as Duration from "effect/Duration"
+import type { BreakerPhase } from "../rules/Breaker.js"
+
+export interface BreakerState {
+  readonly key: string
+  readonly state: BreakerPhase
+  readonly consecutiveFailures: number
+  /** Probes that hold a slot. */
+  readonly probes: number
+  /** Zero when an attempt would be admitted now. */
+  readonly retryIn: Duration.Duration
+}
+
+export interface LimitState {
+  /** For a limit that a server announced: its origin, and a hash of the caller's identity if there is one. */
+  readonly key: string
+  readonly source: "limit" | "server"
+  /** Attempts that wait for it. */
+  readonly queued: number
+  /** Zero when an attempt could leave now. */
+  readonly retryIn: Duration.Duration
+}
+
+export interface BackendState {
+  readonly origin: string
+  /** Attempts that hold a permit, open streams included. */
+  readonly inFlight: number
+  readonly queued: number
+  /** The concurrency limit in force. */
+  readonly limit: number
+}
+
+export interface PoolState {
+  readonly origin: string
+  /** Connections that are being opened or are in use. */
+  readonly active: number
+  readonly idle: number
+}
+
+/** What `http.state` gives. Any release may add fields. */
+export interface ClientState {
+  /** Calls that are running, open streams included. */
+  readonly calls: number
+  readonly breakers: ReadonlyArray<BreakerState>
+  readonly limits: ReadonlyArray<LimitState>
+  readonly backends: ReadonlyArray<BackendState>
+  readonly pools: ReadonlyArray<PoolState>
+}

@@ -1,0 +1,38 @@
+import type * as Effect from "effect/Effect"
+import type { CallError } from "./errors.js"
+import type { HttpRequest } from "./HttpRequest.js"
+import type { HttpResponse } from "./HttpResponse.js"
+import type { BodyOptions, Options } from "./Options.js"
+
+/**
+ * Makes a call on the client's transport, with none of its headers, credentials, cookies, cache, middleware or queues.
+ * Providers fetch tokens with it, so a test transport covers them too.
+ */
+export type Send = (
+  method: string,
+  url: string | URL,
+  options?: Options & BodyOptions
+) => Effect.Effect<HttpResponse, CallError>
+
+export interface Prepared<Token> {
+  readonly token: Token
+  /** Who is calling. It keeps cache entries, shared requests and quotas apart, and is hashed before it is stored. */
+  readonly identity: string
+}
+
+/** A way to authenticate. A failure of any of its effects fails the call with the reason `Credentials`. */
+export interface Credential<Token = unknown> {
+  /**
+   * What it fills in: `"header:authorization"`, `"query:key"`, or any other word. For an origin, the nearest
+   * credential of a kind wins, and different kinds add up. A header that the call sets itself outranks its kind.
+   */
+  readonly kind: string
+  /** The only origins that it is sent to, such as `https://api.example.com`. */
+  readonly origins: ReadonlyArray<string>
+  /** Runs once per hop, before the cache, and again after an accepted challenge. */
+  prepare(request: HttpRequest, send: Send): Effect.Effect<Prepared<Token>, unknown>
+  /** Runs for each attempt, just as it leaves. Set secrets as `Redacted` values, so that they are masked. */
+  sign(request: HttpRequest, token: Token, send: Send): Effect.Effect<HttpRequest, unknown>
+  /** Sees a 401. `true` prepares and sends the request again, once. */
+  challenge?(response: HttpResponse, token: Token, request: HttpRequest, send: Send): Effect.Effect<boolean, unknown>
+}

@@ -1,0 +1,131 @@
+import { dual } from "effect/Function"
+import { NodeInspectSymbol } from "effect/Inspectable"
+import * as Redacted from "effect/Redacted"
+import type { HeaderRecord } from "../rules/headers.js"
+import { mergeQuery } from "../rules/params.js"
+import type { Redactor } from "../rules/Redactor.js"
+import type { RequestBody } from "./Body.js"
+import type { CallFields } from "./errors.js"
+
+export const TripKey: unique symbol = Symbol.for("effect-courier/Trip")
+
+/** What is known of a call as a whole, which its errors report. */
+export interface CallRecord {
+  readonly attempts: number
+  readonly sent: boolean
+  readonly idempotencyKey: string | undefined
+  readonly redactor: Redactor
+  now(): number
+}
+
+/**
+ * A request, as middleware, credentials and transports see it. It is immutable: change a copy, with the functions of
+ * `HttpRequest` or by spreading it. Printing it shows no secret.
+ */
+export interface HttpRequest {
+  /** Ties the request to its call, so a request can only be made from another. */
+  readonly [TripKey]: { readonly call: CallRecord }
+  readonly method: string
+  /** Shared between attempts: do not change it in place. */
+  readonly url: URL
+  /** Lower-case names. */
+  readonly headers: HeaderRecord
+  readonly body: RequestBody
+  /** Counts from 1. It is 0 before the request has become an attempt, as in `middleware`. */
+  readonly attempt: number
+  /** When the call must end, in milliseconds on the Clock's monotonic timeline. A middleware may bring it forward. */
+  readonly deadline: number
+  readonly tags: Readonly<Record<string, string>>
+}
+
+export type RequestChanges = Partial<Pick<HttpRequest, "method" | "url" | "headers" | "body" | "deadline" | "tags">>
+
+/** One class for every request keeps property reads monomorphic. */
+export class RequestValue<Trip extends HttpRequest[typeof TripKey]> implements HttpRequest {
+  declare [TripKey]: Trip
+  declare method: string
+  declare url: URL
+  declare headers: HeaderRecord
+  declare body: RequestBody
+  declare attempt: number
+  declare deadline: number
+  declare tags: Readonly<Record<string, string>>
+
+  constructor(from: Omit<HttpRequest, typeof TripKey>, trip: Trip) {
+    this[TripKey] = trip
+    this.method = from.method
+    this.url = from.url
+    this.headers = from.headers
+    this.body = from.body
+    this.attempt = from.attempt
+    this.deadline = from.deadline
+    this.tags = from.tags
+  }
+
+  toJSON(): unknown {
+    const { redactor } = this[TripKey].call
+    const { method, attempt, tags } = this
+    return { method, url: redactor.url(this.url), headers: redactor.headers(this.headers), attempt, tags }
+  }
+
+  [NodeInspectSymbol](): unknown {
+    return this.toJSON()
+  }
+}
+
+export const callFieldsOf = (request: HttpRequest): CallFields => {
+  const { attempts, sent, idempotencyKey, redactor } = request[TripKey].call
+  const fields = { method: request.method, url: redactor.url(request.url), attempts, sent }
+  return idempotencyKey === undefined ? fields : { ...fields, idempotencyKey }
+}
+
+type Text = string | Redacted.Redacted
+
+const reveal = (request: HttpRequest, value: Text): string => {
+  if (typeof value === "string") return value
+  const secret = Redacted.value(value)
+  request[TripKey].call.redactor.add(secret)
+  return secret
+}
+
+const modify = (request: HttpRequest, changes: RequestChanges): HttpRequest =>
+  Object.assign(new RequestValue(request, request[TripKey]), changes)
+
+const setHeaders = (request: HttpRequest, changes: Readonly<Record<string, Text | undefined>>): HttpRequest => {
+  const headers = { ...request.headers }
+  for (const [name, value] of Object.entries(changes)) {
+    if (value === undefined) Reflect.deleteProperty(headers, name.toLowerCase())
+    else headers[name.toLowerCase()] = reveal(request, value)
+  }
+  return modify(request, { headers })
+}
+
+const setQuery = (request: HttpRequest, name: string, value: Text | undefined): HttpRequest => {
+  const url = new URL(request.url)
+  url.search = mergeQuery(url.search, [], [[name, value === undefined ? undefined : reveal(request, value)]], "repeat")
+  return modify(request, { url })
+}
+
+interface Change<Args extends ReadonlyArray<unknown>> {
+  (request: HttpRequest, ...args: Args): HttpRequest
+  (...args: Args): (request: HttpRequest) => HttpRequest
+}
+
+export const HttpRequest: {
+  /** A copy with these fields replaced. */
+  readonly modify: Change<[changes: RequestChanges]>
+  /** A copy with this header set, or removed by `undefined`. A `Redacted` value is masked wherever it turns up. */
+  readonly setHeader: Change<[name: string, value: string | Redacted.Redacted | undefined]>
+  /** `setHeader` for several. */
+  readonly setHeaders: Change<[headers: Readonly<Record<string, string | Redacted.Redacted | undefined>>]>
+  /** A copy with this query parameter set, or removed by `undefined`. */
+  readonly setQuery: Change<[name: string, value: string | Redacted.Redacted | undefined]>
+  /** Milliseconds until the deadline. */
+  readonly remaining: (request: HttpRequest) => number
+} = {
+  modify: dual(2, modify),
+  setHeader: dual(3, (request: HttpRequest, name: string, value?: Text) => setHeaders(request, { [name]: value })),
+  setHeaders: dual(2, setHeaders),
+  setQuery: dual(3, setQuery),
+  remaining: (request) => Math.max(0, request.deadline - request[TripKey].call.now())
+}

@@ -1,0 +1,206 @@
+import type { DurationInput } from "effect/Duration"
+import type * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
+import type * as Redacted from "effect/Redacted"
+import type * as Schedule from "effect/Schedule"
+import type { Encoding } from "../rules/params.js"
+import type { Verdict } from "../rules/verdict.js"
+import type { AnySchema } from "./AnySchema.js"
+import type { Body, EncodedBody } from "./Body.js"
+import type { Credential } from "./Credential.js"
+import type { CallError } from "./errors.js"
+import type { HttpEvent } from "./Event.js"
+import type { HttpRequest } from "./HttpRequest.js"
+import type { HttpResponse, StatusKey } from "./HttpResponse.js"
+
+/** Every field may be left out, or be `undefined`, which means the same. */
+export type Loose<Fields> = { readonly [Name in keyof Fields]?: Fields[Name] | undefined }
+
+/** A value in a URL, a form or a header. `Redacted` ones are masked wherever they turn up. */
+export type Scalar = string | number | boolean | bigint | Date | Redacted.Redacted<string | number>
+
+/** `undefined`, `null` and `Option.none()` remove the name. */
+type Removable<Value> = Value | Option.Option<Value> | null | undefined
+
+// The second member admits interfaces, which have no index signature, and still refuses functions.
+type Nested = { readonly [name: string]: ParamValue } | (object & { readonly call?: never })
+
+export type ParamValue = Removable<Scalar | ReadonlyArray<Removable<Scalar | Nested>> | Nested>
+
+export type Params = Readonly<Record<string, ParamValue>> | Iterable<readonly [string, ParamValue]> | Nested
+
+export type HeaderValue = Removable<Scalar | ReadonlyArray<Scalar>>
+
+type HeaderInput = HeaderValue | ((request: HttpRequest) => HeaderValue)
+
+export type HeadersInput = Readonly<Record<string, HeaderInput>> | Iterable<readonly [string, HeaderInput]>
+
+export type Handler<E = never, R = never> = (request: HttpRequest) => Effect.Effect<HttpResponse, CallError | E, R>
+
+/** Wraps a call or an attempt. It is applied to `next` once, so it can keep state across calls. */
+export type Middleware<E = never, R = never> = (next: Handler) => Handler<E, R>
+
+export type MiddlewareList<E = never, R = never> = Middleware<E, R> | ReadonlyArray<Middleware<E, R>>
+
+/** `undefined` leaves the decision to the status. `after` is a floor for the wait before a retry. */
+export type Classification =
+  Verdict | { readonly verdict: Verdict; readonly after?: DurationInput | undefined } | undefined
+
+/** A function's result is the failure. If it is an Effect, its value is, or its own failure. */
+export type ErrorMap = Partial<Readonly<Record<StatusKey, AnySchema | ((response: HttpResponse) => unknown)>>>
+
+export interface AdaptiveTimeout {
+  /** Of the backend's recent latencies, from 0 to 100. Default: 99. */
+  percentile: number
+  /** Default: 3. */
+  multiplier: number
+  /** Default: 250 ms. */
+  floor: DurationInput
+  /** Default: 30 s. */
+  ceiling: DurationInput
+  /** Until 20 latencies are known. Default: 10 s. */
+  initial: DurationInput
+}
+
+/** `Infinity` turns a limit off. */
+export interface Timeouts {
+  /** The whole call: queues, retries, redirects and the body. For a stream it ends at the headers. Default: 30 s. */
+  total: DurationInput
+  /** One attempt, from when it leaves the queues. Only with this limit is a hang retried. Default: off. */
+  attempt: DurationInput | "adaptive" | { readonly adaptive: Loose<AdaptiveTimeout> }
+  /** DNS, TCP and TLS together. Default: 10 s. */
+  connect: DurationInput
+  /** From the end of the request to the head of the response. Default: off. */
+  headers: DurationInput
+  /** Between two chunks of a body, in either direction. Default: 5 min. */
+  idle: DurationInput
+}
+
+/** Retries and hedges to an origin each cost a token. */
+export interface Budget {
+  /** Tokens that each call earns. Default: 0.2. */
+  ratio: number
+  /** Tokens at the start, and the level up to which time refills them. Default: 10. */
+  reserve: number
+  /** Tokens that time refills. Default: 1. */
+  perSecond: number
+  /** Default: 100. */
+  max: number
+}
+
+export interface Retry {
+  /** In all, the first included. Default: 3, or as many as `schedule` allows. */
+  attempts: number
+  /** Its input is the failure. Default: full jitter from 100 ms, doubling up to 10 s. */
+  schedule: Schedule.Schedule<unknown, CallError>
+  /** Narrows what is retried. It cannot make an unsafe repeat happen. */
+  when: (error: CallError) => boolean
+  budget: boolean | Loose<Budget>
+}
+
+/** No stretch of time `per` holds more than `limit`, summed over the attempts that name this `key`. */
+export interface Limit {
+  readonly key: string
+  readonly limit: number
+  readonly per: DurationInput
+  /** Default: 1. */
+  readonly cost?: number | undefined
+  /** Reads the real cost from a response, when `cost` was an estimate. `undefined` or a failure keeps the estimate. */
+  readonly actualCost?:
+    ((response: HttpResponse) => number | undefined | Effect.Effect<number | undefined, unknown>) | undefined
+}
+
+export interface Redirects {
+  /** Default: 10. */
+  max: number
+  /** Asked before each redirect. A refusal fails the call with the reason `Redirect`. */
+  allow: (to: URL, from: URL) => boolean
+  /** Headers that may follow a redirect to another origin, besides `accept*`, `user-agent`, `range` and `if-range`. */
+  keepHeaders: ReadonlyArray<string>
+}
+
+interface SharedOptions {
+  /** Relative URLs are appended to it. The `headers` and `query` of a client or a `with` go to its origin only. */
+  baseUrl: string | URL
+  headers: HeadersInput
+  query: Params
+  /** How lists in `query` and `form` are written. Default: `"repeat"`. */
+  encoding: Encoding
+  /** A duration sets `total`. */
+  timeout: DurationInput | Loose<Timeouts>
+  /** A Schedule alone sets the count and the delays. Default: 3 attempts, jittered, under a budget. */
+  retry: false | Schedule.Schedule<unknown, CallError> | Loose<Retry>
+  /** Each delay starts a further attempt of an idempotent call. `"auto"` goes by the origin's latencies. Default: off. */
+  hedge: false | "auto" | Schedule.Schedule<unknown, void>
+  /** Says what an attempt's response means. If it fails, the status decides. */
+  classify: (response: HttpResponse) => Classification | Effect.Effect<Classification, unknown>
+  /** Whether a request that may have been processed can be repeated. Default: by method. */
+  idempotent: boolean
+  /** Sends one random `Idempotency-Key` on all attempts, which lets a POST be retried but not hedged. Default: off. */
+  idempotencyKey: boolean
+  /** `key` names the breaker to use in place of the backend's. Default: on. */
+  breaker: boolean | { readonly key: string }
+  /** Quotas of the call's own, or the `key` under which the server's announced limits are kept. Default: on. */
+  limits: boolean | { readonly key: string } | ReadonlyArray<Limit>
+  /** A higher number leaves the bulkhead's queue first. Default: 0. */
+  priority: number
+  /** Lets identical GETs and HEADs in flight share one request. Default: off. */
+  dedupe: boolean
+  /** Labels for middleware, events and spans. */
+  tags: Readonly<Record<string, string | undefined>>
+  credentials: Credential | ReadonlyArray<Credential>
+  /** `false` follows none: the 3xx is the response, for `ok` to judge. Default: 10. */
+  redirects: false | number | Loose<Redirects>
+  /** Which statuses are a success. Default: 2xx. */
+  ok: "any" | ((status: number) => boolean)
+  /** Counted after decompression. Default: 64 MiB, and no limit for a stream. */
+  maxBodyBytes: number | Loose<{ limit: number; truncate: boolean }>
+  /** An Effect that it returns runs in the background. Its failure is logged, and does not touch the call. */
+  onEvent: (event: HttpEvent) => unknown
+  /** Further headers and body fields to mask in errors, logs and spans. */
+  redact: ReadonlyArray<string | RegExp>
+}
+
+/** What a client, `with` and a call all take. The nearest wins, and objects merge by field. */
+export type Options = Loose<SharedOptions>
+
+export interface Progress {
+  readonly direction: "upload" | "download"
+  /** As they cross the wire in this attempt. */
+  readonly bytes: number
+  readonly total: number | undefined
+}
+
+/** At most one of `json`, `form` and `body`. */
+export type BodyOptions<R = never> =
+  | { readonly json?: unknown; readonly form?: undefined; readonly body?: undefined }
+  | { readonly json?: undefined; readonly form?: Params | EncodedBody | undefined; readonly body?: undefined }
+  | { readonly json?: undefined; readonly form?: undefined; readonly body?: Body<R> | undefined }
+
+export interface Concurrency {
+  /** Attempts in flight in all. Default: no limit. */
+  limit: number
+  /** Attempts in flight to one backend. Default: no limit, but 100 while it answers none of them. */
+  perOrigin: number | "adaptive"
+  /** Attempts that may wait. Default: 10,000. */
+  queue: number
+}
+
+/** What only a client takes. */
+export interface ClientOnlyOptions {
+  /** A number sets `limit`, and `"adaptive"` sets `perOrigin`. */
+  concurrency: number | "adaptive" | Loose<Concurrency>
+  /** How long running calls get, in real time, once the client closes. Default: 5 s. */
+  shutdownGrace: DurationInput
+  /** `false` removes the default tracer. */
+  telemetry: boolean
+}
+
+export type ClientOptions<R = never> = Options &
+  Loose<ClientOnlyOptions> &
+  Loose<{
+    /** Runs once per call, outside redirects, retries and the check of the status. */
+    middleware: MiddlewareList<never, R>
+    /** Runs once per attempt, before it is signed. */
+    attemptMiddleware: MiddlewareList<never, R>
+  }>

@@ -1,0 +1,141 @@
+import * as Effect from "effect/Effect"
+import { NodeInspectSymbol } from "effect/Inspectable"
+import type { HeaderRecord } from "../rules/headers.js"
+import { Redactor } from "../rules/Redactor.js"
+import { decodeText } from "../rules/text.js"
+import { type Verdict, verdictOfStatus } from "../rules/verdict.js"
+import type { AnySchema, TypeOf } from "./AnySchema.js"
+import type { ByteSource } from "./ByteSource.js"
+import { decodeBody, readJson } from "./decodeBody.js"
+import type { CallFields, HttpError } from "./errors.js"
+import { callFieldsOf, type HttpRequest, TripKey } from "./HttpRequest.js"
+import type { CacheResult, HttpResponse, Redirect, Timings } from "./HttpResponse.js"
+import type { TransportError } from "./TransportError.js"
+
+export const NotesKey: unique symbol = Symbol.for("effect-courier/ResponseNotes")
+
+const NONE: ReadonlyArray<never> = Object.freeze([])
+const NO_HEADERS: HeaderRecord = Object.freeze({})
+const NO_TIME: Timings = Object.freeze({ queue: 0, dns: 0, connect: 0, tls: 0, firstByte: 0, download: 0, total: 0 })
+
+/** A body that has not been read yet. */
+export interface OpenBody {
+  readonly source: ByteSource
+  readonly trailers: () => HeaderRecord | undefined
+  readonly write?: ((bytes: Uint8Array) => Effect.Effect<void, TransportError>) | undefined
+}
+
+/** What the stages tell each other about a response. It survives a middleware that spreads the response. */
+export class ResponseNotes {
+  request: HttpRequest | undefined
+  verdict: Verdict
+  /** Whether `classify` gave the verdict, which then outranks the status. */
+  isClassified = false
+  /** The wait that `classify` asked for. */
+  afterMs: number | undefined = undefined
+  open: OpenBody | undefined = undefined
+  /** The transport has undone the content coding itself. */
+  isDecoded = false
+  /** The status and body that these notes are about. */
+  status: number
+  bytes: Uint8Array
+
+  constructor(request: HttpRequest | undefined, status: number, bytes: Uint8Array) {
+    this.request = request
+    this.verdict = verdictOfStatus(status)
+    this.status = status
+    this.bytes = bytes
+  }
+
+  [NodeInspectSymbol](): string {
+    return "…"
+  }
+}
+
+/** The one class behind `HttpResponse`. Stages fill it in as it passes outward; users see it read-only. */
+export class ResponseValue implements HttpResponse {
+  declare [NotesKey]: ResponseNotes
+  status: number
+  statusText: string
+  headers: HeaderRecord
+  bytes: Uint8Array
+  url: string
+  httpVersion = "1.1"
+  setCookies: ReadonlyArray<string> = NONE
+  truncated = false
+  trailers = NO_HEADERS
+  redirects: ReadonlyArray<Redirect> = NONE
+  attempts = 0
+  cache: CacheResult = "none"
+  timings = NO_TIME
+
+  constructor(
+    request: HttpRequest | undefined,
+    status: number,
+    statusText: string,
+    headers: HeaderRecord,
+    bytes: Uint8Array
+  ) {
+    this[NotesKey] = new ResponseNotes(request, status, bytes)
+    this.status = status
+    this.statusText = statusText
+    this.headers = headers
+    this.bytes = bytes
+    this.url = request?.url.href ?? ""
+  }
+
+  /** A copy that is safe to fill in, of a response that may be shared or may have been spread. */
+  static copy(from: HttpResponse): ResponseValue {
+    const copy = new ResponseValue(undefined, from.status, from.statusText, from.headers, from.bytes)
+    const { httpVersion, setCookies, truncated, trailers, url, redirects, attempts, cache, timings } = from
+    Object.assign(copy, { httpVersion, setCookies, truncated, trailers, url, redirects, attempts, cache, timings })
+    const notes = (from as Partial<ResponseValue>)[NotesKey]
+    if (notes === undefined) return copy
+    Object.assign(copy[NotesKey], notes)
+    if (from.status !== notes.status) copy.setStatus(from.status, from.statusText)
+    if (from.bytes !== notes.bytes) copy.setBody(from.bytes)
+    return copy
+  }
+
+  setStatus(status: number, statusText: string): void {
+    this.status = status
+    this.statusText = statusText
+    Object.assign(this[NotesKey], { status, verdict: verdictOfStatus(status), isClassified: false, afterMs: undefined })
+  }
+
+  setBody(bytes: Uint8Array): void {
+    this.bytes = this[NotesKey].bytes = bytes
+    this[NotesKey].open = undefined
+  }
+
+  get redactor(): Redactor {
+    return this[NotesKey].request?.[TripKey].call.redactor ?? new Redactor()
+  }
+
+  get callFields(): CallFields {
+    const { request } = this[NotesKey]
+    return request ? callFieldsOf(request) : { method: "", url: this.redactor.url(this.url), attempts: 0, sent: false }
+  }
+
+  get text(): Effect.Effect<string> {
+    return Effect.sync(() => decodeText(this.bytes, this.headers["content-type"]))
+  }
+
+  get json(): Effect.Effect<unknown, HttpError> {
+    return Effect.suspend(() => readJson(this))
+  }
+
+  get decode(): <S extends AnySchema>(schema: S) => Effect.Effect<TypeOf<S>, HttpError> {
+    return (schema) => Effect.suspend(() => decodeBody(this, schema))
+  }
+
+  toJSON(): unknown {
+    const { status, statusText, attempts, cache, timings, redactor } = this
+    const [url, headers] = [redactor.url(this.url), redactor.headers(this.headers)]
+    return { status, statusText, url, headers, bytes: this.bytes.length, attempts, cache, timings }
+  }
+
+  [NodeInspectSymbol](): unknown {
+    return this.toJSON()
+  }
+}

@@ -1,0 +1,35 @@
+import * as read from "./read.js"
+
+export interface ConcurrencySettings {
+  readonly limit: number
+  /** Absent: no limit, but for the cap on a backend that has gone silent. */
+  readonly perOrigin: number | "adaptive" | undefined
+  readonly queue: number
+}
+
+/** What holds for a whole client, and no call can change. */
+export interface ClientSettings {
+  readonly concurrency: ConcurrencySettings
+  readonly shutdownGraceMs: number
+  readonly telemetry: boolean
+}
+
+const concurrencyFields = read.fields({
+  limit: read.count(1),
+  perOrigin: (value, name): number | "adaptive" => (value === "adaptive" ? value : read.count(1)(value, name)),
+  queue: read.count(0)
+})
+
+const concurrency: read.Reader<ConcurrencySettings> = (value, name) => {
+  const defaults = { limit: Infinity, perOrigin: undefined, queue: 10_000 }
+  if (value === "adaptive") return { ...defaults, perOrigin: value }
+  if (typeof value === "number") return { ...defaults, limit: read.count(1)(value, name) }
+  if (!read.isRecord(value)) throw read.wrong(name, 'a number, "adaptive" or an object', value)
+  return { ...defaults, ...concurrencyFields(value, name) }
+}
+
+export const readClientSettings = (options: Readonly<Record<string, unknown>>): ClientSettings => ({
+  concurrency: concurrency(options.concurrency ?? {}, "concurrency"),
+  shutdownGraceMs: read.duration(options.shutdownGrace ?? 5000, "shutdownGrace"),
+  telemetry: read.boolean(options.telemetry ?? true, "telemetry")
+})
