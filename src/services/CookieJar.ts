@@ -1,0 +1,15 @@
+import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
+
+export interface CookieJarService {
+  /** Whose cookies these are. Responses fetched with one jar are never shared with another. */
+  readonly identity: string
+  /** The value of the `Cookie` header for this URL, or none. */
+  header(url: URL): Effect.Effect<Option.Option<string>>
+  /** Takes the `Set-Cookie` lines of a response, and ignores those that it must not accept. */
+  store(url: URL, setCookies: ReadonlyArray<string>): Effect.Effect<void>
+}
+
+/** Keeps cookies between calls. Default: none. */
+export class CookieJar extends Context.Tag("effect-courier/CookieJar")<CookieJar, CookieJarService>() {}

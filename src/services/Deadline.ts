@@ -1,0 +1,36 @@
+import * as Clock from "effect/Clock"
+import * as Context from "effect/Context"
+import * as DefaultServices from "effect/DefaultServices"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+
+const liveClock = Context.get(DefaultServices.liveServices, Clock.Clock)
+const { timeOrigin } = performance
+
+export const isLive = (clock: Clock.Clock): boolean => clock === liveClock
+
+/** Policy time. On the live clock it is monotonic, so setting the system's clock moves no deadline. */
+export const timeOn = (clock: Clock.Clock): number =>
+  clock === liveClock ? timeOrigin + performance.now() : clock.unsafeCurrentTimeMillis()
+
+/** The deadline that `Http.withDeadline` sets for every call inside it. */
+export class Deadline extends Context.Tag("effect-courier/Deadline")<
+  Deadline,
+  { readonly at: number; readonly limitMs: number }
+>() {}
+
+export const withDeadline: {
+  <A, E, R>(effect: Effect.Effect<A, E, R>, duration: Duration.DurationInput): Effect.Effect<A, E, R>
+  (duration: Duration.DurationInput): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+} = dual(2, <A, E, R>(effect: Effect.Effect<A, E, R>, duration: Duration.DurationInput) =>
+  Effect.clockWith((clock) =>
+    Effect.flatMap(Effect.serviceOption(Deadline), (outer) => {
+      const limitMs = Duration.toMillis(duration)
+      const at = timeOn(clock) + limitMs
+      return outer._tag === "Some" && outer.value.at <= at
+        ? effect
+        : Effect.provideService(effect, Deadline, { at, limitMs })
+    })
+  )
+)

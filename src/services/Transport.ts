@@ -1,0 +1,58 @@
+import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import type * as Stream from "effect/Stream"
+import type { HeaderRecord } from "../rules/headers.js"
+import type { PoolState } from "../schemas/ClientState.js"
+import type { HttpRequest } from "../schemas/HttpRequest.js"
+import type { TransportError } from "../schemas/TransportError.js"
+
+/** The steps of opening a connection and starting to write, in order. */
+export type ExchangeStep = "connecting" | "resolved" | "connected" | "secured" | "sending"
+
+/** One attempt, as its transport sees it. */
+export interface Exchange {
+  /** The origin to dial. `Host` and the TLS server name go by the request's URL. */
+  readonly backend: string
+  /** What to send. An iterable can be read once; if it throws, abandon the request without ending it. */
+  readonly body: Uint8Array | AsyncIterable<Uint8Array> | undefined
+  /** The `Content-Length`, when it is known. */
+  readonly size: number | undefined
+  /**
+   * Optional. The request counts as not sent, and the `connect` limit runs, from `"connecting"` until `"sending"`.
+   * With no report it counts as sent from the start.
+   */
+  report(step: ExchangeStep): void
+  /** `release` runs when the attempt is over, however it ends and whether or not its body was read. */
+  onEnd(release: () => void): void
+}
+
+export interface TransportResponse<Body = Stream.Stream<Uint8Array, TransportError>> {
+  readonly status: number
+  readonly statusText?: string | undefined
+  /** Default: `"1.1"`. */
+  readonly httpVersion?: string | undefined
+  /** Lower-case names, repeats joined with `, `. */
+  readonly headers: HeaderRecord
+  readonly setCookies?: ReadonlyArray<string> | undefined
+  /** As it came, still compressed. A Stream must fail if the body is cut short. */
+  readonly body: Uint8Array | Body
+  /** `true` if the transport has already undone `Content-Encoding`, as `fetch` does. */
+  readonly decoded?: boolean | undefined
+  /** Asked once the body has ended. */
+  readonly trailers?: (() => HeaderRecord | undefined) | undefined
+  /** After a 101: writes to the connection, whose incoming bytes are `body`. */
+  readonly write?: ((bytes: Uint8Array) => Effect.Effect<void, TransportError>) | undefined
+}
+
+export interface TransportService {
+  /**
+   * Sends one request, and gives the head of its response. It follows no redirect, repeats nothing that may have been
+   * sent and needs no timer: the client interrupts it. The response may begin while the request is still being sent.
+   */
+  send(request: HttpRequest, exchange: Exchange): Effect.Effect<TransportResponse, TransportError>
+  readonly pools?: Effect.Effect<ReadonlyArray<PoolState>> | undefined
+  readonly closeIdle?: Effect.Effect<void> | undefined
+}
+
+/** Carries requests to servers. Default: HTTP/1.1 and HTTPS on pooled connections. */
+export class Transport extends Context.Tag("effect-courier/Transport")<Transport, TransportService>() {}

@@ -1,0 +1,16 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Scope from "effect/Scope"
+import * as Tracer from "effect/Tracer"
+
+/**
+ * Gives an effect the services of the layer that was built with it, under those of the call that runs it. Its spans
+ * and resources belong to that call.
+ */
+export const withServices = <A, E>(
+  effect: Effect.Effect<A, E, unknown>,
+  built: Context.Context<never>
+): Effect.Effect<A, E> =>
+  Effect.mapInputContext(effect as Effect.Effect<A, E>, (atCall: Context.Context<never>) =>
+    Context.merge(Context.omit(Tracer.ParentSpan, Scope.Scope)(built), atCall)
+  )
