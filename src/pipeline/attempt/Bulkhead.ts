@@ -1,0 +1,140 @@
+import * as Effect from "effect/Effect"
+import { Heap } from "../../rules/Heap.js"
+import { RecentMap } from "../../rules/RecentMap.js"
+import type { BackendState } from "../../schemas/ClientState.js"
+import type { CallError, HttpError } from "../../schemas/errors.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import type { ConcurrencySettings } from "../../schemas/settings/clientSettings.js"
+import { httpError } from "../runtime/failures.js"
+import { alarm } from "../runtime/Timer.js"
+import type { AttemptRequest, Stage } from "../runtime/Trip.js"
+import { ORIGINS_KEPT } from "../runtime/Upstreams.js"
+import { wait } from "../runtime/wait.js"
+import { goesFirst, Lane, type Waiter } from "./Lane.js"
+
+/** Under an adaptive limit, a call that has queued for this share of its time is shed: its answer would come late. */
+const SHED_AFTER = 0.25
+
+const overloaded = (request: AttemptRequest, description: string): Effect.Effect<never, HttpError> =>
+  Effect.fail(httpError(request, { _tag: "Overloaded", description }, true))
+
+/** Bounds the attempts in flight, in all and per backend, so that one slow upstream cannot take every socket. */
+export class Bulkhead {
+  readonly #settings: ConcurrencySettings
+  readonly #lanes = new RecentMap<Lane>(ORIGINS_KEPT, (lane) => lane.held > 0 || lane.queue.size > 0)
+  /** The lanes whose first waiter lacks only a permit of the overall limit. */
+  readonly #ready = new Heap<Lane>(
+    (a, b) => !b.queue.first || (!!a.queue.first && goesFirst(a.queue.first, b.queue.first))
+  )
+  #held = 0
+  #queued = 0
+  #order = 0
+
+  constructor(settings: ConcurrencySettings) {
+    this.#settings = settings
+  }
+
+  readonly stage: Stage<AttemptRequest> = (next) => (request) => {
+    const { call, attempt } = request[TripKey]
+    const lane = this.#lanes.obtain(attempt.backend, () => new Lane(this.#settings.perOrigin))
+    if (lane.queue.size === 0 && this.#held < this.#settings.limit && lane.hasRoom(attempt.startedAt)) {
+      this.#grant(lane, request)
+      return next(request)
+    }
+    if (attempt.isHedge || this.#queued >= this.#settings.queue) {
+      return overloaded(
+        request,
+        `too many calls are in flight, and the queue of ${String(this.#settings.queue)} is full`
+      )
+    }
+    return Effect.flatMap(this.#queue(lane, request, call.settings.priority), () => next(request))
+  }
+
+  state(now: number): ReadonlyArray<BackendState> {
+    return this.#lanes.entries().map(([origin, lane]) => ({
+      origin,
+      inFlight: lane.held,
+      queued: lane.queue.size,
+      limit: Math.min(this.#settings.limit, lane.limit(now))
+    }))
+  }
+
+  /** Forgets what was learnt about the backends that are idle. */
+  reset(): void {
+    for (const [origin, lane] of this.#lanes.entries())
+      if (lane.held + lane.queue.size === 0) this.#lanes.delete(origin)
+  }
+
+  #grant(lane: Lane, request: AttemptRequest): void {
+    const { call, attempt } = request[TripKey]
+    const inFlight = ++lane.held
+    lane.preparing++
+    this.#held++
+    attempt.onDeparture((now) => {
+      lane.departed(now)
+    })
+    attempt.onSettled((result) => {
+      if (attempt.departedAt === undefined) lane.preparing--
+      else lane.settled(result, inFlight)
+      // The limit may have risen, and a stream keeps its permit for long after this.
+      if (this.#queued > 0) this.#advance(lane, result.now)
+    })
+    attempt.onEnd(() => {
+      lane.held--
+      this.#held--
+      if (this.#queued > 0) this.#advance(lane, call.now())
+    })
+  }
+
+  #queue(lane: Lane, request: AttemptRequest, priority: number): Effect.Effect<void, CallError> {
+    const { call } = request[TripKey]
+    const patienceMs = (request.deadline - call.startedAt) * SHED_AFTER
+    return wait<undefined, HttpError>(request, "a place in the bulkhead", (done) => {
+      const leave = (): void => {
+        call.timer.clear(shed)
+        if (waiter.slot === -1) return
+        this.#ready.remove(lane)
+        lane.queue.remove(waiter)
+        this.#queued--
+        this.#rank(lane, call.now())
+      }
+      const waiter: Waiter = {
+        slot: -1,
+        priority,
+        order: this.#order++,
+        admit: () => {
+          this.#grant(lane, request)
+          leave()
+          done(Effect.succeed(undefined))
+        }
+      }
+      const shed = alarm(() => {
+        if (call.timer.isClosed) return
+        // While a rate limit holds the permits, the backend is not what is slow.
+        if (lane.preparing > 0) call.timer.set(shed, call.now() + Math.max(1, patienceMs))
+        else {
+          leave()
+          done(overloaded(request, "the backend is at its capacity, and the call would not have been answered in time"))
+        }
+      })
+      if (lane.isAdaptive) call.timer.set(shed, call.now() + patienceMs)
+      lane.queue.put(waiter)
+      this.#queued++
+      this.#advance(lane, call.now())
+      return leave
+    })
+  }
+
+  #rank(lane: Lane, now: number): void {
+    if (lane.queue.size > 0 && lane.hasRoom(now)) this.#ready.put(lane)
+    else this.#ready.remove(lane)
+  }
+
+  #advance(changed: Lane, now: number): void {
+    this.#rank(changed, now)
+    for (let lane = this.#ready.first; lane && this.#held < this.#settings.limit; lane = this.#ready.first) {
+      if (lane.hasRoom(now)) lane.queue.first?.admit()
+      else this.#ready.remove(lane)
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import { AdaptiveLimit } from "../../rules/AdaptiveLimit.js"
+import { Heap } from "../../rules/Heap.js"
+import { Silence, SILENCE_CAP } from "../../rules/Silence.js"
+import { TimeoutError } from "../../schemas/errors.js"
+import { NotesKey } from "../../schemas/ResponseValue.js"
+import type { ConcurrencySettings } from "../../schemas/settings/clientSettings.js"
+import type { AttemptResult } from "../runtime/Attempt.js"
+
+export interface Waiter {
+  slot: number
+  readonly priority: number
+  readonly order: number
+  admit(): void
+}
+
+export const goesFirst = (a: Waiter, b: Waiter): boolean =>
+  a.priority > b.priority || (a.priority === b.priority && a.order < b.order)
+
+const isOverload = ({ response, error, health }: AttemptResult): boolean =>
+  response
+    ? response[NotesKey].verdict === "throttled" || response.status === 503 || response.status === 529
+    : error instanceof TimeoutError && health === "failure"
+
+/** One backend's share of the bulkhead. */
+export class Lane {
+  slot = -1
+  /** Permits, and of those the ones whose attempts still wait for a rate limit or the breaker. */
+  held = 0
+  preparing = 0
+  readonly queue = new Heap<Waiter>(goesFirst)
+  readonly #limit: number | AdaptiveLimit | Silence
+
+  constructor(perOrigin: ConcurrencySettings["perOrigin"]) {
+    this.#limit = perOrigin === "adaptive" ? new AdaptiveLimit() : (perOrigin ?? new Silence())
+  }
+
+  get isAdaptive(): boolean {
+    return this.#limit instanceof AdaptiveLimit
+  }
+
+  limit(now: number): number {
+    const limit = this.#limit
+    if (limit instanceof Silence) return limit.isSilent(now) ? SILENCE_CAP : Infinity
+    return typeof limit === "number" ? limit : limit.limit
+  }
+
+  hasRoom(now: number): boolean {
+    const counted = this.#limit instanceof Silence ? this.#limit.waiting + this.preparing : this.held
+    return counted < this.limit(now)
+  }
+
+  departed(now: number): void {
+    this.preparing--
+    if (this.#limit instanceof Silence) this.#limit.started(now)
+  }
+
+  /** For an attempt that departed, when `inFlight` permits were held. */
+  settled(result: AttemptResult, inFlight: number): void {
+    const limit = this.#limit
+    const { response, latencyMs, now } = result
+    if (limit instanceof Silence) limit.ended(response && latencyMs, now)
+    else if (limit instanceof AdaptiveLimit) {
+      // A fast 500 or a refused connection would pass for the backend's best latency.
+      const overloaded = isOverload(result)
+      if (overloaded || result.health === "success") limit.record(latencyMs, overloaded, inFlight, now)
+    }
+  }
+}

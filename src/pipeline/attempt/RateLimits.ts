@@ -1,0 +1,233 @@
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import { capacityOf, type Rate } from "../../rules/meters.js"
+import type { Hold } from "../../rules/Quota.js"
+import { RecentMap } from "../../rules/RecentMap.js"
+import type { LimitState } from "../../schemas/ClientState.js"
+import type { CallError } from "../../schemas/errors.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import type { ResponseValue } from "../../schemas/ResponseValue.js"
+import type { OwnLimit } from "../../schemas/settings/Settings.js"
+import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import { httpError, invalid } from "../runtime/failures.js"
+import type { Parts } from "../runtime/Parts.js"
+import { alarm } from "../runtime/Timer.js"
+import { type AttemptRequest, callOf, type Stage } from "../runtime/Trip.js"
+import { ask, settle, wait } from "../runtime/wait.js"
+import { type KeyedQuota, Quotas } from "./Quotas.js"
+import { type Place, RateQueues } from "./RateQueues.js"
+
+const ACTIVITY = "the rate limiter"
+const RATES_SHOWN = 1000
+
+interface Claim extends OwnLimit {
+  readonly limiter: HttpRateLimiterService
+  takenAt: number
+}
+
+/** What holds an attempt up: one of its claims or, without one, the server's quota. */
+interface Obstacle extends Hold {
+  readonly claim?: Claim | undefined
+}
+
+const adjust = (
+  request: AttemptRequest,
+  { limiter, rate, takenAt }: Claim,
+  cost: number
+): Effect.Effect<void, CallError> => {
+  const now = callOf(request).now()
+  return ask(request, ACTIVITY, limiter, () => limiter.adjust(rate, cost, now - takenAt, now))
+}
+
+/** Sleeps for `ms`, or until the place is woken. */
+const park = (request: AttemptRequest, place: Place, ms: number): Effect.Effect<void, CallError> =>
+  wait(request, ACTIVITY, (done) => {
+    const { timer } = callOf(request)
+    const stop = (): void => {
+      timer.clear(due)
+      place.onWake = undefined
+    }
+    const wake = (): void => {
+      if (timer.isClosed) return
+      stop()
+      done(Effect.void)
+    }
+    const due = alarm(wake)
+    place.onWake = wake
+    if (place.isWoken) wake()
+    else if (ms < Infinity) timer.set(due, timer.now() + ms)
+    return stop
+  })
+
+/**
+ * Holds attempts until every limit lets them leave: the client's rates, the call's own, and the server's. All are
+ * taken at the moment of leaving, since a place that was booked ahead could pile up behind a pause and leave in a burst.
+ */
+export class RateLimits {
+  readonly #limiters: Parts["limiters"]
+  /** Keeps the calls' own limits. */
+  readonly #nearest: HttpRateLimiterService
+  readonly #queues = new RateQueues()
+  readonly #quotas: Quotas
+  readonly #seen = new RecentMap<Claim>(RATES_SHOWN)
+
+  constructor({ limiters, platform }: Parts) {
+    this.#limiters = limiters
+    this.#nearest = limiters.at(-1) ?? limiters[0]
+    this.#quotas = new Quotas(this.#queues, platform.digest)
+  }
+
+  readonly stage: Stage<AttemptRequest> = (next) => (request) => {
+    const { call, attempt } = request[TripKey]
+    if (!call.settings.limits.isOn) return next(request)
+    const keyed = this.#quotas.of(request)
+    const claims = this.#claimsOf(request)
+    if (claims.length === 0 && this.#queues.size(keyed.key) === 0 && !keyed.quota.hold(attempt.startedAt)) {
+      this.#quotas.take(request, keyed, attempt.startedAt)
+      return next(request)
+    }
+    const tooCostly = claims.find(({ rate, cost }) => cost > capacityOf(rate))
+    if (tooCostly) {
+      return Effect.fail(
+        invalid(request, `a cost of ${String(tooCostly.cost)} can never fit the limit "${tooCostly.rate.key}"`)
+      )
+    }
+    const sent = Effect.flatMap(this.#acquire(request, keyed, claims), () => next(request))
+    if (call.isStream || !claims.some(({ actualCost }) => actualCost)) return sent
+    return Effect.tap(sent, (response) => Effect.forEach(claims, (claim) => this.#correct(request, claim, response)))
+  }
+
+  state(now: number): Effect.Effect<ReadonlyArray<LimitState>> {
+    const entry = (key: string, source: LimitState["source"], ms: number): LimitState => ({
+      key,
+      source,
+      queued: this.#queues.size(key),
+      retryIn: Duration.millis(Math.ceil(ms))
+    })
+    const announced = this.#quotas.all().map(({ key, quota }) => entry(key, "server", quota.hold(now)?.ms ?? 0))
+    const fixed = Effect.forEach(this.#seen.entries(), ([key, { limiter, rate }]) =>
+      Effect.map(limiter.waitFor(rate, Math.min(1, capacityOf(rate)), now), (ms) => entry(key, "limit", ms))
+    )
+    const isHolding = ({ queued, retryIn }: LimitState): boolean => queued > 0 || !Duration.isZero(retryIn)
+    return Effect.map(fixed, (rates) => [...rates, ...announced.filter(isHolding)])
+  }
+
+  charge(rate: Rate, cost: number, now: number): Effect.Effect<void> {
+    return Effect.map(this.#nearest.adjust(rate, cost, 0, now), () => {
+      this.#queues.wakeFirst(rate.key)
+    })
+  }
+
+  get reset(): Effect.Effect<void> {
+    return Effect.map(Effect.all(this.#limiters.map((limiter) => limiter.reset)), () => {
+      for (const { quota } of this.#quotas.all()) quota.reset()
+      this.#queues.wakeAll()
+    })
+  }
+
+  #claimsOf(request: AttemptRequest): Array<Claim> {
+    const claims: Array<Claim> = []
+    for (const limiter of this.#limiters) {
+      for (const rate of limiter.rates(request.url))
+        claims.push({ limiter, rate, cost: 1, actualCost: undefined, takenAt: 0 })
+    }
+    for (const own of callOf(request).settings.limits.own) claims.push({ ...own, limiter: this.#nearest, takenAt: 0 })
+    for (const claim of claims) this.#seen.obtain(claim.rate.key, () => ({ ...claim, actualCost: undefined }))
+    return claims
+  }
+
+  #acquire(request: AttemptRequest, keyed: KeyedQuota, claims: ReadonlyArray<Claim>): Effect.Effect<void, CallError> {
+    const { call, attempt } = request[TripKey]
+    const queues = this.#queues
+    const place = queues.place()
+    attempt.onSettled(() => {
+      queues.leave(place)
+    })
+
+    const turn = (isFirstTurn: boolean): Effect.Effect<void, CallError> => {
+      place.isWoken = false
+      const tried = this.#behindOthers(request, keyed, claims, place) ?? this.#takeAll(request, keyed, claims, place)
+      return Effect.flatMap(tried, (obstacle) => {
+        if (obstacle === undefined) return Effect.sync(() => queues.leave(place))
+        const { claim, isCertain } = obstacle
+        const key = claim?.rate.key ?? keyed.key
+        const delay = Duration.millis(Math.ceil(obstacle.ms))
+        if (attempt.isHedge || (isCertain && call.now() + obstacle.ms >= call.deadlineOf(request))) {
+          const description = claim
+            ? `the limit "${call.redactor.credentials(key)}" holds it`
+            : "the server's rate limit holds it"
+          return Effect.fail(httpError(request, { _tag: "RateLimited", retryIn: delay, description }, true))
+        }
+        if (isFirstTurn) call.emit(request, { _tag: "Throttle", source: claim ? "limit" : "server", delay })
+        queues.join(key, place, claim?.cost ?? 1)
+        const sleepMs = queues.hasEarlier(key, place) ? Infinity : obstacle.ms
+        return Effect.flatMap(park(request, place, sleepMs), () => turn(false))
+      })
+    }
+    return turn(true)
+  }
+
+  /** If the server holds everyone, or someone came earlier: the least that this attempt will have to wait. */
+  #behindOthers(
+    request: AttemptRequest,
+    { key, quota }: KeyedQuota,
+    claims: ReadonlyArray<Claim>,
+    place: Place
+  ): Effect.Effect<Obstacle, CallError> | undefined {
+    const now = callOf(request).now()
+    const hold = quota.hold(now)
+    if (hold !== undefined) return Effect.succeed(hold)
+    if (this.#queues.hasEarlier(key, place)) return Effect.succeed({ ms: 0, isCertain: false })
+    const claim = claims.find(({ rate }) => this.#queues.hasEarlier(rate.key, place))
+    if (claim === undefined) return undefined
+    const { limiter, rate } = claim
+    const cost = this.#queues.costAhead(rate.key, place) + claim.cost
+    // It takes its place before asking, so that those who come while a store answers count it too.
+    this.#queues.join(rate.key, place, claim.cost)
+    const estimate = ask(request, ACTIVITY, limiter, () => limiter.waitFor(rate, cost, now))
+    return Effect.map(estimate, (ms) => ({ ms, isCertain: true, claim }))
+  }
+
+  /** Takes every claim or none. The one that it queued for goes first, as the likeliest to refuse. */
+  #takeAll(
+    request: AttemptRequest,
+    keyed: KeyedQuota,
+    claims: ReadonlyArray<Claim>,
+    place: Place
+  ): Effect.Effect<Obstacle | undefined, CallError> {
+    const call = callOf(request)
+    const ordered = claims.toSorted((a, b) => Number(b.rate.key === place.key) - Number(a.rate.key === place.key))
+    const giveBack = (count: number, obstacle: Obstacle): Effect.Effect<Obstacle, CallError> =>
+      Effect.as(
+        Effect.forEach(ordered.slice(0, count), (claim) => adjust(request, claim, -claim.cost)),
+        obstacle
+      )
+
+    const takeFrom = (index: number): Effect.Effect<Obstacle | undefined, CallError> => {
+      const claim = ordered[index]
+      const now = call.now()
+      if (claim === undefined) {
+        const hold = keyed.quota.hold(now)
+        if (hold !== undefined) return giveBack(index, hold)
+        this.#quotas.take(request, keyed, now)
+        return Effect.succeed(undefined)
+      }
+      const { limiter, rate, cost } = claim
+      claim.takenAt = now
+      return Effect.flatMap(
+        ask(request, ACTIVITY, limiter, () => limiter.take(rate, cost, now)),
+        (ms) => (ms > 0 ? giveBack(index, { ms, isCertain: true, claim }) : takeFrom(index + 1))
+      )
+    }
+    return takeFrom(0)
+  }
+
+  #correct(request: AttemptRequest, claim: Claim, response: ResponseValue): Effect.Effect<void, CallError> {
+    return Effect.flatMap(settle(request, "actualCost", claim.actualCost?.(response)), (actual) => {
+      if (actual === undefined || !(actual >= 0 && actual < Infinity) || actual === claim.cost) return Effect.void
+      return Effect.map(adjust(request, claim, actual - claim.cost), () => {
+        this.#queues.wakeFirst(claim.rate.key)
+      })
+    })
+  }
+}

@@ -1,0 +1,89 @@
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { type Health, healthOf } from "../../rules/verdict.js"
+import type { ByteSource } from "../../schemas/ByteSource.js"
+import { HttpError, TimeoutError } from "../../schemas/errors.js"
+import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
+import { NotesKey } from "../../schemas/ResponseValue.js"
+import { Attempt } from "../runtime/Attempt.js"
+import type { Call } from "../runtime/Call.js"
+import type { AttemptRequest, HopRequest, Stage } from "../runtime/Trip.js"
+import type { Upstreams } from "../runtime/Upstreams.js"
+
+const healthOfError = (error: unknown, attempt: Attempt, latencyMs: number, call: Call): Health => {
+  if (!attempt.reachedTransport) return "ignored"
+  // An attempt that was left with a sliver of the deadline says nothing about the backend.
+  if (error instanceof TimeoutError)
+    return error.phase !== "total" || latencyMs >= call.limitMs / 2 ? "failure" : "ignored"
+  const reason = error instanceof HttpError ? error.reason._tag : undefined
+  return reason === "Network" || reason === "Tls" || reason === "Proxy" ? "failure" : "ignored"
+}
+
+/** Ends the attempt when its body does. */
+const holding = (source: ByteSource, attempt: Attempt, call: Call): ByteSource => {
+  const held: ByteSource = {
+    async read() {
+      let chunk: Uint8Array | undefined
+      try {
+        return (chunk = await source.read())
+      } finally {
+        if (chunk === undefined) held.cancel()
+      }
+    },
+    cancel() {
+      call.openBodies?.delete(held)
+      source.cancel()
+      attempt.end()
+    }
+  }
+  ;(call.openBodies ??= new Set()).add(held)
+  return held
+}
+
+/** Starts an attempt and, however it ends, tells the stages how it went and frees what they took for it. */
+export const openAttempt: Stage<HopRequest, AttemptRequest> = (next) => (request) => {
+  const { call, hop, racer } = request[TripKey]
+  const attempt = new Attempt(hop.origin, racer?.isHedge ?? false, call.now())
+  return Effect.onExit(
+    Effect.suspend(() => next(new RequestValue(request, { call, hop, racer, attempt }))),
+    (exit) => {
+      const now = call.now()
+      const latencyMs = now - (attempt.departedAt ?? now)
+      const response = exit._tag === "Success" ? exit.value : undefined
+      const error = exit._tag === "Failure" ? Option.getOrUndefined(Cause.failureOption(exit.cause)) : undefined
+      const notes = response?.[NotesKey]
+      const health = notes ? healthOf(notes.verdict, notes.status) : healthOfError(error, attempt, latencyMs, call)
+      hop.latest = attempt
+      attempt.settle({ health, response, error, latencyMs, now })
+      if (notes?.open) notes.open = { ...notes.open, source: holding(notes.open.source, attempt, call) }
+      else attempt.end()
+      return Effect.void
+    }
+  )
+}
+
+/** The attempt has passed every queue: it counts from here, and so do its own limit and the delay before a hedge. */
+export const depart =
+  (upstreams: Upstreams): Stage<AttemptRequest> =>
+  (next) =>
+  (request) => {
+    const { call, hop, racer, attempt } = request[TripKey]
+    const now = call.now()
+    const limit = call.settings.timeout.attempt
+    if (typeof limit === "number") attempt.limitMs = limit
+    else {
+      const adaptive = upstreams.timeout(hop.origin)
+      attempt.limitMs = adaptive.limitMs(limit)
+      attempt.onSettled(({ health, error, latencyMs }) => {
+        if (health === "success") adaptive.answered(limit, latencyMs)
+        else if (error instanceof TimeoutError && error.phase === "attempt") adaptive.timedOut(attempt.limitMs)
+      })
+    }
+    attempt.deadline = now + attempt.limitMs
+    attempt.resendCount = call.requests++
+    request.attempt = ++call.attempts
+    attempt.depart(now)
+    racer?.onDeparture(attempt)
+    return next(request)
+  }

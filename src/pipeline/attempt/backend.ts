@@ -1,0 +1,58 @@
+import * as Effect from "effect/Effect"
+import { type Backend, type Candidate, choose, isFresh } from "../../rules/balancer.js"
+import { messageOf } from "../../rules/InputError.js"
+import type { HttpError } from "../../schemas/errors.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import { httpError, shown } from "../runtime/failures.js"
+import type { Parts } from "../runtime/Parts.js"
+import type { AttemptRequest, Stage } from "../runtime/Trip.js"
+import type { Upstreams } from "../runtime/Upstreams.js"
+import { ask } from "../runtime/wait.js"
+
+const noBackend = (request: AttemptRequest, why: string): HttpError =>
+  httpError(request, { _tag: "Network", code: "ENOBACKEND", description: `no backend is known: ${why}` }, true)
+
+/** Chooses among the backends of an origin. A retry or a hedge prefers one that this request has not tried. */
+export const pickBackend =
+  ({ discoveries, breaker }: Parts, upstreams: Upstreams): Stage<AttemptRequest> =>
+  (next) =>
+  (request) => {
+    const { call, hop, attempt } = request[TripKey]
+    const discovery = discoveries.get(hop.origin)
+    if (discovery === undefined) return next(request)
+
+    const listed = ask(request, "discovery", discovery, () =>
+      Effect.mapError(discovery.backends, (error) => noBackend(request, shown(request, messageOf(error))))
+    )
+    const waits = (backends: ReadonlyArray<Backend>): Effect.Effect<ReadonlyArray<number>, unknown> =>
+      call.settings.breaker === true
+        ? ask(request, "the circuit breaker", breaker, () =>
+            Effect.forEach(backends, ({ origin }) => breaker.check(origin, call.now()))
+          )
+        : Effect.succeed([])
+
+    return Effect.flatMap(listed, (backends) =>
+      Effect.flatMap(waits(backends), (retryIn) => {
+        const now = call.now()
+        const candidates = backends.map((backend, index): Candidate => ({
+          backend,
+          standing: upstreams.standing(backend.origin),
+          isCircuitOpen: (retryIn[index] ?? 0) > 0,
+          wasTried: hop.tried.includes(backend.origin)
+        }))
+        const chosen = choose(candidates, discovery.strategy ?? "least-loaded", now, () => call.chance())
+        if (chosen === undefined) return Effect.fail(noBackend(request, "the list is empty"))
+
+        const { backend, standing } = chosen
+        attempt.backend = backend.origin
+        if (!chosen.wasTried) hop.tried = [...hop.tried, backend.origin]
+        hop.hasUntriedBackend = candidates.some((other) => other !== chosen && isFresh(other, now))
+        standing.load++
+        attempt.onEnd(() => standing.load--)
+        attempt.onSettled((result) => {
+          standing.record(result.health, result.latencyMs, result.now)
+        })
+        return next(request)
+      })
+    )
+  }

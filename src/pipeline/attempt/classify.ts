@@ -1,0 +1,28 @@
+import * as Effect from "effect/Effect"
+import { InputError } from "../../rules/InputError.js"
+import { VERDICTS } from "../../rules/verdict.js"
+import { NotesKey } from "../../schemas/ResponseValue.js"
+import * as read from "../../schemas/settings/read.js"
+import { refusingBadInput } from "../runtime/failures.js"
+import { type AttemptRequest, callOf, type Stage } from "../runtime/Trip.js"
+import { settle } from "../runtime/wait.js"
+
+/** Lets the user say what a response means, before retry, breaker, limiter, cache and spans read it. */
+export const classify: Stage<AttemptRequest> = (next) => (request) => {
+  const judge = callOf(request).settings.classify
+  if (judge === undefined) return next(request)
+  return Effect.flatMap(next(request), (response) =>
+    Effect.flatMap(settle(request, "classify", judge(response)), (answer) =>
+      refusingBadInput(request, () => {
+        if (answer === undefined) return Effect.succeed(response)
+        const { verdict, after } = typeof answer === "object" ? answer : { verdict: answer, after: undefined }
+        if (!VERDICTS.includes(verdict)) throw new InputError(`classify must give one of "${VERDICTS.join('", "')}"`)
+        // The wait is usually worked out from what the server sent, so a senseless one is only ignored.
+        const isUsable = after !== undefined && (typeof after !== "number" || after >= 0)
+        const afterMs = isUsable ? read.duration(after, "classify's after") : undefined
+        Object.assign(response[NotesKey], { verdict, afterMs, isClassified: true })
+        return Effect.succeed(response)
+      })
+    )
+  )
+}

@@ -1,0 +1,149 @@
+import * as Effect from "effect/Effect"
+import { concatBytes, NO_BYTES } from "../../rules/bytes.js"
+import { codingsToUndo, hasNoContent } from "../../rules/contentCoding.js"
+import { wholeNumber } from "../../rules/headers.js"
+import { InputError } from "../../rules/InputError.js"
+import { oneLine } from "../../rules/text.js"
+import { isTransient } from "../../rules/verdict.js"
+import { type ByteSource, sourceOfBytes } from "../../schemas/ByteSource.js"
+import { HttpError, TimeoutError } from "../../schemas/errors.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
+import { DEFAULT_MAX_BODY_BYTES } from "../../schemas/settings/Settings.js"
+import { willFollow } from "../call/redirects.js"
+import { isOkStatus } from "../call/result.js"
+import type { Decoder, Platform } from "../runtime/Parts.js"
+import { type AttemptRequest, callOf, type Outcome, type Stage, withHeader } from "../runtime/Trip.js"
+import { wait } from "../runtime/wait.js"
+import { bodyFailure, limited, metered, reportDownload, tooLarge } from "./bodySources.js"
+
+/** The body of a failure only explains it, so this much is plenty. */
+const FAILURE_BODY_BYTES = 1024 * 1024
+const NONE: ReadonlyArray<never> = []
+
+interface Plan {
+  readonly limit: number
+  readonly truncates: boolean
+  /** The status is what matters, and it stands even if its body cannot be read. */
+  readonly isFailure: boolean
+  readonly staysOpen: boolean
+}
+
+const planFor = (request: AttemptRequest, response: ResponseValue): Plan => {
+  const { settings, isStream } = callOf(request)
+  const { limit, truncate } = settings.maxBodyBytes
+  const isRefused = !isOkStatus(settings, response.status)
+  // A response that may be retried or challenged is read now, so that it holds no permit while that goes on.
+  const staysOpen = isStream && !isRefused && response.status !== 401 && !isTransient(response[NotesKey].verdict)
+  const most = limit ?? (staysOpen ? Infinity : DEFAULT_MAX_BODY_BYTES)
+  // Under `classify` any status may turn out to be a success, whose body must be whole.
+  const isFailure = isRefused && settings.classify === undefined
+  return {
+    limit: isFailure ? Math.min(most, FAILURE_BODY_BYTES) : most,
+    truncates: truncate || isFailure,
+    isFailure,
+    staysOpen
+  }
+}
+
+const decodersFor = (response: ResponseValue, platform: Platform): ReadonlyArray<Decoder> => {
+  const field = response.headers["content-encoding"]
+  if (field === undefined || response[NotesKey].isDecoded) return NONE
+  return codingsToUndo(field).map((coding) => {
+    const decoder = platform.decoders.get(coding)
+    if (decoder === undefined) throw new InputError(`the content coding "${oneLine(coding, 40)}" is not supported`)
+    return decoder
+  })
+}
+
+/** A plain array that owns its memory: a view would keep, and show, the rest of the socket's buffer. */
+const own = (bytes: Uint8Array): Uint8Array =>
+  bytes.byteLength === bytes.buffer.byteLength ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes)
+
+const collect = (request: AttemptRequest, response: ResponseValue, source: ByteSource, plan: Plan): Outcome =>
+  wait(request, "the body", (done: (outcome: Outcome) => void) => {
+    const call = callOf(request)
+    const { open } = response[NotesKey]
+    const startedAt = call.now()
+    const chunks: Array<Uint8Array> = []
+    const finish = (): void => {
+      response.setBody(own(concatBytes(chunks)))
+      response.trailers = open?.trailers() ?? response.trailers
+      response.timings = { ...response.timings, download: call.now() - startedAt }
+      done(Effect.succeed(response))
+    }
+    const readAll = async (): Promise<void> => {
+      for (let chunk = await source.read(); chunk !== undefined; chunk = await source.read()) chunks.push(chunk)
+    }
+    readAll().then(finish, (thrown: unknown) => {
+      source.cancel()
+      response.truncated = true
+      if (plan.isFailure && !(thrown instanceof TimeoutError || thrown instanceof HttpError)) finish()
+      else done(bodyFailure(request, response.status, thrown))
+    })
+    return () => {
+      source.cancel()
+    }
+  })
+
+const readBody = (request: AttemptRequest, response: ResponseValue, plan: Plan, platform: Platform): Outcome => {
+  const notes = response[NotesKey]
+  const { open } = notes
+  const decoders = !open && response.bytes.length === 0 ? NONE : decodersFor(response, platform)
+  if (open === undefined) {
+    reportDownload(request, response, response.bytes.length)
+    const whole = decoders.reduce<Uint8Array | undefined>(
+      (bytes, decoder) => bytes && decoder.whole(bytes),
+      response.bytes
+    )
+    if (whole !== undefined && whole.length <= plan.limit) {
+      response.setBody(own(whole))
+      return Effect.succeed(response)
+    }
+  }
+
+  const refuse = (): HttpError => tooLarge(request, response.status, plan.limit)
+  const announced = decoders.length === 0 ? (wholeNumber(response.headers["content-length"]) ?? 0) : 0
+  if (announced > plan.limit && !plan.truncates) return Effect.fail(refuse())
+  const raw = open ? metered(request, response, open.source) : sourceOfBytes(response.bytes)
+  const decoded = decoders.reduce((source, decoder) => decoder.streaming(source), raw)
+  const source = limited(decoded, plan.limit, () => {
+    if (!plan.truncates) throw refuse()
+    response.truncated = true
+  })
+  request[TripKey].attempt.onEnd(() => {
+    source.cancel()
+  })
+  if (!plan.staysOpen) return collect(request, response, source, plan)
+  response.setBody(NO_BYTES)
+  notes.open = { trailers: () => undefined, ...open, source }
+  return Effect.succeed(response)
+}
+
+/** Reads a response's body, undoes its codings and holds it to its limit. A stream's is set up, and left open. */
+export const contentCoding =
+  (platform: Platform): Stage<AttemptRequest> =>
+  (next) =>
+  (request) => {
+    // A range of a compressed body cannot be decompressed.
+    const { range, "accept-encoding": accepted } = request.headers
+    const isDefault = accepted !== undefined && accepted === platform.defaultHeaders["accept-encoding"]
+    const sent = range !== undefined && isDefault ? withHeader(request, "accept-encoding", "identity") : request
+
+    return Effect.flatMap(next(sent), (response) => {
+      if (hasNoContent(request.method, response.status) || willFollow(callOf(request).settings, response)) {
+        response[NotesKey].open?.source.cancel()
+        response.setBody(NO_BYTES)
+        return Effect.succeed(response)
+      }
+      const plan = planFor(request, response)
+      try {
+        return readBody(request, response, plan, platform)
+      } catch (thrown) {
+        if (!plan.isFailure || !(thrown instanceof InputError)) return bodyFailure(request, response.status, thrown)
+        response.setBody(NO_BYTES)
+        response.truncated = true
+        return Effect.succeed(response)
+      }
+    })
+  }

@@ -1,0 +1,90 @@
+import * as Stream from "effect/Stream"
+import { InputError, kindOf, messageOf } from "../../rules/InputError.js"
+import { ReplayCheck } from "../../rules/ReplayCheck.js"
+import type { RequestBody } from "../../schemas/Body.js"
+import { type ByteSource, sourceOfIterable } from "../../schemas/ByteSource.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import { runtimeOf } from "../runtime/fork.js"
+import { type AttemptRequest, callOf } from "../runtime/Trip.js"
+
+/** A larger body goes in pieces, so that a stall shows, and so that an early answer can stop it. */
+const WHOLE_UP_TO = 256 * 1024
+const PIECE = 64 * 1024
+
+export interface UploadListener {
+  /** The transport has asked for more. */
+  uploading(): void
+  uploaded(): void
+  uploadFailed(description: string): void
+}
+
+export const sizeOf = (body: RequestBody): number | undefined =>
+  body._tag === "Empty" ? undefined : body._tag === "Bytes" ? body.bytes.length : body.size
+
+async function* readStream(
+  request: AttemptRequest,
+  body: RequestBody & { _tag: "Stream" }
+): AsyncGenerator<Uint8Array> {
+  const { call, attempt } = request[TripKey]
+  if (!call.canReplay(body))
+    throw new InputError("the body is a Stream that has been read; pass a function that makes it")
+  const check = call.uploads?.get(body) ?? new ReplayCheck()
+  ;(call.uploads ??= new Map()).set(body, check)
+  const pass = check.pass(body.size, body.replayable)
+  const source: ByteSource = sourceOfIterable(Stream.toAsyncIterableRuntime(body.open(), runtimeOf(call.fiber)))
+  attempt.onEnd(() => {
+    source.cancel()
+  })
+
+  let size = 0
+  let last: Uint8Array | undefined
+  for (let chunk: unknown = await source.read(); chunk !== undefined; chunk = await source.read()) {
+    if (!(chunk instanceof Uint8Array))
+      throw new InputError(`the body's Stream gave ${kindOf(chunk)}, not a Uint8Array`)
+    pass.next(chunk)
+    size += chunk.length
+    // With its last stated byte the server takes a request for whole, so that waits until the stream has ended.
+    if (size === body.size) last ??= chunk
+    else yield chunk
+  }
+  pass.end()
+  if (last) yield last
+}
+
+async function* pieces(
+  request: AttemptRequest,
+  chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+  listener: UploadListener
+): AsyncGenerator<Uint8Array> {
+  const call = callOf(request)
+  const total = sizeOf(request.body)
+  let bytes = 0
+  try {
+    listener.uploading()
+    for await (const chunk of chunks) {
+      for (let start = 0; start < chunk.length; start += PIECE) {
+        const piece = chunk.subarray(start, start + PIECE)
+        yield piece
+        bytes += piece.length
+        listener.uploading()
+        if (call.onProgress) call.notify("onProgress", call.onProgress, { direction: "upload", bytes, total })
+      }
+    }
+  } catch (thrown) {
+    listener.uploadFailed(thrown instanceof InputError ? thrown.message : `the body failed: ${messageOf(thrown)}`)
+    throw thrown
+  }
+  listener.uploaded()
+}
+
+/** What the transport is to send. Nothing is read until it asks. */
+export const outgoing = (
+  request: AttemptRequest,
+  listener: UploadListener
+): Uint8Array | AsyncIterable<Uint8Array> | undefined => {
+  const { body } = request
+  if (body._tag === "Empty") return undefined
+  if (body._tag === "Stream") return pieces(request, readStream(request, body), listener)
+  const isWhole = body.bytes.length === 0 || (body.bytes.length <= WHOLE_UP_TO && !callOf(request).onProgress)
+  return isWhole ? body.bytes : pieces(request, [body.bytes], listener)
+}

@@ -1,0 +1,123 @@
+import { isToken } from "../../rules/headers.js"
+import { InputError, kindOf } from "../../rules/InputError.js"
+import { mergeQuery, overrideParams, type Params } from "../../rules/params.js"
+import { RecentMap } from "../../rules/RecentMap.js"
+import { compileTemplate, expandUrl, type Template, type TemplateValue } from "../../rules/template.js"
+import { originOf, resolveUrl } from "../../rules/url.js"
+import { EMPTY_BODY } from "../../schemas/Body.js"
+import { type HttpRequest, RequestValue } from "../../schemas/HttpRequest.js"
+import { authorizationOf } from "../../schemas/settings/applyOptions.js"
+import * as read from "../../schemas/settings/read.js"
+import type { Scoped } from "../../schemas/settings/Settings.js"
+import { toHeaderValue, toParam, toParams } from "../../schemas/settings/values.js"
+import type { Call } from "../runtime/Call.js"
+import type { Platform } from "../runtime/Parts.js"
+import { callOf, type CallRequest } from "../runtime/Trip.js"
+
+/** A call's options, before they are checked. */
+export type RawOptions = Readonly<Record<string, unknown>>
+
+const templates = new RecentMap<Template>(1000)
+
+// Fetch's rule: other methods are case-sensitive.
+const USUAL_METHODS = /^(?:get|head|post|put|patch|delete|options)$/i
+
+const methodOf = (method: unknown): string => {
+  if (method === "GET" || method === "POST") return method
+  if (typeof method !== "string" || !isToken(method)) throw new InputError("the method is not a valid HTTP token")
+  if (method === "CONNECT") throw new InputError("the method CONNECT is for proxies, and cannot be called")
+  return USUAL_METHODS.test(method) ? method.toUpperCase() : method
+}
+
+const pathValues = (path: unknown, call: Call): Record<string, TemplateValue | undefined> => {
+  // No prototype, so that a variable named "constructor" is missing like any other.
+  const values = Object.create(null) as Record<string, TemplateValue | undefined>
+  for (const [name, input] of Object.entries(read.record(path, "path"))) {
+    const value = toParam(input, `path "${name}"`, call.redactor)
+    if (typeof value === "object" && Object.values(value).some((item) => typeof item !== "string")) {
+      throw new InputError(`path "${name}" is nested, which a URL template cannot write`)
+    }
+    values[name] = value as TemplateValue | undefined
+  }
+  return values
+}
+
+const appliesTo = ({ origins }: Scoped<unknown>, origin: string): boolean =>
+  origins === undefined || origins.includes(origin)
+
+const urlOf = (target: unknown, options: RawOptions, call: Call): URL => {
+  const { settings } = call
+  let text = target instanceof URL ? target.href : target
+  if (typeof text !== "string") throw new InputError(`the URL must be a string or a URL, not ${kindOf(target)}`)
+  if (options.path !== undefined)
+    text = expandUrl(templates.obtain(text, compileTemplate), pathValues(options.path, call))
+  const url = resolveUrl(text as string, settings.base)
+  if (url.hash !== "") url.hash = ""
+  if (settings.query.length === 0 && options.query === undefined) return url
+
+  const origin = originOf(url)
+  const defaults = settings.query.reduce<Params>(
+    (merged, scoped) => (appliesTo(scoped, origin) ? overrideParams(merged, scoped.value) : merged),
+    []
+  )
+  const own = options.query === undefined ? [] : toParams(options.query, "query", call.redactor)
+  url.search = mergeQuery(url.search, defaults, own, settings.encoding)
+  return url
+}
+
+/** The request without its headers and body. Throws an `InputError`. */
+export const startRequest = (call: Call, method: unknown, target: unknown, options: RawOptions): CallRequest =>
+  new RequestValue(
+    {
+      method: methodOf(method),
+      url: urlOf(target, options, call),
+      headers: {},
+      body: EMPTY_BODY,
+      attempt: 0,
+      deadline: call.deadline,
+      tags: call.settings.tags
+    },
+    { call }
+  )
+
+/** Headers that are functions run last, and see the request with its body and all other headers. */
+export const addHeaders = (
+  request: CallRequest,
+  platform: Platform,
+  ofBody: string | undefined,
+  accept: string
+): void => {
+  const call = callOf(request)
+  const { settings, redactor } = call
+  const { url } = request
+  const headers: Record<string, string> = { accept, ...platform.defaultHeaders }
+  if (ofBody !== undefined) headers["content-type"] = ofBody
+  request.headers = headers
+
+  const set = (name: string, value: string | undefined): void => {
+    if (value !== undefined) headers[name] = value
+    else if (name in headers) Reflect.deleteProperty(headers, name)
+  }
+  let computed: Map<string, (request: HttpRequest) => unknown> | undefined
+  for (const scoped of settings.headers) {
+    if (scoped.origins !== undefined && !appliesTo(scoped, originOf(url))) continue
+    for (const [name, value] of scoped.value) {
+      computed?.delete(name)
+      if (typeof value === "function") (computed ??= new Map()).set(name, value)
+      else set(name, value)
+    }
+  }
+
+  const authorization = authorizationOf(url, redactor)
+  if (authorization !== undefined) {
+    headers.authorization = authorization
+    url.username = url.password = ""
+  }
+  if (settings.idempotencyKey !== false) {
+    const given = typeof settings.idempotencyKey === "string" ? settings.idempotencyKey : headers["idempotency-key"]
+    headers["idempotency-key"] = given ?? crypto.randomUUID()
+  }
+  if (computed) for (const [name, compute] of computed) set(name, toHeaderValue(name, compute(request), redactor))
+  call.idempotencyKey = headers["idempotency-key"]
+  redactor.watch(request)
+}

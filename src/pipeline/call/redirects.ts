@@ -1,0 +1,69 @@
+import * as Effect from "effect/Effect"
+import type { Redactor } from "../../rules/Redactor.js"
+import { decideRedirect, isRedirect } from "../../rules/redirect.js"
+import { percentDecoded } from "../../rules/url.js"
+import { EMPTY_BODY } from "../../schemas/Body.js"
+import type { Redirect } from "../../schemas/HttpResponse.js"
+import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
+import type { Settings } from "../../schemas/settings/Settings.js"
+import { httpError } from "../runtime/failures.js"
+import { callOf, type CallRequest, copyOf, type Outcome, type Stage } from "../runtime/Trip.js"
+
+export const willFollow = ({ redirects }: Settings, response: ResponseValue): boolean =>
+  redirects.isOn && redirects.max > 0 && isRedirect(response.status, response.headers)
+
+/** Servers often copy the query into `Location`, and with it a key that was meant for them alone. */
+const dropEchoedSecrets = (url: URL, redactor: Redactor): void => {
+  const pairs = url.search.slice(1).split("&")
+  const kept = pairs.filter((pair) => !redactor.isSecret(percentDecoded(pair.slice(pair.indexOf("=") + 1))))
+  if (kept.length < pairs.length) url.search = kept.join("&")
+}
+
+/** The request for the next hop, or why there is none. */
+const nextHop = (request: CallRequest, response: ResponseValue, hops: number): CallRequest | string => {
+  const call = callOf(request)
+  const { max, allow, keepHeaders } = call.settings.redirects
+  if (hops > max) return `the limit is ${String(max)} redirects`
+  const decision = decideRedirect(request, response.status, response.headers.location ?? "", keepHeaders)
+  if (decision._tag === "Refuse") return decision.why
+  const { method, url, headers, keepsBody, crossesOrigin } = decision
+  if (allow && !allow(new URL(url), new URL(request.url))) return `${call.redactor.url(url)} is not allowed`
+  if (keepsBody && !call.canReplay(request.body)) {
+    return "the body is a Stream, which cannot be sent again; pass a function that makes it"
+  }
+  if (crossesOrigin && keepsBody && call.hasSecretBody && request.body._tag !== "Empty") {
+    return "the body holds a secret, and it leads to another origin"
+  }
+  if (crossesOrigin) dropEchoedSecrets(url, call.redactor)
+  return Object.assign(copyOf(request), { method, url, headers, body: keepsBody ? request.body : EMPTY_BODY })
+}
+
+/** Follows redirects, and completes the last response with what is known of the whole call. */
+export const redirects: Stage<CallRequest> = (next) => {
+  const hop = (request: CallRequest, before: ReadonlyArray<Redirect> | undefined): Outcome =>
+    Effect.flatMap(next(request), (response) => {
+      const call = callOf(request)
+      if (!willFollow(call.settings, response)) {
+        if (before) response.redirects = before
+        response.attempts = call.attempts
+        response.timings = { ...response.timings, total: call.now() - call.startedAt }
+        return Effect.succeed(response)
+      }
+
+      response[NotesKey].open?.source.cancel()
+      const { status } = response
+      const chain = [...(before ?? []), { url: request.url.href, status }]
+      const following = nextHop(request, response, chain.length)
+      if (typeof following === "string") {
+        const description = `the ${String(status)} redirect was not followed: ${following}`
+        const shownChain = chain.map(({ url }) => call.redactor.url(url))
+        return Effect.fail(httpError(request, { _tag: "Redirect", chain: shownChain, description }, false, status))
+      }
+      call.emit(request, { _tag: "Redirect", status, to: call.redactor.url(following.url) })
+      call.redactor.watch(following)
+      // The next hop's first request continues this attempt, and is not a further one.
+      if (response.cache !== "hit" && response.cache !== "stale") call.attempts--
+      return hop(following, chain)
+    })
+  return (request) => hop(request, undefined)
+}

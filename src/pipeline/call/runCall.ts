@@ -1,0 +1,103 @@
+import * as Effect from "effect/Effect"
+import { InputError } from "../../rules/InputError.js"
+import { withoutValues } from "../../rules/Redactor.js"
+import { oneLine } from "../../rules/text.js"
+import { isSchema } from "../../schemas/AnySchema.js"
+import { EMPTY_BODY } from "../../schemas/Body.js"
+import { decodeBody } from "../../schemas/decodeBody.js"
+import { restamp } from "../../schemas/errors.js"
+import { RequestValue } from "../../schemas/HttpRequest.js"
+import type { ResponseValue } from "../../schemas/ResponseValue.js"
+import * as read from "../../schemas/settings/read.js"
+import type { TracedCall } from "../../services/HttpTracer.js"
+import type { Call } from "../runtime/Call.js"
+import { invalid, refusingBadInput } from "../runtime/failures.js"
+import type { Parts } from "../runtime/Parts.js"
+import { callOf, type CallRequest, type Handler, type Outcome } from "../runtime/Trip.js"
+import { traceCall } from "../tracing.js"
+import { addHeaders, type RawOptions, startRequest } from "./buildRequest.js"
+import { takeContentLength, withBody } from "./requestBody.js"
+import { isAccepted, rejection } from "./result.js"
+
+export interface Order {
+  readonly method: unknown
+  readonly target: unknown
+  readonly options: RawOptions
+}
+
+export interface Started {
+  readonly request: CallRequest
+  /** With a schema, the response carries the decoded body as `value`. */
+  readonly outcome: Outcome
+}
+
+const readProgress = read.callback<NonNullable<Call["onProgress"]>>()
+
+const readCallOptions = (call: Call, { schema, response, name, onProgress }: RawOptions): void => {
+  if (call.isStream && (schema ?? response) !== undefined) {
+    throw new InputError(
+      `option "${schema === undefined ? "response" : "schema"}" needs the whole body, which a stream has not`
+    )
+  }
+  if (schema !== undefined && !isSchema(schema)) throw read.wrong("schema", "a Schema", schema)
+  if (response !== undefined) read.boolean(response, "response")
+  if (name !== undefined) read.text(name, "name")
+  if (onProgress !== undefined) call.onProgress = readProgress(onProgress, "onProgress")
+}
+
+const textOf = (value: unknown): string => (typeof value === "string" || value instanceof URL ? String(value) : "")
+
+const describe = (call: Call, request: CallRequest, { target, options }: Order): TracedCall => ({
+  method: request.method,
+  name: typeof options.name === "string" ? options.name : undefined,
+  template: options.path === undefined ? undefined : textOf(target).replace(/^[^/{]*\/\/[^/]*|\{[?&#].*|[?#].*/gs, ""),
+  tags: call.settings.tags
+})
+
+/** A call whose request could not be built. Its error shows the URL as it was given. */
+const refused = (call: Call, { method, target }: Order, error: InputError): Started => {
+  const given = textOf(target)
+  const [shownMethod, url] = [oneLine(textOf(method), 20), URL.canParse(given) ? given : "invalid:"]
+  const fields = { headers: {}, body: EMPTY_BODY, attempt: 0, deadline: call.deadline, tags: call.settings.tags }
+  const request = new RequestValue({ ...fields, method: shownMethod, url: new URL(url) }, { call })
+  const shownUrl = oneLine(call.redactor.url(withoutValues(given.replace(/\{[?&][^{}]*\}/g, ""))), 200)
+  return { request, outcome: Effect.fail(restamp(invalid(request, error.message), { url: shownUrl })) }
+}
+
+const finish = (request: CallRequest, response: ResponseValue, schema: unknown): Outcome => {
+  if (!isAccepted(callOf(request).settings, response)) return rejection(request, response)
+  if (!isSchema(schema)) return Effect.succeed(response)
+  return Effect.map(decodeBody(response, schema), (value) => Object.assign(response, { value }))
+}
+
+/** The outermost stages: span, build the request, and at the end status, `errors` and schema. */
+export const startCall = (
+  parts: Parts,
+  pipeline: Handler<CallRequest>,
+  call: Call,
+  order: Order,
+  wrongOption: InputError | undefined
+): Started => {
+  const { options } = order
+  let started: Started
+  try {
+    if (wrongOption) throw wrongOption
+    readCallOptions(call, options)
+    const request = startRequest(call, order.method, order.target, options)
+    const accept = options.schema === undefined ? "*/*" : "application/json, */*;q=0.5"
+    const send = (): Outcome =>
+      withBody(request, options, parts.platform, ({ body, contentType }) => {
+        request.body = body
+        addHeaders(request, parts.platform, contentType, accept)
+        takeContentLength(request)
+        return Effect.flatMap(pipeline(request), (response) => finish(request, response, options.schema))
+      })
+    started = { request, outcome: Effect.suspend(() => refusingBadInput(request, send)) }
+  } catch (thrown) {
+    if (!(thrown instanceof InputError)) throw thrown
+    started = refused(call, order, thrown)
+  }
+  const { request, outcome } = started
+  if (parts.tracers.length === 0) return started
+  return { request, outcome: traceCall(parts.tracers, describe(call, request, order), request, outcome) }
+}

@@ -1,0 +1,63 @@
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import { NodeInspectSymbol } from "effect/Inspectable"
+import { sourceOfBytes } from "../../schemas/ByteSource.js"
+import type { HttpError, TimeoutError } from "../../schemas/errors.js"
+import type { StreamedResponse } from "../../schemas/HttpResponse.js"
+import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
+import { bodyFailure } from "../attempt/bodySources.js"
+import { fromTransport, httpError, invalid } from "../runtime/failures.js"
+import type { CallRequest } from "../runtime/Trip.js"
+
+/** The life of a streamed call, which goes on after its head has been returned. */
+export interface Lifetime {
+  readonly isOver: boolean
+  end(): void
+}
+
+export const toStreamed = (request: CallRequest, response: ResponseValue, lifetime: Lifetime): StreamedResponse => {
+  const { open } = response[NotesKey]
+  const source = open?.source ?? sourceOfBytes(response.bytes)
+  const { status, statusText, httpVersion, headers, setCookies, url, redirects, attempts, cache, timings } = response
+  const scopeClosed = (): HttpError =>
+    httpError(request, { _tag: "Closed", description: "the body was read after its scope had closed" }, false, status)
+
+  type End = Option.Option<HttpError | TimeoutError>
+  const pull = Effect.async<Uint8Array, End>((resume) => {
+    const fail = (error: HttpError | TimeoutError): void => {
+      resume(Effect.fail(Option.some(error)))
+    }
+    // A source that was cancelled may simply end, which must not pass for a whole body.
+    source.read().then(
+      (chunk) => {
+        if (lifetime.isOver) fail(scopeClosed())
+        else resume(chunk === undefined ? Effect.fail(Option.none()) : Effect.succeed(chunk))
+      },
+      (thrown: unknown) => {
+        if (lifetime.isOver) fail(scopeClosed())
+        else resume(Effect.mapError(bodyFailure(request, status, thrown), Option.some))
+      }
+    )
+  })
+
+  let wasRun = false
+  const body = Stream.suspend((): StreamedResponse["body"] => {
+    if (wasRun) return Stream.fail(invalid(request, "the body of a stream can be run only once"))
+    wasRun = true
+    return Stream.ensuring(
+      Stream.repeatEffectOption(pull),
+      Effect.sync(() => lifetime.end())
+    )
+  })
+
+  const write = open?.write
+  const streamed: StreamedResponse = {
+    ...{ status, statusText, httpVersion, headers, setCookies, url, redirects, attempts, cache, timings },
+    body,
+    trailers: Effect.sync(() => open?.trailers() ?? response.trailers),
+    write: write && ((bytes) => Effect.mapError(write(bytes), (error) => fromTransport(request, error, status)))
+  }
+  const printed = { value: (): unknown => response.toJSON() }
+  return Object.defineProperties(streamed, { toJSON: printed, [NodeInspectSymbol]: printed })
+}

@@ -1,0 +1,139 @@
+import * as Effect from "effect/Effect"
+import { messageOf } from "../../rules/InputError.js"
+import { originOf } from "../../rules/url.js"
+import type { Credential } from "../../schemas/Credential.js"
+import { type CallError, type HttpError, isCallError } from "../../schemas/errors.js"
+import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
+import { NotesKey } from "../../schemas/ResponseValue.js"
+import type { Scoped } from "../../schemas/settings/Settings.js"
+import { isPrompt } from "../../services/prompt.js"
+import { httpError, shown } from "../runtime/failures.js"
+import { passOn } from "../runtime/foreign.js"
+import type { Parts } from "../runtime/Parts.js"
+import type {
+  AttemptRequest,
+  CallRequest,
+  Hop,
+  HopRequest,
+  Outcome,
+  PreparedCredential,
+  Stage
+} from "../runtime/Trip.js"
+import { callOf } from "../runtime/Trip.js"
+import { guard } from "../runtime/wait.js"
+
+const NONE: ReadonlyArray<never> = []
+
+const credentialsError = (request: CallRequest, error: unknown): HttpError => {
+  const description = `its credentials could not be had: ${shown(request, messageOf(error))}`
+  const transient = isCallError(error) && (error._tag !== "HttpError" || error.transient)
+  return httpError(request, { _tag: "Credentials", description }, transient)
+}
+
+const consult = <A>(
+  request: CallRequest,
+  credential: Credential,
+  question: () => Effect.Effect<A, unknown>
+): Effect.Effect<A, CallError> => {
+  const asked = (): Effect.Effect<A, HttpError> =>
+    Effect.mapError(question(), (error) => credentialsError(request, error))
+  return isPrompt(credential) ? asked() : guard(request, "credentials", asked)
+}
+
+/** The nearest credential of each kind for this origin, the farthest kind first. */
+const select = (all: ReadonlyArray<Scoped<Credential>>, request: CallRequest, origin: string): Array<Credential> => {
+  const byKind = new Map<string, Credential>()
+  for (const { origins, value } of all) {
+    if (origins?.includes(origin) !== true) continue
+    byKind.delete(value.kind)
+    const isOutranked = value.kind.startsWith("header:") && Object.hasOwn(request.headers, value.kind.slice(7))
+    if (!isOutranked) byKind.set(value.kind, value)
+  }
+  return [...byKind.values()]
+}
+
+const prepareAll = (
+  request: CallRequest,
+  credentials: ReadonlyArray<Credential>
+): Effect.Effect<ReadonlyArray<PreparedCredential>, CallError> =>
+  Effect.forEach(credentials, (credential) =>
+    Effect.map(
+      consult(request, credential, () => credential.prepare(request, callOf(request).route.send)),
+      ({ token, identity }) => ({ credential, token, identity })
+    )
+  )
+
+/** Starts a hop: finds its credentials, and with them who is calling. */
+export const prepareCredentials =
+  (parts: Parts): Stage<CallRequest, HopRequest> =>
+  (next) => {
+    const start = (request: CallRequest, origin: string, credentials: ReadonlyArray<PreparedCredential>): Outcome => {
+      const { authorization, cookie } = request.headers
+      const isAnonymous = credentials.length === 0 && !parts.jar && authorization === undefined && cookie === undefined
+      const identity = isAnonymous
+        ? ""
+        : JSON.stringify([authorization, cookie, parts.jar?.identity, ...credentials.map((each) => each.identity)])
+      const hop: Hop = {
+        url: request.url,
+        origin,
+        credentials,
+        identity,
+        wasChallenged: false,
+        latest: undefined,
+        tried: NONE,
+        hasUntriedBackend: false
+      }
+      return next(new RequestValue(request, { call: callOf(request), hop }))
+    }
+
+    return (request) => {
+      const origin = originOf(request.url)
+      const own = callOf(request).settings.credentials
+      if (own.length === 0 && parts.credentials.length === 0) return start(request, origin, NONE)
+      const selected = select([...parts.credentials, ...own], request, origin)
+      return Effect.flatMap(prepareAll(request, selected), (credentials) => start(request, origin, credentials))
+    }
+  }
+
+/** Shows a 401 to the credentials, and sends the request once more if one of them can do better. */
+export const challenge: Stage<HopRequest> = (next) => (request) => {
+  const { call, hop } = request[TripKey]
+  if (hop.wasChallenged || !hop.credentials.some(({ credential }) => "challenge" in credential)) return next(request)
+  return Effect.flatMap(next(request), (response) => {
+    if (response.status !== 401) return Effect.succeed(response)
+    return Effect.gen(function* () {
+      const answers = yield* Effect.forEach(hop.credentials, ({ credential, token }) =>
+        consult(
+          request,
+          credential,
+          () => credential.challenge?.(response, token, request, call.route.send) ?? Effect.succeed(false)
+        )
+      )
+      if (!answers.includes(true) || !call.canReplay(request.body)) return response
+      response[NotesKey].open?.source.cancel()
+      hop.wasChallenged = true
+      hop.credentials = yield* prepareAll(
+        request,
+        hop.credentials.map(({ credential }) => credential)
+      )
+      return yield* next(request)
+    })
+  })
+}
+
+/** Signs an attempt as it leaves, so that no signature ages in a queue. */
+export const sign: Stage<AttemptRequest> = (next) => {
+  const signFrom = (request: AttemptRequest, position: number): Outcome => {
+    const { call, hop } = request[TripKey]
+    const prepared = hop.credentials[position]
+    // A middleware may have sent the attempt elsewhere since the credentials were chosen.
+    if (prepared === undefined || (request.url !== hop.url && originOf(request.url) !== hop.origin))
+      return next(request)
+    const { credential, token } = prepared
+    return Effect.flatMap(
+      consult(request, credential, () => credential.sign(request, token, call.route.send)),
+      (signed) => passOn(signed, (checked: AttemptRequest) => signFrom(checked, position + 1))
+    )
+  }
+  return (request) => signFrom(request, 0)
+}

@@ -1,0 +1,36 @@
+import { isIdempotentMethod, isTransient } from "../../rules/verdict.js"
+import { HttpError, TimeoutError } from "../../schemas/errors.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
+import { callOf, type HopRequest } from "../runtime/Trip.js"
+
+export const isIdempotent = (request: HopRequest): boolean =>
+  callOf(request).settings.idempotent ?? isIdempotentMethod(request.method)
+
+/** A key protects a repeat only where it is sent, which after a redirect to another origin it is not. */
+const mayRunTwice = (request: HopRequest): boolean =>
+  isIdempotent(request) ||
+  (callOf(request).settings.idempotencyKey !== false && request.headers["idempotency-key"] !== undefined)
+
+/** Whether another attempt might fare better than the one that failed with this. */
+export const isPassing = (request: HopRequest, error: unknown): boolean => {
+  if (error instanceof HttpError)
+    return error.transient && (error.reason._tag === "Network" || error.reason._tag === "Proxy")
+  if (!(error instanceof TimeoutError) || error.phase === "total") return false
+  return error.phase === "connect" || callOf(request).settings.timeout.attempt !== Infinity
+}
+
+export const mayRepeatAfterResponse = (request: HopRequest, response: ResponseValue): boolean => {
+  const { verdict } = response[NotesKey]
+  if (!isTransient(verdict) || !callOf(request).canReplay(request.body)) return false
+  return verdict !== "retryable" || mayRunTwice(request)
+}
+
+export const mayRepeatAfterError = (request: HopRequest, error: unknown): boolean => {
+  const { call, hop } = request[TripKey]
+  return (
+    isPassing(request, error) &&
+    call.canReplay(request.body) &&
+    (hop.latest?.mayBeSent === false || mayRunTwice(request))
+  )
+}

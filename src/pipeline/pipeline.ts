@@ -1,0 +1,55 @@
+import { pipe } from "effect/Function"
+import { depart, openAttempt } from "./attempt/attempt.js"
+import { pickBackend } from "./attempt/backend.js"
+import { admitToBreaker, checkBreaker } from "./attempt/breaker.js"
+import type { Bulkhead } from "./attempt/Bulkhead.js"
+import { classify } from "./attempt/classify.js"
+import { contentCoding } from "./attempt/contentCoding.js"
+import { cookies } from "./attempt/cookies.js"
+import { exchange } from "./attempt/exchange.js"
+import type { RateLimits } from "./attempt/RateLimits.js"
+import { redirects } from "./call/redirects.js"
+import { challenge, prepareCredentials, sign } from "./hop/credentials.js"
+import { dedupe, type Flights } from "./hop/dedupe.js"
+import { hedge } from "./hop/hedge.js"
+import { retry } from "./hop/retry.js"
+import { middleware } from "./middleware.js"
+import type { Parts } from "./runtime/Parts.js"
+import type { AttemptRequest, CallRequest, Handler, HopRequest, Stage } from "./runtime/Trip.js"
+import type { Upstreams } from "./runtime/Upstreams.js"
+import { traceAttempt } from "./tracing.js"
+
+/** What a client and all those derived from it remember between calls. */
+export interface Memory {
+  readonly upstreams: Upstreams
+  readonly bulkhead: Bulkhead
+  readonly limits: RateLimits
+  readonly flights: Flights
+}
+
+/** Outermost first. A stage whose service is absent is left out. */
+const inOrder =
+  <Request>(...stages: ReadonlyArray<Stage<Request> | undefined | false>): Stage<Request> =>
+  (last) =>
+    stages.reduceRight<Handler<Request>>((next, stage) => (stage ? stage(next) : next), last)
+
+/** The order of the stages. It is composed once per client. */
+export const makePipeline = (parts: Parts, { upstreams, bulkhead, limits, flights }: Memory): Handler<CallRequest> => {
+  const perCall = inOrder<CallRequest>(middleware("middleware"), redirects)
+  const perHop = inOrder<HopRequest>(dedupe(flights), retry(upstreams), challenge, hedge(upstreams))
+  const perAttempt = inOrder<AttemptRequest>(
+    parts.discoveries.size > 0 && pickBackend(parts, upstreams),
+    checkBreaker(parts.breaker),
+    bulkhead.stage,
+    limits.stage,
+    admitToBreaker(parts.breaker),
+    depart(upstreams),
+    ...parts.tracers.map(traceAttempt),
+    classify,
+    parts.jar && cookies(parts.jar),
+    middleware("attemptMiddleware"),
+    contentCoding(parts.platform),
+    sign
+  )
+  return pipe(exchange, perAttempt, openAttempt, perHop, prepareCredentials(parts), perCall)
+}

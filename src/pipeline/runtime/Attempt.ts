@@ -1,0 +1,75 @@
+import type { Health } from "../../rules/verdict.js"
+import type { ResponseValue } from "../../schemas/ResponseValue.js"
+
+export interface AttemptResult {
+  readonly health: Health
+  readonly response: ResponseValue | undefined
+  readonly error: unknown
+  /** From its departure. Zero if it never departed. */
+  readonly latencyMs: number
+  readonly now: number
+}
+
+/**
+ * One try at a request. Stages hand it what they have taken (permits, probe slots, sockets) in the same step as they
+ * take it, so no interruption can fall between the two.
+ */
+export class Attempt {
+  backend: string
+  readonly isHedge: boolean
+  readonly startedAt: number
+  /** When it had passed the queues and the breaker. */
+  departedAt: number | undefined = undefined
+  /** The `attempt` limit, and when it runs out. */
+  limitMs = Infinity
+  deadline = Infinity
+  resendCount = 0
+  reachedTransport = false
+  mayBeSent = false
+  /** Kept here too, so that they are stored even if the body then fails. */
+  setCookies: ReadonlyArray<string> | undefined = undefined
+  #onDeparture: ((now: number) => void) | undefined
+  #onSettled: Array<(result: AttemptResult) => void> | undefined = []
+  #onEnd: Array<() => void> | undefined = []
+
+  constructor(backend: string, isHedge: boolean, now: number) {
+    this.backend = backend
+    this.isHedge = isHedge
+    this.startedAt = now
+  }
+
+  /** One listener, the bulkhead's. */
+  onDeparture(listener: (now: number) => void): void {
+    this.#onDeparture = listener
+  }
+
+  depart(now: number): void {
+    this.departedAt = now
+    this.#onDeparture?.(now)
+  }
+
+  /** Runs when the outcome is known. For a stream that is at its head. */
+  onSettled(listener: (result: AttemptResult) => void): void {
+    if (this.#onSettled) this.#onSettled.push(listener)
+    else listener({ health: "ignored", response: undefined, error: undefined, latencyMs: 0, now: this.startedAt })
+  }
+
+  /** Runs when nothing more will be read. */
+  onEnd(release: () => void): void {
+    if (this.#onEnd) this.#onEnd.push(release)
+    else release()
+  }
+
+  /** The innermost stage hears first, so a breaker has opened before the bulkhead lets the next attempt through. */
+  settle(result: AttemptResult): void {
+    const listeners = this.#onSettled ?? []
+    this.#onSettled = undefined
+    for (const listener of listeners.reverse()) listener(result)
+  }
+
+  end(): void {
+    const releases = this.#onEnd ?? []
+    this.#onEnd = undefined
+    for (const release of releases.reverse()) release()
+  }
+}

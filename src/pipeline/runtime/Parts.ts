@@ -1,0 +1,39 @@
+import type { ByteSource } from "../../schemas/ByteSource.js"
+import type { ByteStream } from "../../schemas/Body.js"
+import type { Credential } from "../../schemas/Credential.js"
+import type { ConcurrencySettings } from "../../schemas/settings/clientSettings.js"
+import type { Scoped } from "../../schemas/settings/Settings.js"
+import type { CircuitBreakerService } from "../../services/CircuitBreaker.js"
+import type { CookieJarService } from "../../services/CookieJar.js"
+import type { DiscoveryService } from "../../services/Discovery.js"
+import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import type { HttpTracerService } from "../../services/HttpTracer.js"
+
+/** Undoes one content coding. Bad data is reported with an `InputError`. */
+export interface Decoder {
+  /** For a small body that is already here. Nothing if the result is too large to make in one go. */
+  whole(bytes: Uint8Array): Uint8Array | undefined
+  streaming(source: ByteSource): ByteSource
+}
+
+/** What differs between Node and a browser. */
+export interface Platform {
+  /** By coding, in the order of `Accept-Encoding`. */
+  readonly decoders: ReadonlyMap<string, Decoder>
+  readonly defaultHeaders: Readonly<Record<string, string>>
+  readonly openFile: (path: string | URL) => Promise<{ readonly size: number; readonly open: () => ByteStream }>
+  /** A hash that stands for secret text in a key. */
+  readonly digest: (text: string) => string
+}
+
+/** The services that a pipeline is built from. Lists have the farthest first. */
+export interface Parts {
+  readonly platform: Platform
+  readonly concurrency: ConcurrencySettings
+  readonly breaker: CircuitBreakerService
+  readonly limiters: readonly [HttpRateLimiterService, ...ReadonlyArray<HttpRateLimiterService>]
+  readonly credentials: ReadonlyArray<Scoped<Credential>>
+  readonly jar: CookieJarService | undefined
+  readonly tracers: ReadonlyArray<HttpTracerService>
+  readonly discoveries: ReadonlyMap<string, DiscoveryService>
+}

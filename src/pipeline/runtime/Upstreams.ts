@@ -1,0 +1,52 @@
+import { AdaptiveTimeout } from "../../rules/adaptiveTimeout.js"
+import { Standing } from "../../rules/balancer.js"
+import { Budget, type BudgetPolicy, HEDGE_BUDGET, RETRY_BUDGET } from "../../rules/Budget.js"
+import { Latencies } from "../../rules/Latencies.js"
+import { RecentMap } from "../../rules/RecentMap.js"
+
+/** Up to twice as many origins are remembered. */
+export const ORIGINS_KEPT = 2500
+
+export interface Hedging {
+  readonly latencies: Latencies
+  readonly budget: Budget
+}
+
+/** What a client has learnt about origins and backends. Each kind is made only for those that need it. */
+export class Upstreams {
+  #budgets = new RecentMap<Budget>(ORIGINS_KEPT)
+  #hedging = new RecentMap<Hedging>(ORIGINS_KEPT)
+  #timeouts = new RecentMap<AdaptiveTimeout>(ORIGINS_KEPT)
+  #standings = new RecentMap<Standing>(ORIGINS_KEPT)
+
+  /** Calls with different budget options do not draw on each other's tokens. */
+  budget(origin: string, policy: BudgetPolicy, now: number): Budget {
+    const { ratio, reserve, perSecond, max } = policy
+    const isDefault =
+      ratio === RETRY_BUDGET.ratio &&
+      reserve === RETRY_BUDGET.reserve &&
+      perSecond === RETRY_BUDGET.perSecond &&
+      max === RETRY_BUDGET.max
+    const key = isDefault ? origin : [origin, ratio, reserve, perSecond, max].join(" ")
+    return this.#budgets.obtain(key, () => new Budget(policy, now))
+  }
+
+  hedging(origin: string, now: number): Hedging {
+    return this.#hedging.obtain(origin, () => ({ latencies: new Latencies(), budget: new Budget(HEDGE_BUDGET, now) }))
+  }
+
+  timeout(origin: string): AdaptiveTimeout {
+    return this.#timeouts.obtain(origin, () => new AdaptiveTimeout())
+  }
+
+  standing(backend: string): Standing {
+    return this.#standings.obtain(backend, () => new Standing())
+  }
+
+  reset(): void {
+    this.#budgets = new RecentMap(ORIGINS_KEPT)
+    this.#hedging = new RecentMap(ORIGINS_KEPT)
+    this.#timeouts = new RecentMap(ORIGINS_KEPT)
+    this.#standings = new RecentMap(ORIGINS_KEPT)
+  }
+}
