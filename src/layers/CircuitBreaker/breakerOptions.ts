@@ -1,0 +1,101 @@
+import type { DurationInput } from "effect/Duration"
+import type { BreakerPolicy } from "../../rules/Breaker.js"
+import { InputError } from "../../rules/InputError.js"
+import type { Loose } from "../../schemas/Options.js"
+import * as read from "../../schemas/settings/read.js"
+
+/** A failure is a 5xx, a network error or a timeout, unless `classify` says otherwise. */
+export type BreakerOptions = Loose<{
+  /** Opens after this many failures in a row, however far apart. Default: 10. */
+  consecutiveFailures: number | false
+  /** Opens when this share of the recent attempts failed. Default: 0.8. */
+  failureRate: number | false
+  /** What "recent" means. */
+  window: Loose<{
+    /** Default: 20. */
+    size: number
+    /** With fewer attempts than this, no rate is judged. Default: 10. */
+    minimum: number
+    /** Default: 1 minute. */
+    maxAge: DurationInput
+  }>
+  /** Also opens when `rate` (default: 0.8) of the recent attempts took `duration` or more. Default: off. */
+  slowCalls: { readonly duration: DurationInput; readonly rate?: number | undefined }
+  /** How long it stays open before a probe. A duration is exact and does not grow. */
+  openFor:
+    | DurationInput
+    | Loose<{
+        /** Default: 250 ms. */
+        initial: DurationInput
+        /** Default: 10 s. */
+        max: DurationInput
+        /** Applied after each probe that fails. Default: 1.25. */
+        factor: number
+        /** The share by which a period may be longer or shorter. Default: 0.2. */
+        jitter: number
+      }>
+  /** How many attempts it admits while half-open. Default: 1. */
+  probes: number
+  /** After this long without an answer, a probe's slot is given to another. Default: the open period. */
+  probeTimeout: DurationInput
+}>
+
+const orOff =
+  (reader: read.Reader<number>): read.Reader<number> =>
+  (value, name) =>
+    value === false ? Infinity : reader(value, name)
+
+const periodFields = read.fields({
+  initial: read.finiteDuration,
+  max: read.finiteDuration,
+  factor: read.number("a number from 1 up", (value) => value >= 1),
+  jitter: read.number("a number from 0 to below 1", (value) => value >= 0 && value < 1)
+})
+
+const period: typeof periodFields = (value, name) => {
+  if (read.isOptionsObject(value)) return periodFields(value, name)
+  const ms = read.finiteDuration(value, name)
+  return { initial: ms, max: ms, jitter: 0 }
+}
+
+export const breakerReaders = {
+  consecutiveFailures: orOff(read.count(1)),
+  failureRate: orOff(read.share),
+  window: read.fields({
+    size: read.number(
+      "a whole number from 1 to 1000",
+      (value) => Number.isInteger(value) && value >= 1 && value <= 1000
+    ),
+    minimum: read.count(1),
+    maxAge: read.duration
+  }),
+  slowCalls: read.fields({ duration: read.finiteDuration, rate: read.share }),
+  openFor: period,
+  probes: read.count(1),
+  probeTimeout: read.duration
+}
+
+export const toBreakerPolicy = (given: read.Read<typeof breakerReaders>): BreakerPolicy => {
+  const { window = {}, openFor = {}, slowCalls } = given
+  const size = window.size ?? Math.max(20, window.minimum ?? 0)
+  const minimum = window.minimum ?? Math.min(10, size)
+  if (minimum > size) throw new InputError('option "window.minimum" must not be above "window.size"')
+  const openMs = openFor.initial ?? Math.min(250, openFor.max ?? Infinity)
+  const maxOpenMs = openFor.max ?? Math.max(10_000, openMs)
+  if (openMs > maxOpenMs) throw new InputError('option "openFor.initial" must not be above "openFor.max"')
+  return {
+    consecutiveFailures: given.consecutiveFailures ?? 10,
+    failureRate: given.failureRate ?? 0.8,
+    window: size,
+    minimum,
+    maxAgeMs: window.maxAge ?? 60_000,
+    slowMs: slowCalls ? read.required(slowCalls.duration, "slowCalls.duration") : Infinity,
+    slowRate: slowCalls?.rate ?? 0.8,
+    openMs,
+    maxOpenMs,
+    growth: openFor.factor ?? 1.25,
+    jitter: openFor.jitter ?? 0.2,
+    probes: given.probes ?? 1,
+    probeTimeoutMs: given.probeTimeout
+  }
+}

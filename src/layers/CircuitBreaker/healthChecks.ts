@@ -1,0 +1,78 @@
+import type { DurationInput } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as FiberId from "effect/FiberId"
+import type * as Fiber from "effect/Fiber"
+import * as Runtime from "effect/Runtime"
+import type * as Scope from "effect/Scope"
+import { InputError } from "../../rules/InputError.js"
+import * as read from "../../schemas/settings/read.js"
+import type { Applicant } from "../../services/CircuitBreaker.js"
+
+export interface HealthCheck {
+  /** A path such as `/healthz`, which is asked of the backend that failed, or a function from its origin to a URL. */
+  readonly url: string | ((backend: string) => string | undefined)
+  /** Between checks, and the limit of each. Default: 1 s. */
+  readonly interval?: DurationInput | undefined
+}
+
+interface CheckedHealth {
+  readonly urlOf: (backend: string) => string | undefined
+  readonly intervalMs: number
+}
+
+const healthFields = read.fields({
+  url: (value, name): CheckedHealth["urlOf"] => {
+    if (typeof value === "function") return value as CheckedHealth["urlOf"]
+    const url = read.text(value, name)
+    if (url.startsWith("/")) return (backend) => backend + url
+    if (!URL.canParse(url)) throw new InputError(`option "${name}" must be a path that starts with "/", or a URL`)
+    // One upstream's health says nothing of another's.
+    return (backend) => (backend === new URL(url).origin ? url : undefined)
+  },
+  interval: read.finiteDuration
+})
+
+export const healthReader: read.Reader<CheckedHealth> = (value, name) => {
+  const { url, interval = 1000 } = healthFields(value, name)
+  return { urlOf: read.required(url, `${name}.url`), intervalMs: interval }
+}
+
+export interface HealthChecks {
+  /** Asks until the backend is well, or the check is no longer wanted. */
+  start(owner: object, applicant: Applicant, isWanted: () => boolean, onHealthy: () => void): void
+  stop(owner: object): void
+}
+
+export const makeHealthChecks = ({
+  urlOf,
+  intervalMs
+}: CheckedHealth): Effect.Effect<HealthChecks, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const fork = Runtime.runFork(yield* Effect.runtime())
+    const running = new Map<object, Fiber.RuntimeFiber<void>>()
+    let isClosed = false
+    const stop = (owner: object): void => running.get(owner)?.unsafeInterruptAsFork(FiberId.none)
+    yield* Effect.addFinalizer(() =>
+      Effect.sync(() => {
+        isClosed = true
+        for (const owner of running.keys()) stop(owner)
+      })
+    )
+
+    const start: HealthChecks["start"] = (owner, { backend, send }, isWanted, onHealthy) => {
+      const url = urlOf(backend)
+      if (url === undefined || isClosed) return
+      const isWell = Effect.isSuccess(send("GET", url, { timeout: intervalMs, retry: false, limits: false }))
+      const checking = Effect.gen(function* () {
+        do yield* Effect.sleep(intervalMs)
+        while (isWanted() && !(yield* isWell))
+        if (isWanted()) onHealthy()
+      })
+      const fiber = fork(Effect.interruptible(checking))
+      running.set(owner, fiber)
+      fiber.addObserver(() => {
+        if (running.get(owner) === fiber) running.delete(owner)
+      })
+    }
+    return { start, stop }
+  })

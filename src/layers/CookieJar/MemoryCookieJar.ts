@@ -1,0 +1,28 @@
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as read from "../../schemas/settings/read.js"
+import { CookieJar, type CookieJarService } from "../../services/CookieJar.js"
+import { markPrompt } from "../../services/prompt.js"
+import { loadCookies } from "./Cookies.js"
+
+export interface Options {
+  /** Beyond this many, the cookies that were used longest ago are dropped. Default: 3,000. */
+  readonly maxCookies?: number | undefined
+}
+
+/** Cookies in memory, by RFC 6265. They expire by the Clock. */
+export const make = (options: Options = {}): Effect.Effect<CookieJarService> =>
+  Effect.gen(function* () {
+    const { maxCookies } = read.fields({ maxCookies: read.count(1) })(options, "MemoryCookieJar")
+    const cookies = yield* loadCookies(maxCookies)
+    return markPrompt<CookieJarService>({
+      identity: crypto.randomUUID(),
+      header: (url) =>
+        Effect.clockWith((clock) => Effect.succeed(cookies.header(url, clock.unsafeCurrentTimeMillis()))),
+      store: (url, lines) =>
+        Effect.clockWith((clock) => Effect.sync(() => cookies.store(url, lines, clock.unsafeCurrentTimeMillis())))
+    })
+  })
+
+/** Gives the client a jar. Clients that are given one layer share its cookies. */
+export const layer = (options?: Options): Layer.Layer<CookieJar> => Layer.effect(CookieJar, make(options))

@@ -1,0 +1,42 @@
+import * as Redacted from "effect/Redacted"
+import { headerName } from "../../rules/headers.js"
+import { InputError } from "../../rules/InputError.js"
+import type { Credential } from "../../schemas/Credential.js"
+import { HttpRequest } from "../../schemas/HttpRequest.js"
+import * as read from "../../schemas/settings/read.js"
+import type { CredentialLayer, Origins, Secret } from "./secretCredential.js"
+import { credentialLayer, origins, revealToken, secret, secretCredential } from "./secretCredential.js"
+
+export type Options<Key = Secret> = Origins & { readonly key: Key } & (
+    | {
+        /** The header that carries it. Default: `"x-api-key"`. */
+        readonly header?: string | undefined
+        readonly query?: undefined
+      }
+    | {
+        /** The query parameter that carries it, in place of a header. */
+        readonly query: string
+        readonly header?: undefined
+      }
+  )
+
+const readOptions = read.fields({ origin: origins, key: secret, header: read.text, query: read.text })
+
+/** A key in a header or in the query, as a value for the `credentials` option. */
+export const make = (options: Options): Credential => {
+  const { origin, header, query, ...given } = readOptions(options, "ApiKey")
+  if (header !== undefined && query !== undefined) throw new InputError('ApiKey takes "header" or "query", not both')
+  const key = read.required(given.key, "ApiKey.key")
+  const name = query ?? headerName(header ?? "x-api-key")
+  const place = query === undefined ? HttpRequest.setHeader : HttpRequest.setQuery
+  return secretCredential(
+    { kind: `${query === undefined ? "header" : "query"}:${name}`, origins: read.required(origin, "ApiKey.origin") },
+    [key],
+    revealToken(key, "the API key"),
+    (request, text) => place(request, name, Redacted.make(text))
+  )
+}
+
+/** Adds an API key to the client's credentials. */
+export const layer = <Key extends Secret<unknown>>(options: Options<Key>): CredentialLayer<Key> =>
+  credentialLayer(options, make)

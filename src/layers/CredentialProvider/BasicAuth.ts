@@ -1,0 +1,46 @@
+import * as Effect from "effect/Effect"
+import * as Redacted from "effect/Redacted"
+import { basicAuthorization } from "../../rules/bytes.js"
+import { InputError } from "../../rules/InputError.js"
+import type { Credential } from "../../schemas/Credential.js"
+import { HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
+import * as read from "../../schemas/settings/read.js"
+import type { CredentialLayer, Origins, Secret } from "./secretCredential.js"
+import { credentialLayer, origins, reveal, secret, secretCredential } from "./secretCredential.js"
+
+export interface Options<Username = Secret, Password = Secret> extends Origins {
+  readonly username: Username
+  readonly password: Password
+}
+
+const readOptions = read.fields({ origin: origins, username: secret, password: secret })
+
+/** `Authorization: Basic …` (RFC 7617, in UTF-8), as a value for the `credentials` option. */
+export const make = (options: Options): Credential => {
+  const given = readOptions(options, "BasicAuth")
+  const username = read.required(given.username, "BasicAuth.username")
+  const password = read.required(given.password, "BasicAuth.password")
+  const pair = Effect.flatMap(Effect.zip(reveal(username), reveal(password)), ([name, word]) =>
+    name.includes(":")
+      ? Effect.fail(new InputError("a user name cannot hold a colon"))
+      : Effect.succeed(`${name}:${word}`)
+  )
+  return secretCredential(
+    { kind: "header:authorization", origins: read.required(given.origin, "BasicAuth.origin") },
+    [username, password],
+    pair,
+    (request, text) => {
+      const [name, word] = [text.slice(0, text.indexOf(":")), text.slice(text.indexOf(":") + 1)]
+      const { redactor } = request[TripKey].call
+      redactor.add(word)
+      // Some APIs take their key as the user name.
+      if (word === "" || typeof username !== "string") redactor.add(name)
+      return HttpRequest.setHeader(request, "authorization", Redacted.make(basicAuthorization(name, word)))
+    }
+  )
+}
+
+/** Adds a user name and password to the client's credentials. */
+export const layer = <Username extends Secret<unknown>, Password extends Secret<unknown>>(
+  options: Options<Username, Password>
+): CredentialLayer<Username | Password> => credentialLayer(options, make)

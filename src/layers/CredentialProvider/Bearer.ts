@@ -1,0 +1,28 @@
+import * as Redacted from "effect/Redacted"
+import type { Credential } from "../../schemas/Credential.js"
+import { HttpRequest } from "../../schemas/HttpRequest.js"
+import * as read from "../../schemas/settings/read.js"
+import type { CredentialLayer, Origins, Secret } from "./secretCredential.js"
+import { credentialLayer, origins, revealToken, secret, secretCredential } from "./secretCredential.js"
+
+export interface Options<Token = Secret> extends Origins {
+  readonly token: Token
+}
+
+const readOptions = read.fields({ origin: origins, token: secret })
+
+/** `Authorization: Bearer …`, as a value for the `credentials` option. */
+export const make = (options: Options): Credential => {
+  const given = readOptions(options, "Bearer")
+  const token = read.required(given.token, "Bearer.token")
+  return secretCredential(
+    { kind: "header:authorization", origins: read.required(given.origin, "Bearer.origin") },
+    [token],
+    revealToken(token, "the bearer token"),
+    (request, text) => HttpRequest.setHeader(request, "authorization", Redacted.make(`Bearer ${text}`))
+  )
+}
+
+/** Adds a bearer token to the client's credentials. */
+export const layer = <Token extends Secret<unknown>>(options: Options<Token>): CredentialLayer<Token> =>
+  credentialLayer(options, make)

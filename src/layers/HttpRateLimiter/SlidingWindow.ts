@@ -1,0 +1,28 @@
+import type { DurationInput } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
+import { windowRate } from "../../rules/meters.js"
+import * as read from "../../schemas/settings/read.js"
+import { HttpRateLimiter, type HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import { memoryLimiter } from "./memoryLimiter.js"
+import { type RateScope, ratesFor, scopeReaders } from "./rateOptions.js"
+
+export interface Options extends RateScope {
+  readonly limit: number
+  readonly per: DurationInput
+}
+
+const readOptions = read.fields({ ...scopeReaders, limit: read.count(1), per: read.finiteDuration })
+
+/** No stretch of time `per` holds more than `limit` attempts. */
+export const make = (options: Options): HttpRateLimiterService => {
+  const given = readOptions(options, "SlidingWindow")
+  const rate = windowRate(
+    read.required(given.limit, "SlidingWindow.limit"),
+    read.required(given.per, "SlidingWindow.per")
+  )
+  return memoryLimiter(ratesFor(rate, given))
+}
+
+/** Adds a sliding window to the client's limiters. */
+export const layer = (options: Options): Layer.Layer<never> => HttpRateLimiter.add(Effect.sync(() => make(options)))

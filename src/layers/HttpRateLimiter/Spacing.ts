@@ -1,0 +1,32 @@
+import type { DurationInput } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
+import { InputError } from "../../rules/InputError.js"
+import * as read from "../../schemas/settings/read.js"
+import { HttpRateLimiter, type HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import { memoryLimiter } from "./memoryLimiter.js"
+import { type RateScope, ratesFor, scopeReaders } from "./rateOptions.js"
+
+export interface Options extends RateScope {
+  /** Between the starts of two attempts: fixed, or drawn anew each time from a range. */
+  readonly gap: DurationInput | { readonly min: DurationInput; readonly max: DurationInput }
+}
+
+const gap: read.Reader<readonly [number, number]> = (value, name) => {
+  if (!read.isOptionsObject(value)) return [read.finiteDuration(value, name), read.finiteDuration(value, name)]
+  const given = read.fields({ min: read.duration, max: read.finiteDuration })(value, name)
+  const [min, max] = [read.required(given.min, `${name}.min`), read.required(given.max, `${name}.max`)]
+  if (min > max) throw new InputError(`option "${name}.min" must not be above "${name}.max"`)
+  return [min, max]
+}
+
+/** Keeps a gap between attempts. */
+export const make = (options: Options): HttpRateLimiterService => {
+  const given = read.fields({ ...scopeReaders, gap })(options, "Spacing")
+  const [minGapMs, maxGapMs] = read.required(given.gap, "Spacing.gap")
+  const key = `gap ${String(minGapMs)}-${String(maxGapMs)}ms`
+  return memoryLimiter(ratesFor({ _tag: "Spacing", key, minGapMs, maxGapMs }, given))
+}
+
+/** Adds a gap to the client's limiters. */
+export const layer = (options: Options): Layer.Layer<never> => HttpRateLimiter.add(Effect.sync(() => make(options)))

@@ -1,0 +1,23 @@
+import type { DurationInput } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
+import * as read from "../../schemas/settings/read.js"
+import { HttpRateLimiter, type HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import { memoryLimiter } from "./memoryLimiter.js"
+import { bucketRate, bucketReaders, type RateScope, ratesFor } from "./rateOptions.js"
+
+export interface Options extends RateScope {
+  readonly limit: number
+  readonly per: DurationInput
+  /** How many attempts may leave at once after a rest. Default: `limit`. */
+  readonly burst?: number | undefined
+}
+
+/** `limit` attempts per `per` on average, evenly spaced once a first burst is spent. */
+export const make = (options: Options): HttpRateLimiterService => {
+  const given = read.fields(bucketReaders)(options, "TokenBucket")
+  return memoryLimiter(ratesFor(bucketRate(given, "TokenBucket"), given))
+}
+
+/** Adds a token bucket to the client's limiters. */
+export const layer = (options: Options): Layer.Layer<never> => HttpRateLimiter.add(Effect.sync(() => make(options)))

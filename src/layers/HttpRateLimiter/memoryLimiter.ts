@@ -1,0 +1,40 @@
+import * as Effect from "effect/Effect"
+import * as Random from "effect/Random"
+import { makeMeter, type Meter, type Rate } from "../../rules/meters.js"
+import { RecentMap } from "../../rules/RecentMap.js"
+import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import { markPrompt } from "../../services/prompt.js"
+
+const METERS_KEPT = 2500
+const NO_CHANCE = Effect.succeed(0)
+
+/** Keeps rates in this process's memory. A rate is forgotten only once that can no longer let it be exceeded. */
+export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateLimiterService => {
+  let latest = 0
+  const empty = (): RecentMap<Meter> => new RecentMap(METERS_KEPT, (meter) => meter.restedAt > latest)
+  let meters = empty()
+  const meterOf = (rate: Rate, now: number): Meter => {
+    latest = now
+    return meters.obtain(rate.key, () => makeMeter(rate))
+  }
+
+  return markPrompt<HttpRateLimiterService>({
+    rates,
+    take: (rate, cost, now) =>
+      Effect.map(rate._tag === "Spacing" ? Random.next : NO_CHANCE, (chance) => {
+        const meter = meterOf(rate, now)
+        const waitMs = meter.waitFor(cost, now)
+        if (waitMs === 0) meter.spend(cost, now, chance)
+        return waitMs
+      }),
+    waitFor: (rate, cost, now) => Effect.sync(() => meterOf(rate, now).waitFor(cost, now)),
+    adjust: (rate, cost, agoMs, now) =>
+      Effect.sync(() => {
+        if (cost < 0) meterOf(rate, now).refund(-cost, now - agoMs, now)
+        else if (cost > 0) meterOf(rate, now).spend(cost, now, 0)
+      }),
+    reset: Effect.sync(() => {
+      meters = empty()
+    })
+  })
+}

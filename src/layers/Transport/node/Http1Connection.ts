@@ -1,0 +1,82 @@
+import type { Socket } from "node:net"
+import Client from "undici/lib/dispatcher/client.js"
+import { closedError } from "./errors.js"
+import { HeadFilter } from "./HeadFilter.js"
+
+const MAX_HEADER_BYTES = 64 * 1024
+
+/** What undici calls back. It has a newer form too, which costs a controller and a second parse of the headers. */
+export interface ResponseHandler {
+  onConnect(abort: (error: Error) => void): void
+  onHeaders(status: number, rawHeaders: Array<Buffer>, resume: () => void, statusText: string): boolean
+  onUpgrade(status: number, rawHeaders: Array<Buffer>, socket: Socket): void
+  onData(chunk: Buffer): boolean
+  onComplete(rawTrailers: Array<Buffer> | null): void
+  onError(error: Error): void
+  /** Called before undici sees the error, since it takes a reset for the end of a body that has no length. */
+  onSocketError(error: Error): void
+}
+
+export interface Outgoing {
+  readonly method: string
+  readonly path: string
+  readonly headers: Array<string>
+  readonly body: Uint8Array | AsyncIterable<Uint8Array> | undefined
+  readonly upgrade: string | undefined
+}
+
+/**
+ * One socket, with an undici client that speaks HTTP/1.1 on it and is never given another. Left to itself, undici
+ * would dial again for a request that has been cancelled.
+ */
+export class Http1Connection {
+  readonly socket: Socket
+  readonly head = new HeadFilter()
+  handler: ResponseHandler | undefined
+  readonly #client: Client
+
+  constructor(origin: string, socket: Socket) {
+    this.socket = socket
+    socket.on("error", (error) => this.handler?.onSocketError(error))
+    const push = socket.push.bind(socket)
+    socket.push = (chunk: Buffer | null): boolean => {
+      const passed = chunk === null ? null : this.head.pass(chunk)
+      return passed === undefined || push(passed)
+    }
+
+    let unused: Socket | undefined = socket
+    this.#client = new Client(origin, {
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      maxHeaderSize: MAX_HEADER_BYTES,
+      connect: (_, callback) => {
+        const given = unused
+        unused = undefined
+        queueMicrotask(() => {
+          if (given) callback(null, given)
+          else callback(Object.assign(new Error("the connection has closed"), { code: "ECONNRESET" }), null)
+        })
+      }
+    })
+  }
+
+  get isUsable(): boolean {
+    return !this.socket.destroyed && this.socket.readable && this.socket.writableLength === 0
+  }
+
+  send({ method, path, headers, body, upgrade }: Outgoing, handler: ResponseHandler): void {
+    this.handler = handler
+    // undici reconnects when the server name changes, and would work it out from each Host header.
+    const options = { method, path, headers, body, upgrade, servername: "fixed" }
+    this.#client.dispatch(options as never, handler as never)
+  }
+
+  /** Closes it under a request, which must fail even if its body would end with the connection. */
+  abort(): void {
+    this.handler?.onError(closedError(true))
+  }
+
+  close(): void {
+    this.socket.destroy()
+  }
+}

@@ -1,0 +1,43 @@
+import { messageOf } from "../../../rules/InputError.js"
+import { TransportError } from "../../../schemas/TransportError.js"
+
+const codeOf = (thrown: unknown): string => {
+  const { code } = (thrown ?? {}) as { readonly code?: unknown }
+  return typeof code === "string" ? code : "EUNKNOWN"
+}
+
+/** undici's own codes, as the codes and words that users know. A repeat cannot mend the ones that are not transient. */
+const KNOWN: Readonly<Record<string, readonly [code: string, message: string, transient: boolean]>> = {
+  UND_ERR_SOCKET: ["ECONNRESET", "the server closed the connection before the response was complete", true],
+  UND_ERR_RES_CONTENT_LENGTH_MISMATCH: ["ECONNRESET", "the body ended before its Content-Length", true],
+  HPE_INVALID_EOF_STATE: ["ECONNRESET", "the server closed the connection before the response was complete", true],
+  UND_ERR_HEADERS_OVERFLOW: ["EHEADERSIZE", "the response's headers are larger than 64 KiB", false]
+}
+
+export const networkError = (thrown: unknown, sent: boolean): TransportError => {
+  if (thrown instanceof TransportError) return thrown
+  // With several addresses, the failure of each is inside.
+  const cause: unknown = thrown instanceof AggregateError ? (thrown.errors.at(-1) ?? thrown) : thrown
+  const original = codeOf(cause)
+  const [code, message, transient] = KNOWN[original] ?? [original, messageOf(cause), true]
+  if (code === "UND_ERR_INVALID_ARG" || code === "UND_ERR_NOT_SUPPORTED") {
+    return new TransportError({ reason: "InvalidRequest", code, message, sent })
+  }
+  // Under TLS 1.3 a server's refusal of the client comes only after the handshake.
+  return code.startsWith("ERR_SSL_") ? tlsError(cause, sent) : new TransportError({ code, message, sent, transient })
+}
+
+export const tlsError = (thrown: unknown, sent: boolean): TransportError => {
+  const { reason } = thrown as { readonly reason?: unknown }
+  const code = codeOf(thrown)
+  // OpenSSL's message is mostly a place in its source.
+  const message = code.startsWith("ERR_SSL_") && typeof reason === "string" ? reason : messageOf(thrown)
+  return new TransportError({ reason: "Tls", code, message: `TLS failed: ${message}`, sent })
+}
+
+/** A connection that drops in the middle of a handshake is the network's doing, and worth a retry. */
+export const handshakeError = (thrown: unknown): TransportError =>
+  /^E(?:CONN|PIPE|TIMEDOUT|HOST|NET)/.test(codeOf(thrown)) ? networkError(thrown, false) : tlsError(thrown, false)
+
+export const closedError = (sent: boolean): TransportError =>
+  new TransportError({ reason: "Closed", code: "ECLOSED", message: "the client is closed", sent })

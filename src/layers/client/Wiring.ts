@@ -1,0 +1,81 @@
+import type * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import type { Route } from "../../pipeline/runtime/Call.js"
+import { type AnyFiber, forkFrom } from "../../pipeline/runtime/fork.js"
+import { allOf, kindOfKey } from "../../services/additive.js"
+import { CircuitBreaker } from "../../services/CircuitBreaker.js"
+import { CookieJar } from "../../services/CookieJar.js"
+import { CredentialProvider } from "../../services/CredentialProvider.js"
+import { Discovery } from "../../services/Discovery.js"
+import { HttpCache } from "../../services/HttpCache.js"
+import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
+import { HttpTracer } from "../../services/HttpTracer.js"
+import { TestTransport, type TestTransportService } from "../../services/TestTransport.js"
+import { Transport, type TransportService } from "../../services/Transport.js"
+
+const PREFIX = "effect-courier/"
+const READ_AT_BUILD = new Set<string>(
+  [Transport, HttpCache, HttpRateLimiter, CircuitBreaker, CredentialProvider, HttpTracer, CookieJar, Discovery].map(
+    ({ key }) => key
+  )
+)
+
+/** The nearest replacement, inside every wrapper. */
+const withTestTransports = (base: TransportService, tests: ReadonlyArray<TestTransportService>): TransportService =>
+  tests.reduce(
+    (inner, test) => (test._tag === "Wrap" ? test.wrap(inner) : inner),
+    tests.findLast((test) => test._tag === "Replace")?.transport ?? base
+  )
+
+/** Looks at the context of each call: for a test transport, and for services that were provided in the wrong place. */
+export class Wiring {
+  /** The route of a call whose context adds no test transport. */
+  readonly route: Route
+  readonly #built: Context.Context<never>
+  readonly #base: TransportService
+  readonly #makeRoute: (transport: TransportService) => Route
+  readonly #builtTests: ReadonlyArray<TestTransportService>
+  readonly #warned = new Set<string>()
+  /** By the nearest test transport, so that wrappers keep their state from call to call. */
+  readonly #testRoutes = new WeakMap<object, { tests: ReadonlyArray<TestTransportService>; route: Route }>()
+
+  constructor(
+    built: Context.Context<never>,
+    base: TransportService,
+    makeRoute: (transport: TransportService) => Route
+  ) {
+    this.#built = built
+    this.#base = base
+    this.#makeRoute = makeRoute
+    this.#builtTests = allOf(built, TestTransport)
+    this.route = makeRoute(withTestTransports(base, this.#builtTests))
+  }
+
+  readonly routeOf = (fiber: AnyFiber): Route => {
+    let tests: Array<TestTransportService> | undefined
+    fiber.currentContext.unsafeMap.forEach((service: unknown, key) => {
+      if (!key.startsWith(PREFIX) || this.#built.unsafeMap.get(key) === service) return
+      const kind = kindOfKey(key)
+      if (kind === TestTransport.key) (tests ??= [...this.#builtTests]).push(service as TestTransportService)
+      else if (READ_AT_BUILD.has(kind)) this.#warn(fiber, kind.slice(PREFIX.length))
+    })
+    return tests === undefined ? this.route : this.#testRoute(tests)
+  }
+
+  #testRoute(tests: ReadonlyArray<TestTransportService>): Route {
+    const nearest = tests.at(-1) ?? this
+    const known = this.#testRoutes.get(nearest)
+    if (known?.tests.length === tests.length && known.tests.every((test, at) => test === tests[at])) return known.route
+    const route = this.#makeRoute(withTestTransports(this.#base, tests))
+    this.#testRoutes.set(nearest, { tests, route })
+    return route
+  }
+
+  #warn(fiber: AnyFiber, service: string): void {
+    if (this.#warned.has(service)) return
+    this.#warned.add(service)
+    const problem = `this call can see a ${service} that its client was built without, so it is not used`
+    const fix = "Give it to the client with Layer.provide (or Layer.provideMerge), not Layer.merge"
+    forkFrom(fiber, Effect.logWarning(`effect-courier: ${problem}. ${fix}.`))
+  }
+}

@@ -1,0 +1,54 @@
+import * as ConfigError from "effect/ConfigError"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { InputError } from "../../rules/InputError.js"
+import type { MiddlewareContext } from "../../schemas/Client.js"
+import type { ClientOptions, MiddlewareList } from "../../schemas/Options.js"
+import { Http } from "../../services/Http.js"
+import { resolveConfigs, type WithConfigs } from "./configs.js"
+import { checkOptions, type Environment, makeClient } from "./makeClient.js"
+
+type Plain = Omit<ClientOptions, "middleware" | "attemptMiddleware">
+
+/** A client's middleware may need services, but cannot add error types: every user of `Http` would have to know them. */
+interface Slots<OnCall, OnAttempt> {
+  /** Runs once per call, outside redirects, retries and the check of the status. */
+  readonly middleware?: OnCall | undefined
+  /** Runs once per attempt, before it is signed. */
+  readonly attemptMiddleware?: OnAttempt | undefined
+}
+
+type Infallible = MiddlewareList<never, unknown>
+
+export interface ClientLayers {
+  /** One client. A wrong option is a defect that names it, as soon as the layer is built. */
+  readonly layer: <const OnCall extends Infallible = [], const OnAttempt extends Infallible = []>(
+    options?: Plain & Slots<OnCall, OnAttempt>
+  ) => Layer.Layer<Http, never, MiddlewareContext<OnCall | OnAttempt>>
+  /** Like `layer`, but the options, or any of their fields, may be `Config`s. A wrong option is a `ConfigError`. */
+  readonly layerConfig: <const OnCall extends Infallible = [], const OnAttempt extends Infallible = []>(
+    options: WithConfigs<Plain> & Slots<OnCall, OnAttempt>
+  ) => Layer.Layer<Http, ConfigError.ConfigError, MiddlewareContext<OnCall | OnAttempt>>
+}
+
+export const clientLayers = (environment: Environment): ClientLayers => {
+  const build = <E>(
+    options: Effect.Effect<unknown, E>,
+    refuse: (error: InputError) => Effect.Effect<never, E>
+  ): Layer.Layer<Http, E> => {
+    const client = Effect.flatMap(Effect.zip(options, Effect.context<never>()), ([given, context]) => {
+      try {
+        return makeClient(checkOptions(given, context), environment)
+      } catch (thrown) {
+        return thrown instanceof InputError ? refuse(thrown) : Effect.die(thrown)
+      }
+    })
+    // Layers are shared by identity, which would make one client of two uses that were given different services.
+    return Layer.fresh(Layer.scoped(Http, client))
+  }
+  return {
+    layer: (options) => build<never>(Effect.succeed(options), Effect.die),
+    layerConfig: (options) =>
+      build(resolveConfigs(options), ({ message }) => Effect.fail(ConfigError.InvalidData([], message)))
+  }
+}

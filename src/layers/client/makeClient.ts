@@ -1,0 +1,157 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
+import { type Caller, Engine } from "../../pipeline/Engine.js"
+import type { Route } from "../../pipeline/runtime/Call.js"
+import type { Parts, Platform } from "../../pipeline/runtime/Parts.js"
+import { InputError } from "../../rules/InputError.js"
+import { parseOrigin } from "../../rules/url.js"
+import type { Client } from "../../schemas/Client.js"
+import type { Send } from "../../schemas/Credential.js"
+import { applyOptions, scopedCredential } from "../../schemas/settings/applyOptions.js"
+import { type ClientSettings, readClientSettings } from "../../schemas/settings/clientSettings.js"
+import { ownLimit } from "../../schemas/settings/policies.js"
+import * as read from "../../schemas/settings/read.js"
+import { DEFAULT_SETTINGS, type Settings } from "../../schemas/settings/Settings.js"
+import { allOf } from "../../services/additive.js"
+import { CircuitBreaker } from "../../services/CircuitBreaker.js"
+import { CookieJar } from "../../services/CookieJar.js"
+import { CredentialProvider } from "../../services/CredentialProvider.js"
+import { timeOn } from "../../services/Deadline.js"
+import { Discovery } from "../../services/Discovery.js"
+import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
+import { HttpTracer } from "../../services/HttpTracer.js"
+import { Transport, type TransportService } from "../../services/Transport.js"
+import * as MemoryBreaker from "../CircuitBreaker/MemoryBreaker.js"
+import { memoryLimiter } from "../HttpRateLimiter/memoryLimiter.js"
+import { withOneTelemetry } from "../HttpTracer/spans.js"
+import { Wiring } from "./Wiring.js"
+
+/** A platform, and its own transport. */
+export interface Environment extends Platform {
+  readonly makeTransport: Effect.Effect<TransportService, never, Scope.Scope>
+}
+
+export interface CheckedOptions {
+  readonly settings: Settings
+  readonly client: ClientSettings
+}
+
+/** Throws an `InputError` that names a wrong option. */
+export const checkOptions = (options: unknown, context: Context.Context<never>): CheckedOptions => ({
+  settings: applyOptions(DEFAULT_SETTINGS, options, "client", context),
+  client: readClientSettings(read.record(options ?? {}, "options"))
+})
+
+const orDefault = <Id, Service>(
+  tag: Context.Tag<Id, Service>,
+  make: Effect.Effect<Service, never, Scope.Scope>
+): Effect.Effect<Service, never, Scope.Scope> =>
+  Effect.flatMap(Effect.serviceOption(tag), Option.match({ onNone: () => make, onSome: Effect.succeed }))
+
+const gatherParts = (
+  context: Context.Context<never>,
+  client: ClientSettings,
+  platform: Platform
+): Effect.Effect<Parts, never, Scope.Scope> =>
+  Effect.map(orDefault(CircuitBreaker, MemoryBreaker.make()), (breaker) => ({
+    platform,
+    breaker,
+    concurrency: client.concurrency,
+    limiters: [memoryLimiter(() => []), ...allOf(context, HttpRateLimiter)],
+    credentials: allOf(context, CredentialProvider).map((each) => scopedCredential(each, "CredentialProvider")),
+    jar: Option.getOrUndefined(Context.getOption(context, CookieJar)),
+    tracers: withOneTelemetry(allOf(context, HttpTracer), client.telemetry),
+    discoveries: new Map(
+      allOf(context, Discovery).map((each) => [parseOrigin(each.origin, "Discovery's origin"), each])
+    )
+  }))
+
+/** The parts for a provider's own calls. They share no queue with the call that waits for them, or both would hang. */
+const bare = (parts: Parts): Parts => ({
+  ...parts,
+  concurrency: { limit: Infinity, perOrigin: Infinity, queue: 0 },
+  limiters: [memoryLimiter(() => [])],
+  credentials: [],
+  jar: undefined
+})
+
+const now = Effect.clockWith((clock) => Effect.succeed(timeOn(clock)))
+
+const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
+  const { bulkhead, limits, upstreams } = engine.memory
+  const transport = Effect.withFiberRuntime<TransportService>((fiber) =>
+    Effect.succeed(caller.routeOf(fiber).transport)
+  )
+  const verb = (method: string) => (url: unknown, options?: unknown) => engine.call(caller, method, url, options)
+
+  const derive = (options: unknown): Settings | InputError => {
+    try {
+      return caller.settings instanceof InputError ? caller.settings : applyOptions(caller.settings, options, "with")
+    } catch (thrown) {
+      // Options often hold a user's text, so the derived client's calls fail, where a throw would be a defect.
+      if (thrown instanceof InputError) return thrown
+      throw thrown
+    }
+  }
+
+  const untyped: Record<keyof Client, unknown> = {
+    get: verb("GET"),
+    head: verb("HEAD"),
+    post: verb("POST"),
+    put: verb("PUT"),
+    patch: verb("PATCH"),
+    delete: verb("DELETE"),
+    options: verb("OPTIONS"),
+    request: (method: unknown, url: unknown, options?: unknown) => engine.call(caller, method, url, options),
+    stream: (method: unknown, url: unknown, options?: unknown) => engine.stream(caller, method, url, options),
+    with: (options: unknown) => clientOf(engine, parts, { ...caller, settings: derive(options) }),
+    state: Effect.flatMap(now, (time) =>
+      Effect.all({
+        calls: Effect.succeed(engine.running),
+        breakers: parts.breaker.state(time),
+        limits: limits.state(time),
+        backends: Effect.succeed(bulkhead.state(time)),
+        pools: Effect.flatMap(transport, ({ pools }) => pools ?? Effect.succeed([]))
+      })
+    ),
+    reset: Effect.gen(function* () {
+      upstreams.reset()
+      bulkhead.reset()
+      yield* Effect.all([parts.breaker.reset, limits.reset, (yield* transport).closeIdle ?? Effect.void])
+    }),
+    charge: (limit: unknown) =>
+      Effect.flatMap(now, (time) => {
+        const { rate, cost } = ownLimit(limit, "limit")
+        return limits.charge(rate, cost, time)
+      })
+  }
+  return untyped as Client
+}
+
+/** Builds a client from the services in the context. Closing the scope closes it. */
+export const makeClient = (
+  { settings, client }: CheckedOptions,
+  environment: Environment
+): Effect.Effect<Client, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const context = yield* Effect.context<never>()
+    const base = yield* orDefault(Transport, environment.makeTransport)
+    const parts = yield* gatherParts(context, client, environment)
+    const engine = new Engine(parts)
+    const providers = new Engine(bare(parts))
+    // Finalizers run in reverse: running calls may still need a token, and all of them need the transport.
+    yield* Effect.addFinalizer(() => providers.close(0))
+    yield* Effect.addFinalizer(() => engine.close(client.shutdownGraceMs))
+
+    const listeners = parts.tracers.flatMap((tracer) => (tracer.event ? [tracer.event.bind(tracer)] : []))
+    const bareSettings = { ...DEFAULT_SETTINGS, breaker: false, redact: settings.redact }
+    const { routeOf } = new Wiring(context, base, (transport) => {
+      const caller: Caller = { settings: bareSettings, routeOf: () => route }
+      const send: Send = (method, url, options) => providers.call(caller, method, url, options) as ReturnType<Send>
+      const route: Route = { transport, listeners, send }
+      return route
+    })
+    return clientOf(engine, parts, { settings, routeOf })
+  })
