@@ -1,0 +1,119 @@
+// Each client opens to `run(calls)`, which makes that many calls, `concurrency` at a time, and gives the last value.
+import { documents, schemas } from "./payload.mjs"
+
+const TIMEOUT_MS = 30_000
+
+const shares = (calls, concurrency) =>
+  Array.from({ length: concurrency }, (_, lane) => Math.floor((calls + lane) / concurrency)).filter(Boolean)
+
+const inPromises =
+  ({ concurrency }, call) =>
+  async (calls) => {
+    const lane = async (count) => {
+      let value
+      while (count-- > 0) value = await call()
+      return value
+    }
+    return (await Promise.all(shares(calls, concurrency).map(lane)))[0]
+  }
+
+const inFibers = async ({ concurrency }, layer, makeCall) => {
+  const { Effect, ManagedRuntime } = await import("effect")
+  const runtime = ManagedRuntime.make(layer)
+  const call = await runtime.runPromise(makeCall)
+  const lane = (count) =>
+    Effect.gen(function* () {
+      let value
+      while (count-- > 0) value = yield* call()
+      return value
+    })
+  return async (calls) =>
+    (await Promise.all(shares(calls, concurrency).map((count) => runtime.runPromise(lane(count)))))[0]
+}
+
+const jsonOf = ({ method }) => (method === "POST" ? documents.small : undefined)
+
+const undiciOptions = (job) => ({
+  method: job.method,
+  ...(jsonOf(job) && { body: JSON.stringify(jsonOf(job)), headers: { "content-type": "application/json" } })
+})
+
+export const clients = {
+  courier: {
+    label: "effect-courier (defaults, Schema)",
+    async open(job) {
+      const { Effect, Schema } = await import("effect")
+      const { Http, HttpLive } = await import("effect-courier")
+      const schema = schemas(Schema)[job.document]
+      const call = (http) => () => http.request(job.method, job.url, { schema, json: jsonOf(job) })
+      return inFibers(job, HttpLive, Effect.map(Http, call))
+    }
+  },
+
+  undici: {
+    label: "undici.request (bare)",
+    async open(job) {
+      const { Agent, request } = await import("undici")
+      const dispatcher = new Agent()
+      return inPromises(job, async () => (await request(job.url, { dispatcher, ...undiciOptions(job) })).body.json())
+    }
+  },
+
+  "undici-policies": {
+    label: "undici (retry, redirect, timeout)",
+    async open(job) {
+      const { Agent, interceptors, request } = await import("undici")
+      const dispatcher = new Agent().compose(interceptors.redirect({ maxRedirections: 10 }), interceptors.retry())
+      return inPromises(job, async () => {
+        const signal = AbortSignal.timeout(TIMEOUT_MS)
+        return (await request(job.url, { dispatcher, signal, ...undiciOptions(job) })).body.json()
+      })
+    }
+  },
+
+  platform: {
+    label: "@effect/platform (retry, timeout, Schema)",
+    async open(job) {
+      const { Effect, Schedule, Schema } = await import("effect")
+      const { HttpBody, HttpClient, HttpClientRequest, HttpClientResponse } = await import("@effect/platform")
+      const NodeHttpClient = await import("@effect/platform-node/NodeHttpClient")
+      const decode = HttpClientResponse.schemaBodyJson(schemas(Schema)[job.document])
+      const retry = HttpClient.retryTransient({ times: 2, schedule: Schedule.exponential("100 millis") })
+      const call = (base) => {
+        const client = base.pipe(HttpClient.filterStatusOk, retry)
+        return () => {
+          const body = jsonOf(job) && HttpBody.unsafeJson(jsonOf(job))
+          const request = HttpClientRequest.make(job.method)(job.url, { body })
+          return client.execute(request).pipe(Effect.flatMap(decode), Effect.timeout(TIMEOUT_MS))
+        }
+      }
+      return inFibers(job, NodeHttpClient.layerUndici, Effect.map(HttpClient.HttpClient, call))
+    }
+  },
+
+  got: {
+    label: "got (retry, timeout)",
+    async open(job) {
+      const { default: got } = await import("got")
+      const client = got.extend({ timeout: { request: TIMEOUT_MS } })
+      return inPromises(job, () => client(job.url, { method: job.method, json: jsonOf(job) }).json())
+    }
+  },
+
+  axios: {
+    label: "axios (timeout)",
+    async open(job) {
+      const { default: axios } = await import("axios")
+      const client = axios.create({ timeout: TIMEOUT_MS, proxy: false })
+      return inPromises(job, async () => (await client({ url: job.url, method: job.method, data: jsonOf(job) })).data)
+    }
+  },
+
+  ky: {
+    label: "ky (retry, timeout)",
+    async open(job) {
+      const { default: ky } = await import("ky")
+      return inPromises(job, () => ky(job.url, { method: job.method, json: jsonOf(job), timeout: TIMEOUT_MS }).json())
+    }
+  }
+}

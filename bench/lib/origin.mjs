@@ -1,0 +1,18 @@
+// The server that every client is measured against, in a process of its own so that its CPU is not counted.
+import { once } from "node:events"
+import { createServer } from "node:http"
+import { documents } from "./payload.mjs"
+
+const bodies = new Map(
+  Object.entries(documents).map(([name, value]) => [`/${name}`, Buffer.from(JSON.stringify(value))])
+)
+
+const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) => {
+  const body = bodies.get(request.url)
+  request.resume().on("end", () => {
+    response.writeHead(200, { "content-type": "application/json", "content-length": body.length }).end(body)
+  })
+})
+await once(server.listen({ host: "127.0.0.1", port: 0, backlog: 4096 }), "listening")
+process.on("disconnect", () => process.exit())
+process.send({ http: `http://127.0.0.1:${server.address().port}` })
