@@ -1,0 +1,15 @@
+import type { Strategy } from "../../rules/balancer.js"
+import { parseOrigin } from "../../rules/url.js"
+import * as read from "../../schemas/settings/read.js"
+
+export interface DiscoveryOptions {
+  /** The origin that calls name. `Host`, TLS, credentials, cookies and the cache still go by it. */
+  readonly origin: string | URL
+  /** Default: `"least-loaded"`, the better of two random backends by latency and attempts in flight. */
+  readonly strategy?: Strategy | undefined
+}
+
+export const originReader: read.Reader<string> = (value, name) =>
+  parseOrigin(value instanceof URL ? value : read.text(value, name), `option "${name}"`)
+
+export const discoveryReaders = { origin: originReader, strategy: read.oneOf("least-loaded", "round-robin", "random") }
