@@ -17,7 +17,15 @@ export default defineConfig({
     testTimeout: 20_000,
     projects: [
       { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/real/**"] } },
-      { extends: true, test: { name: "real", include: ["test/real/**/*.test.ts"], hookTimeout: 60_000 } }
+      {
+        extends: true,
+        test: {
+          name: "real",
+          include: ["test/real/**/*.test.ts"],
+          hookTimeout: 60_000,
+          globalSetup: "test/real/support/trust.ts"
+        }
+      }
     ]
   }
 })

@@ -1,0 +1,15 @@
+import { existsSync, readFileSync } from "node:fs"
+import { join } from "node:path"
+import { fileURLToPath } from "node:url"
+import { describeIf } from "./program.js"
+
+const VECTORS = fileURLToPath(new URL("../../../../shared/vectors", import.meta.url))
+
+/** A suite on outside test data, which is read in place. */
+export const describeVectors = (folder: string, suite: (readJson: <A>(file: string) => A) => void) =>
+  describeIf(
+    existsSync(join(VECTORS, folder)),
+    `Put the data in ../shared/vectors/${folder}.`,
+    `${folder} vectors`,
+    () => suite((file) => JSON.parse(readFileSync(join(VECTORS, folder, file), "utf8")))
+  )
