@@ -1,0 +1,70 @@
+// Installs the package as users do, in temporary folders, then compiles and runs the README's first example there.
+import assert from "node:assert/strict"
+import { spawnSync } from "node:child_process"
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { join } from "node:path"
+import { fileURLToPath, pathToFileURL } from "node:url"
+
+const root = fileURLToPath(new URL("..", import.meta.url))
+const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"))
+const readme = readFileSync(join(root, "README.md"), "utf8")
+const [, example, expected] = /```ts\n(.*?)```.*?```text\n(.*?)```/s.exec(readme)
+const temp = mkdtempSync(join(tmpdir(), "courier-package-"))
+
+const run = (cwd, command, ...args) => {
+  const { status, stdout, stderr, error } = spawnSync(command, args, { cwd, encoding: "utf8", timeout: 600_000 })
+  if (status !== 0) throw new Error(`${command} ${args.join(" ")} failed:\n${error ?? stdout + stderr}`)
+  return stdout
+}
+const tool = (cwd, name, ...args) => run(cwd, join(root, "node_modules/.bin", name), ...args)
+
+/** A repository that holds the working tree, so that uncommitted changes are tested too. */
+const snapshot = () => {
+  const dir = join(temp, "source")
+  const files = run(root, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0")
+  for (const file of files) if (file && existsSync(join(root, file))) cpSync(join(root, file), join(dir, file))
+  run(dir, "git", "init", "-q")
+  run(dir, "git", "add", ".")
+  const settings = ["user.name=test", "user.email=test@localhost", "commit.gpgsign=false"]
+  run(dir, "git", ...settings.flatMap((setting) => ["-c", setting]), "commit", "-qm", "Snapshot")
+  return dir
+}
+
+const pack = (source) => {
+  symlinkSync(join(root, "node_modules"), join(source, "node_modules"))
+  run(source, "npm", "pack", "--pack-destination", temp)
+  return join(temp, `${manifest.name}-${manifest.version}.tgz`)
+}
+
+const useAsDependency = (name, spec, effect) => {
+  const app = join(temp, name)
+  mkdirSync(app)
+  writeFileSync(join(app, "package.json"), JSON.stringify({ private: true, type: "module" }))
+  const nodeTypes = `@types/node@${manifest.devDependencies["@types/node"]}`
+  run(app, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", spec, `effect@${effect}`, nodeTypes)
+  for (const peer of Object.keys(manifest.peerDependenciesMeta))
+    assert(!existsSync(join(app, "node_modules", peer)), `the optional peer ${peer} was installed`)
+
+  writeFileSync(join(app, "main.ts"), example)
+  cpSync(join(root, "examples/tour"), join(app, "tour"), { recursive: true })
+  const flags = "--strict --module nodenext --target es2022 --types node --skipLibCheck".split(" ")
+  tool(app, "tsc", ...flags, "main.ts", "tour/main.ts")
+  assert.equal(run(app, "node", "main.js"), expected)
+  run(app, "node", "tour/main.js")
+  run(app, "node", "--input-type=module", "-e", 'import { MockTransport } from "effect-courier/testing"')
+  console.log(`ok: the README's example and the tour, installed from ${name}, on effect@${effect}`)
+}
+
+try {
+  const source = snapshot()
+  const tarball = pack(source)
+  tool(temp, "publint", "run", tarball, "--strict")
+  tool(temp, "attw", tarball, "--profile", "esm-only")
+  console.log("ok: publint and arethetypeswrong")
+  // One install takes the oldest Effect that the peer range admits, and the other the newest.
+  useAsDependency("tarball", tarball, manifest.peerDependencies.effect.replace("^", ""))
+  useAsDependency("git", `git+${pathToFileURL(source)}`, "3")
+} finally {
+  rmSync(temp, { recursive: true, force: true })
+}
