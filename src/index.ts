@@ -27,6 +27,7 @@ export { HttpRateLimiter, type HttpRateLimiterService } from "./services/HttpRat
 export { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall } from "./services/HttpTracer.js"
 export { type Exchange, Transport, type TransportResponse, type TransportService } from "./services/Transport.js"
 
+export * as Backoff from "./schemas/Backoff.js"
 export { Body, type RequestBody } from "./schemas/Body.js"
 export type { CallOptions, Client } from "./schemas/Client.js"
 export type { BackendState, BreakerState, ClientState, LimitState, PoolState } from "./schemas/ClientState.js"
