@@ -13,14 +13,19 @@ export const serverNow = (headers: HeaderRecord, now: number): number => {
   return date === undefined || (now >= date && now < date + 1000) ? now : date
 }
 
-/** The wait in milliseconds that `retry-after-ms` or `Retry-After` asks for. A malformed one is ignored. */
-export const retryAfterMs = (headers: HeaderRecord, now: number): number | undefined => {
-  const precise = decimal(headers["retry-after-ms"])
-  if (precise !== undefined) return Math.ceil(precise)
-  const value = headers["retry-after"]
-  const date = parseHttpDate(value, now)
-  if (date !== undefined) return Math.max(0, date - serverNow(headers, now))
-  // A gateway and the server behind it may each add the field.
-  const seconds = value?.split(",").map((item) => decimal(item.trim()))
-  return seconds?.every((item) => item !== undefined) ? Math.ceil(Math.max(...seconds) * 1000) : undefined
+/** A gateway and the server behind it may each add the field. The comma inside a date follows the day's name. */
+const longestOf = (field: string | undefined, toMs: (item: string) => number | undefined): number | undefined => {
+  const waits = field?.split(/(?<=\d|GMT) ?,/).map((item) => toMs(item.trim()))
+  return waits?.every((wait) => wait !== undefined) ? Math.ceil(waits.reduce((a, b) => Math.max(a, b), 0)) : undefined
 }
+
+/** The wait in milliseconds that `retry-after-ms` or `Retry-After` asks for. A malformed one is ignored. */
+export const retryAfterMs = (headers: HeaderRecord, now: number): number | undefined =>
+  longestOf(headers["retry-after-ms"], decimal) ??
+  longestOf(headers["retry-after"], (item) => {
+    const seconds = decimal(item)
+    // Through text, since 2.007 * 1000 is a little over 2007.
+    if (seconds !== undefined) return Number(`${item}e3`)
+    const date = parseHttpDate(item, now)
+    return date === undefined ? undefined : date - serverNow(headers, now)
+  })

@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect"
+import * as Predicate from "effect/Predicate"
 import { InputError } from "../../rules/InputError.js"
 import { VERDICTS } from "../../rules/verdict.js"
 import { NotesKey } from "../../schemas/ResponseValue.js"
@@ -7,6 +8,16 @@ import { refusingBadInput } from "../runtime/failures.js"
 import { type AttemptRequest, callOf, type Stage } from "../runtime/Trip.js"
 import { settle } from "../runtime/wait.js"
 
+/** The wait is usually worked out from what the server sent, so a senseless one is only ignored. */
+const waitOf = (after: unknown): number | undefined => {
+  if (after === undefined) return undefined
+  try {
+    return read.duration(after, "after")
+  } catch {
+    return undefined
+  }
+}
+
 /** Lets the user say what a response means, before retry, breaker, limiter, cache and spans read it. */
 export const classify: Stage<AttemptRequest> = (next) => (request) => {
   const judge = callOf(request).settings.classify
@@ -14,13 +25,10 @@ export const classify: Stage<AttemptRequest> = (next) => (request) => {
   return Effect.flatMap(next(request), (response) =>
     Effect.flatMap(settle(request, "classify", judge(response)), (answer) =>
       refusingBadInput(request, () => {
-        if (answer === undefined) return Effect.succeed(response)
+        if (Predicate.isNullable(answer)) return Effect.succeed(response)
         const { verdict, after } = typeof answer === "object" ? answer : { verdict: answer, after: undefined }
         if (!VERDICTS.includes(verdict)) throw new InputError(`classify must give one of "${VERDICTS.join('", "')}"`)
-        // The wait is usually worked out from what the server sent, so a senseless one is only ignored.
-        const isUsable = after !== undefined && (typeof after !== "number" || after >= 0)
-        const afterMs = isUsable ? read.duration(after, "classify's after") : undefined
-        Object.assign(response[NotesKey], { verdict, afterMs, isClassified: true })
+        Object.assign(response[NotesKey], { verdict, afterMs: waitOf(after), isClassified: true })
         return Effect.succeed(response)
       })
     )

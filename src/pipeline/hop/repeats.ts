@@ -4,13 +4,20 @@ import { TripKey } from "../../schemas/HttpRequest.js"
 import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
 import { callOf, type HopRequest } from "../runtime/Trip.js"
 
-export const isIdempotent = (request: HopRequest): boolean =>
+const READS = new Set(["GET", "HEAD", "OPTIONS"])
+
+const isIdempotent = (request: HopRequest): boolean =>
   callOf(request).settings.idempotent ?? isIdempotentMethod(request.method)
+
+const carriesKey = (request: HopRequest): boolean => (request.headers["idempotency-key"] ?? "").trim() !== ""
+
+/** A server answers 409 to a write whose key is still in use, and that answer would win the race. */
+export const mayRunAtOnce = (request: HopRequest): boolean =>
+  isIdempotent(request) && (READS.has(request.method) || !carriesKey(request))
 
 /** A key protects a repeat only where it is sent, which after a redirect to another origin it is not. */
 const mayRunTwice = (request: HopRequest): boolean =>
-  isIdempotent(request) ||
-  (callOf(request).settings.idempotencyKey !== false && request.headers["idempotency-key"] !== undefined)
+  isIdempotent(request) || (callOf(request).settings.idempotencyKey !== false && carriesKey(request))
 
 /** Whether another attempt might fare better than the one that failed with this. */
 export const isPassing = (request: HopRequest, error: unknown): boolean => {

@@ -7,6 +7,7 @@ import type { Budget } from "../../rules/Budget.js"
 import type { CallError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
 import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
+import { TransportError } from "../../schemas/TransportError.js"
 import { statusError, waitAskedBy } from "../runtime/failures.js"
 import { Stepper } from "../runtime/Stepper.js"
 import type { Handler, HopRequest, Outcome, Stage } from "../runtime/Trip.js"
@@ -27,6 +28,16 @@ const wasTurnedAway = (result: Result): boolean => {
   return error.reason?._tag === "RateLimited" || error.reason?._tag === "Overloaded"
 }
 
+/** An open body holds a permit that the retry may need. If the retry is turned away, it must not pass for empty. */
+const dropBody = (response: ResponseValue): void => {
+  const notes = response[NotesKey]
+  if (notes.open === undefined) return
+  notes.open.source.cancel()
+  const message = "the body was given up for a retry that could not leave"
+  const read = (): Promise<never> => Promise.reject(new TransportError({ code: "ECANCELED", message, sent: true }))
+  notes.open = { ...notes.open, source: { read, cancel: () => undefined } }
+}
+
 const retries = (request: HopRequest, next: Handler<HopRequest>, budget: Budget | undefined, first: Result): Outcome =>
   Effect.gen(function* () {
     const { call, hop } = request[TripKey]
@@ -38,6 +49,7 @@ const retries = (request: HopRequest, next: Handler<HopRequest>, budget: Budget 
       const response = Either.getOrUndefined(last)
       const error = Either.isRight(last) ? statusError(request, last.right) : (last.left as CallError)
       if (when && !when(error)) break
+      if (error._tag === "HttpError") call.lastFailure = error
       const floorMs = response && waitAskedBy(request, response)
       const backoffMs = stepper
         ? yield* guard(request, "the retry Schedule", () => stepper.next(error))
@@ -52,10 +64,8 @@ const retries = (request: HopRequest, next: Handler<HopRequest>, budget: Budget 
       const paidFrom = floorMs && response[NotesKey].verdict === "throttled" ? undefined : budget
       if (paidFrom?.withdraw(call.now()) === false) break
 
-      if (error._tag === "HttpError") call.lastFailure = error
       call.emit(request, { _tag: "Retry", attempt: call.attempts + 1, delay: Duration.millis(delayMs), error })
-      // An open body holds its permit, which the retry may need.
-      response?.[NotesKey].open?.source.cancel()
+      if (response) dropBody(response)
       yield* delayMs > 0 ? sleep(request, "the next retry", delayMs) : Effect.yieldNow()
 
       const result = yield* Effect.either(Effect.suspend(() => next(request)))
