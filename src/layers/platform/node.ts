@@ -6,6 +6,13 @@ import type { Environment } from "../client/makeClient.js"
 import { makeNodeTransport } from "../Transport/node/nodeTransport.js"
 import { nodeDecoders } from "./nodeDecoders.js"
 
+/** Opens the file at the first read of each run, so a Stream that is made and never run holds no descriptor. */
+const chunksOf = (path: string | URL): AsyncIterable<Uint8Array> => ({
+  async *[Symbol.asyncIterator]() {
+    yield* createReadStream(path) as AsyncIterable<Uint8Array>
+  }
+})
+
 export const nodeEnvironment: Environment = {
   makeTransport: makeNodeTransport,
   decoders: nodeDecoders,
@@ -16,7 +23,7 @@ export const nodeEnvironment: Environment = {
     if (!stats.isFile()) throw new Error(`${String(path)} is not a regular file`)
     return {
       size: stats.size,
-      open: () => Stream.fromAsyncIterable<Uint8Array, unknown>(createReadStream(path), (e) => e)
+      open: () => Stream.fromAsyncIterable(chunksOf(path), (error) => error)
     }
   }
 }

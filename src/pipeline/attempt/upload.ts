@@ -1,9 +1,10 @@
+import * as Predicate from "effect/Predicate"
 import * as Stream from "effect/Stream"
 import { InputError, kindOf, messageOf } from "../../rules/InputError.js"
 import { ReplayCheck } from "../../rules/ReplayCheck.js"
 import type { RequestBody } from "../../schemas/Body.js"
-import { type ByteSource, sourceOfIterable } from "../../schemas/ByteSource.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
+import { TransportError } from "../../schemas/TransportError.js"
 import { runtimeOf } from "../runtime/fork.js"
 import { type AttemptRequest, callOf } from "../runtime/Trip.js"
 
@@ -31,14 +32,26 @@ async function* readStream(
   const check = call.uploads?.get(body) ?? new ReplayCheck()
   ;(call.uploads ??= new Map()).set(body, check)
   const pass = check.pass(body.size, body.replayable)
-  const source: ByteSource = sourceOfIterable(Stream.toAsyncIterableRuntime(body.open(), runtimeOf(call.fiber)))
+  const stream: unknown = body.open()
+  if (!Predicate.hasProperty(stream, Stream.StreamTypeId)) {
+    throw new InputError(`the body's function gave ${kindOf(stream)}, not a Stream`)
+  }
+  const chunks = Stream.toAsyncIterableRuntime(stream as Stream.Stream<unknown, unknown>, runtimeOf(call.fiber))
+  const iterator = chunks[Symbol.asyncIterator]()
+  const reading = { isAbandoned: false }
   attempt.onEnd(() => {
-    source.cancel()
+    reading.isAbandoned = true
+    iterator.return?.().catch(() => undefined)
   })
 
   let size = 0
   let last: Uint8Array | undefined
-  for (let chunk: unknown = await source.read(); chunk !== undefined; chunk = await source.read()) {
+  for (;;) {
+    const next = await iterator.next()
+    // A stream that was stopped may simply end, which must not pass for the end of the body.
+    if (reading.isAbandoned) throw new InputError("the upload was abandoned")
+    if (next.done) break
+    const chunk = next.value
     if (!(chunk instanceof Uint8Array))
       throw new InputError(`the body's Stream gave ${kindOf(chunk)}, not a Uint8Array`)
     pass.next(chunk)
@@ -71,8 +84,10 @@ async function* pieces(
       }
     }
   } catch (thrown) {
-    listener.uploadFailed(thrown instanceof InputError ? thrown.message : `the body failed: ${messageOf(thrown)}`)
-    throw thrown
+    const message = thrown instanceof InputError ? thrown.message : `the body failed: ${messageOf(thrown)}`
+    listener.uploadFailed(message)
+    // Once the response has begun, this is what its body fails with.
+    throw new TransportError({ reason: "InvalidRequest", code: "EBODY", message, sent: true })
   }
   listener.uploaded()
 }

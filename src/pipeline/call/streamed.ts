@@ -6,6 +6,7 @@ import { sourceOfBytes } from "../../schemas/ByteSource.js"
 import type { HttpError, TimeoutError } from "../../schemas/errors.js"
 import type { StreamedResponse } from "../../schemas/HttpResponse.js"
 import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
+import type { TransportError } from "../../schemas/TransportError.js"
 import { bodyFailure } from "../attempt/bodySources.js"
 import { fromTransport, httpError, invalid } from "../runtime/failures.js"
 import type { CallRequest } from "../runtime/Trip.js"
@@ -21,7 +22,12 @@ export const toStreamed = (request: CallRequest, response: ResponseValue, lifeti
   const source = open?.source ?? sourceOfBytes(response.bytes)
   const { status, statusText, httpVersion, headers, setCookies, url, redirects, attempts, cache, timings } = response
   const scopeClosed = (): HttpError =>
-    httpError(request, { _tag: "Closed", description: "the body was read after its scope had closed" }, false, status)
+    httpError(
+      request,
+      { _tag: "Closed", description: "the stream was used after its body had ended or its scope had closed" },
+      false,
+      status
+    )
 
   type End = Option.Option<HttpError | TimeoutError>
   const pull = Effect.async<Uint8Array, End>((resume) => {
@@ -51,12 +57,18 @@ export const toStreamed = (request: CallRequest, response: ResponseValue, lifeti
     )
   })
 
-  const write = open?.write
+  const send = open?.write
+  const write = (sending: Effect.Effect<void, TransportError>): Effect.Effect<void, HttpError> =>
+    Effect.suspend(() =>
+      lifetime.isOver
+        ? Effect.fail(scopeClosed())
+        : Effect.mapError(sending, (error) => (lifetime.isOver ? scopeClosed() : fromTransport(request, error, status)))
+    )
   const streamed: StreamedResponse = {
     ...{ status, statusText, httpVersion, headers, setCookies, url, redirects, attempts, cache, timings },
     body,
     trailers: Effect.sync(() => open?.trailers() ?? response.trailers),
-    write: write && ((bytes) => Effect.mapError(write(bytes), (error) => fromTransport(request, error, status)))
+    write: send && ((bytes) => write(send(bytes)))
   }
   const printed = { value: (): unknown => response.toJSON() }
   return Object.defineProperties(streamed, { toJSON: printed, [NodeInspectSymbol]: printed })

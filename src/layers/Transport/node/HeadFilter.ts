@@ -1,4 +1,5 @@
 const STATUS_LINE_START = 12 // "HTTP/1.1 100"
+const LINE_FEED = 0x0a
 const MOST_INTERIM_BYTES = 256 * 1024
 const END_OF_HEAD = /\r?\n\r?\n/
 
@@ -23,19 +24,19 @@ export class HeadFilter {
     if (!this.#isAwaitingHead) return chunk
     let rest = this.#held ? Buffer.concat([this.#held, chunk]) : chunk
     this.#held = undefined
-    while (rest.length >= STATUS_LINE_START) {
+    // undici keeps only the last piece of a status text that comes in several, so it gets the line whole.
+    while (rest.includes(LINE_FEED)) {
       const isInterim =
         rest[9] === 0x31 && /^HTTP\/1\.[01] 1(?!01)\d\d$/.test(rest.toString("latin1", 0, STATUS_LINE_START))
       // Past the limit, the parser gets the rest and refuses it.
       if (!isInterim || this.#skipped > MOST_INTERIM_BYTES) return this.#release(rest)
       const end = END_OF_HEAD.exec(rest.toString("latin1"))
-      if (end === null) {
-        if (rest.length > MOST_INTERIM_BYTES) return this.#release(rest)
-        break
-      }
+      if (end === null) break
       this.#skipped += end.index + end[0].length
       rest = rest.subarray(end.index + end[0].length)
     }
+    const mayBeHttp = "HTTP/".startsWith(rest.toString("latin1", 0, 5))
+    if (!mayBeHttp || rest.length > MOST_INTERIM_BYTES) return this.#release(rest)
     if (rest.length > 0) this.#held = rest
     return undefined
   }

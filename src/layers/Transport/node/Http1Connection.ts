@@ -1,7 +1,7 @@
 import type { Socket } from "node:net"
 import Client from "undici/lib/dispatcher/client.js"
-import { closedError } from "./errors.js"
-import { HeadFilter } from "./HeadFilter.js"
+import { closedError, resetError } from "./errors.js"
+import { SocketTap } from "./SocketTap.js"
 
 const MAX_HEADER_BYTES = 64 * 1024
 
@@ -31,18 +31,14 @@ export interface Outgoing {
  */
 export class Http1Connection {
   readonly socket: Socket
-  readonly head = new HeadFilter()
+  readonly tap: SocketTap
   handler: ResponseHandler | undefined
   readonly #client: Client
 
   constructor(origin: string, socket: Socket) {
     this.socket = socket
     socket.on("error", (error) => this.handler?.onSocketError(error))
-    const push = socket.push.bind(socket)
-    socket.push = (chunk: Buffer | null): boolean => {
-      const passed = chunk === null ? null : this.head.pass(chunk)
-      return passed === undefined || push(passed)
-    }
+    this.tap = new SocketTap(socket, () => this.handler?.onSocketError(resetError()))
 
     let unused: Socket | undefined = socket
     this.#client = new Client(origin, {
@@ -61,7 +57,7 @@ export class Http1Connection {
   }
 
   get isUsable(): boolean {
-    return !this.socket.destroyed && this.socket.readable && this.socket.writableLength === 0
+    return !this.socket.destroyed && !this.tap.isHungUp && this.socket.writableLength === 0
   }
 
   send({ method, path, headers, body, upgrade }: Outgoing, handler: ResponseHandler): void {

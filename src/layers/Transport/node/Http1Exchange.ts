@@ -8,8 +8,11 @@ import { TransportError } from "../../../schemas/TransportError.js"
 import type { DirectResponse, Receiver } from "../../../services/DirectTransport.js"
 import type { Exchange } from "../../../services/Transport.js"
 import { ChunkQueue } from "../ChunkQueue.js"
-import { networkError } from "./errors.js"
+import { headError, networkError, protocolError, resetError } from "./errors.js"
 import type { Http1Connection, Outgoing, ResponseHandler } from "./Http1Connection.js"
+
+/** No other transfer coding is asked for, and undici would pass its bytes on as the body. */
+const PLAIN_TRANSFER = /^(?:chunked|identity)$/i
 
 const fieldsOf = (raw: ReadonlyArray<Buffer>): Fields => {
   const fields = new Fields()
@@ -77,17 +80,25 @@ export class Http1Exchange implements ResponseHandler {
     }
     this.#abort = abort
     this.#isSent = true
-    this.#lease.connection.head.expectHead()
+    this.#lease.connection.tap.head.expectHead()
     this.#exchange.report("sending")
   }
 
   onHeaders(status: number, rawHeaders: Array<Buffer>, resume: () => void, statusText: string): boolean {
     if (status < 200) {
-      this.onError(new TransportError({ code: "EPROTO", message: "too many interim responses", sent: true }))
+      this.onError(protocolError(`the server sent too many interim responses, or a stray ${String(status)}`))
       return true
     }
-    this.#takeHead(status, rawHeaders, statusText)
-    this.#resume = resume
+    const coding = this.#takeHead(status, rawHeaders, statusText).headers["transfer-encoding"]
+    if (coding !== undefined && !PLAIN_TRANSFER.test(coding) && !hasNoContent(this.#request.method, status)) {
+      this.#head = undefined
+      this.#hasHead = false
+      this.onError(protocolError("the response has a Transfer-Encoding other than chunked"))
+      return true
+    }
+    this.#resume = () => {
+      if (!this.#isOver) this.#lease.connection.tap.resumeParser(resume)
+    }
     // A small body follows in the same read, and is then handed over whole, with no queue in between.
     queueMicrotask(this.#openBody)
     return true
@@ -98,13 +109,16 @@ export class Http1Exchange implements ResponseHandler {
     const write = (bytes: Uint8Array): Effect.Effect<void, TransportError> =>
       Effect.async((resume) => {
         socket.write(bytes, (error) => {
-          resume(error ? Effect.fail(networkError(error, true)) : Effect.void)
+          // Node calls a write that was abandoned with its socket a success.
+          const failure = error ?? (socket.destroyed ? resetError() : undefined)
+          resume(failure ? Effect.fail(networkError(failure, true)) : Effect.void)
         })
       })
+    this.#lease.connection.tap.isUpgraded = true
     this.#head = { ...head, write }
     this.#resume = () => socket.resume()
     this.#openBody()
-    socket.on("data", (chunk: Buffer) => this.onData(chunk) || socket.pause())
+    socket.on("data", (chunk: Buffer) => this.#queue?.push(chunk) === false && socket.pause())
     socket.once("end", () => {
       socket.destroy()
       this.onComplete(null)
@@ -116,8 +130,11 @@ export class Http1Exchange implements ResponseHandler {
   }
 
   onData(chunk: Buffer): boolean {
-    if (this.#queue) return this.#queue.push(chunk)
-    this.#chunks.push(chunk)
+    if (this.#queue === undefined) this.#chunks.push(chunk)
+    else if (!this.#queue.push(chunk)) {
+      this.#lease.connection.tap.parserPaused()
+      return false
+    }
     return true
   }
 
@@ -144,17 +161,18 @@ export class Http1Exchange implements ResponseHandler {
     if (head && hasNoContent(this.#request.method, head.status)) this.#respond(NO_BYTES)
     this.#openBody()
     this.#drop()
-    const failure = networkError(error, this.#isSent)
+    const failure = (this.#hasHead ? networkError : headError)(error, this.#isSent)
     if (this.#hasHead) this.#queue?.end(failure)
     else if (this.#isSent || failure.reason !== undefined || !this.#lease.replace()) this.#receiver.fail(failure)
   }
 
   #takeHead(status: number, rawHeaders: Array<Buffer>, statusText: string): DirectResponse {
     const { headers, setCookies } = fieldsOf(rawHeaders)
-    const { httpVersion } = this.#lease.connection.head
+    const { httpVersion } = this.#lease.connection.tap.head
     const trailers = (): HeaderRecord | undefined => this.#trailers
     this.#hasHead = true
-    this.#endsWithConnection = headers["content-length"] === undefined && headers["transfer-encoding"] === undefined
+    this.#endsWithConnection =
+      headers["content-length"] === undefined && headers["transfer-encoding"]?.toLowerCase() !== "chunked"
     return (this.#head = { status, statusText, httpVersion, headers, setCookies, body: NO_BYTES, trailers })
   }
 
@@ -173,7 +191,8 @@ export class Http1Exchange implements ResponseHandler {
 
   #drop(): void {
     this.#isOver = true
-    this.#abort?.(new Error("cancelled"))
+    // On a reset undici completes a body that has no length, and throws out of the event loop if it was aborted first.
+    if (!this.#lease.connection.socket.destroyed) this.#abort?.(new Error("cancelled"))
     this.#lease.connection.close()
     this.#lease.release()
   }

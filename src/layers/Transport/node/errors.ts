@@ -2,7 +2,9 @@ import { messageOf } from "../../../rules/InputError.js"
 import { TransportError } from "../../../schemas/TransportError.js"
 
 const codeOf = (thrown: unknown): string => {
-  const { code } = (thrown ?? {}) as { readonly code?: unknown }
+  const { code, name } = (thrown ?? {}) as { readonly code?: unknown; readonly name?: unknown }
+  // undici's parser errors lose their code.
+  if (name === "HTTPParserError") return messageOf(thrown).includes("EOF state") ? "HPE_INVALID_EOF_STATE" : "EPROTO"
   return typeof code === "string" ? code : "EUNKNOWN"
 }
 
@@ -38,6 +40,21 @@ export const tlsError = (thrown: unknown, sent: boolean): TransportError => {
 /** A connection that drops in the middle of a handshake is the network's doing, and worth a retry. */
 export const handshakeError = (thrown: unknown): TransportError =>
   /^E(?:CONN|PIPE|TIMEDOUT|HOST|NET)/.test(codeOf(thrown)) ? networkError(thrown, false) : tlsError(thrown, false)
+
+export const resetError = (): TransportError =>
+  new TransportError({ code: "ECONNRESET", message: "the connection was reset", sent: true })
+
+export const protocolError = (message: string): TransportError =>
+  new TransportError({ code: "EPROTO", message, sent: true })
+
+/** The failure of a response whose head was refused, which undici words as a closed connection or a short body. */
+export const headError = (thrown: unknown, sent: boolean): TransportError => {
+  if (codeOf(thrown) === "UND_ERR_RES_CONTENT_LENGTH_MISMATCH") {
+    return protocolError("the response's head is malformed, or states its length in more than one way")
+  }
+  const isUnaskedUpgrade = codeOf(thrown) === "UND_ERR_SOCKET" && messageOf(thrown) === "bad upgrade"
+  return isUnaskedUpgrade ? protocolError("the server switched protocols unasked") : networkError(thrown, sent)
+}
 
 export const closedError = (sent: boolean): TransportError =>
   new TransportError({ reason: "Closed", code: "ECLOSED", message: "the client is closed", sent })

@@ -1,0 +1,68 @@
+import type { Socket } from "node:net"
+import { HeadFilter } from "./HeadFilter.js"
+
+type Written = (error?: Error | null) => void
+
+const isHangUp = (error: NodeJS.ErrnoException): boolean => error.code === "EPIPE" || error.code === "ECONNRESET"
+
+/** Stands between a socket and undici's parser, and mends what Node and undici get wrong as a connection ends. */
+export class SocketTap {
+  readonly head = new HeadFilter()
+  /** The server has stopped sending, or stopped listening. */
+  isHungUp = false
+  /** After a 101 the writer hears of its own failures. */
+  isUpgraded = false
+  readonly #push: (chunk: Buffer | null) => boolean
+  #isPaused = false
+  #holdsEnd = false
+
+  constructor(socket: Socket, onReset: () => void) {
+    this.#push = socket.push.bind(socket)
+    socket.push = (chunk: Buffer | null): boolean => {
+      if (chunk !== null) {
+        const passed = this.head.pass(chunk)
+        return passed === undefined || this.#push(passed)
+      }
+      // Node reports a reset that arrives along with data as a clean end. Only a reset leaves the socket with no peer.
+      if (!this.isHungUp && socket.remoteAddress === undefined) onReset()
+      this.isHungUp = this.#holdsEnd = true
+      this.#passEnd()
+      return false
+    }
+
+    // Node destroys a socket when a write fails, and with it an answer such as a 413 that is waiting to be read. So the
+    // write is left pending, and the reading side, which ends next, decides the outcome.
+    const patiently =
+      (written: Written): Written =>
+      (error) => {
+        if (!error || this.isUpgraded || !isHangUp(error)) written(error)
+      }
+    const write = socket._write.bind(socket)
+    const writev = socket._writev?.bind(socket)
+    socket._write = (chunk, encoding, written) => {
+      write(chunk, encoding, patiently(written))
+    }
+    if (writev) {
+      socket._writev = (chunks, written) => {
+        writev(chunks, patiently(written))
+      }
+    }
+  }
+
+  /** A paused parser would take the end of the connection for a cut, even with the whole body in hand. */
+  parserPaused(): void {
+    this.#isPaused = true
+  }
+
+  resumeParser(resume: () => void): void {
+    this.#isPaused = false
+    resume()
+    this.#passEnd()
+  }
+
+  #passEnd(): void {
+    if (!this.#holdsEnd || this.#isPaused) return
+    this.#holdsEnd = false
+    this.#push(null)
+  }
+}
