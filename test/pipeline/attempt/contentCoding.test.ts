@@ -1,0 +1,57 @@
+import { describe, expect, it } from "@effect/vitest"
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib"
+import { Effect } from "effect"
+import { drip, liveClient, rawServer } from "../../support/servers.js"
+
+const TEXT = "hello hello hello"
+const gzip = gzipSync(TEXT)
+const CODED = [
+  ["gzip", gzip],
+  ["deflate", deflateSync(TEXT)],
+  ["deflate", deflateRawSync(TEXT)],
+  ["br", brotliCompressSync(TEXT)],
+  ["gzip, br", brotliCompressSync(gzip)],
+  ["X-GZIP", Buffer.concat([gzipSync("hello "), gzipSync("hello hello")])]
+] as const
+
+describe.each(["whole", "dripped"])("a compressed body, %s", (pace) => {
+  const get = (coding: string, bytes: Buffer, options: Parameters<typeof liveClient>[0] = {}) =>
+    Effect.gen(function* () {
+      const head = `HTTP/1.1 200 OK\r\ncontent-encoding: ${coding}\r\ncontent-length: ${String(bytes.length)}\r\n\r\n`
+      const { url } = yield* rawServer((socket) =>
+        pace === "whole"
+          ? socket.write(Buffer.concat([Buffer.from(head), bytes]))
+          : socket.write(head, () => void drip(socket, bytes))
+      )
+      return yield* (yield* liveClient(options)).get(url)
+    })
+
+  it.scopedLive.each(CODED)("is decoded, padded or not: %#", ([coding, bytes]) =>
+    Effect.gen(function* () {
+      expect(yield* (yield* get(coding, bytes)).text).toBe(TEXT)
+      expect(yield* (yield* get(coding, Buffer.concat([bytes, Buffer.alloc(9)]))).text).toBe(TEXT)
+    })
+  )
+
+  it.scopedLive.each([
+    ...CODED.map(([coding, bytes]) => [coding, bytes.subarray(0, -2)] as const),
+    ["gzip", Buffer.from(TEXT)],
+    ["zstd", gzip],
+    ["gzip,".repeat(6), gzip]
+  ] as const)("fails when cut, mislabelled or unsupported: %#", ([coding, bytes]) =>
+    Effect.gen(function* () {
+      expect(yield* Effect.flip(get(coding, bytes))).toMatchObject({ reason: { _tag: "Decode" } })
+    })
+  )
+
+  it.scopedLive("is held to its limit after decoding", () =>
+    Effect.gen(function* () {
+      const bomb = gzipSync(gzipSync(Buffer.alloc(8_000_000)))
+      const error = yield* Effect.flip(get("gzip, gzip", bomb, { maxBodyBytes: 1000 }))
+      expect(error).toMatchObject({ reason: { _tag: "TooLarge", limit: 1000 } })
+      const cut = yield* get("gzip", gzip, { maxBodyBytes: { limit: 5, truncate: true } })
+      expect([cut.truncated, yield* cut.text]).toEqual([true, "hello"])
+      expect((yield* get("gzip", gzip, { maxBodyBytes: TEXT.length })).truncated).toBe(false)
+    })
+  )
+})
