@@ -1,5 +1,20 @@
-import { Cause, Clock, Deferred, Duration, Effect, Exit, Fiber, FiberId, Layer, Random, Supervisor } from "effect"
-import { TestClock, TestContext } from "effect"
+import {
+  Cause,
+  Clock,
+  Deferred,
+  Duration,
+  Effect,
+  Exit,
+  Fiber,
+  FiberId,
+  Layer,
+  Logger,
+  LogLevel,
+  Random,
+  Supervisor,
+  TestClock,
+  TestContext
+} from "effect"
 import { type ClientState, Http } from "effect-courier"
 import { type MockRequest, MockTransport } from "effect-courier/testing"
 import { clientLayer, makeCall } from "./client.js"
@@ -109,6 +124,8 @@ export const runWorld = (seed: number): Effect.Effect<History> => {
     return { plan, outcomes: outcomes.map((outcome) => ({ ...outcome })), visits, requests, left }
   }).pipe(
     Effect.provide(Layer.provideMerge(clientLayer(plan), serverLayer(plan, visits))),
+    // On a busy machine the TestClock warns that its fibers are slow to suspend.
+    Logger.withMinimumLogLevel(LogLevel.Error),
     Effect.withRandom(Random.make(seed)),
     Effect.provide(Layer.fresh(TestContext.TestContext))
   )
