@@ -8,7 +8,25 @@ const MOST_BYTES = 4096
 /** As in browsers. It also bounds the size of a `Cookie` header. */
 const MOST_PER_DOMAIN = 180
 
-const usedAt = ({ lastAccessed }: Tough.Cookie): number => (lastAccessed instanceof Date ? lastAccessed.getTime() : 0)
+/** Attributes take memory too. */
+const MOST_LINE_BYTES = 8192
+/** One such character in a stored cookie would make every later request to its site invalid. */
+const UNSENDABLE = /[^\t\x20-\x7e\x80-\xff]/
+
+/** The library decodes a path before it matches it, so that `Path=/a%20b` would match nothing. */
+const undecoded = ({ origin, pathname }: URL): string => origin + pathname.replaceAll("%", "%25")
+
+/** The library trims the byte A0 as a space, though it ends many UTF-8 characters. This stands in for it. */
+const A0_STAND_IN = "\ue0a0"
+
+const parse = (tough: typeof Tough, line: string): Tough.Cookie | undefined => {
+  if (line.length > MOST_LINE_BYTES || UNSENDABLE.test(line)) return undefined
+  const cookie = tough.Cookie.parse(line.replaceAll("\xa0", A0_STAND_IN))
+  if (cookie === undefined || cookie.key.length + cookie.value.length > MOST_BYTES) return undefined
+  cookie.key = cookie.key.replaceAll(A0_STAND_IN, "\xa0")
+  cookie.value = cookie.value.replaceAll(A0_STAND_IN, "\xa0")
+  return cookie
+}
 
 /** A tough-cookie jar that is bounded, and that expires cookies by the time it is told and not by the system's. */
 export class Cookies {
@@ -18,6 +36,9 @@ export class Cookies {
   readonly #most: number
   /** At least as many as are stored. */
   #count = 0
+  /** The order of use. The library's `lastAccessed` is the system's time on a read and ours on a write. */
+  readonly #lastUse = new WeakMap<Tough.Cookie, number>()
+  #uses = 0
 
   constructor(tough: typeof Tough, most: number) {
     this.#tough = tough
@@ -27,28 +48,30 @@ export class Cookies {
   }
 
   header(url: URL, now: number): Option.Option<string> {
-    const matching = this.#jar.getCookiesSync(url.href, { expire: false, sort: true })
+    const matching = this.#jar.getCookiesSync(undecoded(url), { expire: false, sort: true })
     const live = matching.filter((cookie) => !this.#dropIfExpired(cookie, now)).sort(this.#tough.cookieCompare)
+    for (const cookie of live) this.#lastUse.set(cookie, ++this.#uses)
     return live.length === 0 ? Option.none() : Option.some(live.map((cookie) => cookie.cookieString()).join("; "))
   }
 
   store(url: URL, lines: ReadonlyArray<string>, now: number): void {
     for (const line of lines) {
-      const cookie = this.#tough.Cookie.parse(line)
-      if (cookie === undefined || cookie.key.length + cookie.value.length > MOST_BYTES) continue
+      const cookie = parse(this.#tough, line)
+      if (cookie === undefined) continue
       // The library counts Max-Age from the last use, so that a cookie in use would never expire.
       if (cookie.maxAge !== null) {
         const seconds = Number(cookie.maxAge)
         cookie.expires = new Date(seconds > 0 ? Math.min(now + seconds * 1000, 8.64e15) : -1)
         cookie.maxAge = null
       }
-      const stored = this.#jar.setCookieSync(cookie, url.href, { ignoreError: true, now: new Date(now) })
+      const stored = this.#jar.setCookieSync(cookie, undecoded(url), { ignoreError: true, now: new Date(now) })
       if (stored === undefined || this.#dropIfExpired(stored, now)) continue
-      this.#keepNewest(this.#inDomain(stored.domain ?? ""), MOST_PER_DOMAIN)
+      this.#lastUse.set(stored, ++this.#uses)
+      this.#keepNewest(this.#inDomain(stored.domain ?? ""), MOST_PER_DOMAIN, now)
       if (++this.#count <= this.#most) continue
       const all = this.all()
       // Making room for a tenth more keeps this pass over all cookies rare.
-      this.#count = all.length > this.#most ? this.#keepNewest(all, Math.ceil(this.#most * 0.9)) : all.length
+      this.#count = all.length > this.#most ? this.#keepNewest(all, Math.ceil(this.#most * 0.9), now) : all.length
     }
   }
 
@@ -60,11 +83,12 @@ export class Cookies {
     return Object.values(this.#store.idx[domain] ?? {}).flatMap((byName) => Object.values(byName))
   }
 
-  #keepNewest(cookies: ReadonlyArray<Tough.Cookie>, most: number): number {
+  #keepNewest(cookies: ReadonlyArray<Tough.Cookie>, most: number, now: number): number {
     if (cookies.length <= most) return cookies.length
-    const oldestFirst = cookies.toSorted((a, b) => usedAt(a) - usedAt(b) || a.creationIndex - b.creationIndex)
+    const live = cookies.filter((cookie) => !this.#dropIfExpired(cookie, now))
+    const oldestFirst = live.sort((a, b) => (this.#lastUse.get(a) ?? 0) - (this.#lastUse.get(b) ?? 0))
     for (const cookie of oldestFirst.slice(0, -most)) this.#remove(cookie)
-    return most
+    return Math.min(most, live.length)
   }
 
   #dropIfExpired(cookie: Tough.Cookie, now: number): boolean {
