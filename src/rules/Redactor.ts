@@ -1,29 +1,30 @@
 import type { HeaderRecord } from "./headers.js"
-import { percentDecoded } from "./url.js"
+import { mask, type Needle, REDACTED, spellings } from "./mask.js"
 
-export const REDACTED = "REDACTED"
+export { REDACTED }
 
 const SECRET_NAME =
   /authorization|cookie|api[-_]?key|(?:access|private|subscription|functions)[-_]?key|token(?!s|[-_]?type)|secret|passw|session|signature|credential|assertion|jwt|^(?:x-)?auth$|^dpop$/i
 // Shorter text turns up everywhere by chance, and masking it would only make messages unreadable.
 const MIN_SECRET_LENGTH = 4
 const MIN_GUESSED_LENGTH = 8
-const JSON_STRING_FIELD = /"((?:[^"\\]|\\.){1,80})"(\s*:\s*)"(?:[^"\\]|\\.)*(?:"|$)/g
-const FORM_FIELD = /(^|[?&])([\w.-]{1,80})=[^&\s"'<>]+/g
+// A redirect lets a server choose the query, and each value costs a pass over the text.
+const MAX_QUERY_VALUES = 100
+const JSON_FIELD = /"((?:[^"\\]|\\.){1,80})"(\s*:\s*)(?:"(?:[^"\\]|\\.)*(?:"|\\?$)|(-?\d[\d.e+-]*))/gis
+const FORM_FIELD = /(^|[?&\s;"'])([\w.-]{1,80})=[^&\s"'<>\\]+/g
 
-const spellings = (secret: string): ReadonlyArray<string> => {
-  const form = new URLSearchParams([["", secret]]).toString().slice(1)
-  const json = JSON.stringify(secret).slice(1, -1)
-  const strict = form.replaceAll("+", "%20").replaceAll("*", "%2A").replaceAll("%7E", "~")
-  const component = strict.replace(/%2[1789A]/g, percentDecoded)
-  const reserved = strict.replace(/%(?:2[13-9A-CF]|3[ABDF]|40|5[BD])/g, percentDecoded)
-  return [secret, form, strict, component, reserved, json, json.replaceAll("/", "\\/")]
+const needlesOf = (secrets: Iterable<string>, isWord: (secret: string) => boolean): ReadonlyArray<Needle> =>
+  [...new Set(secrets)].flatMap((secret) => spellings(secret).map((text) => ({ text, isWord: isWord(secret) })))
+
+interface Known {
+  /** The values of what is `Redacted`, however short. */
+  readonly inUrl: ReadonlyArray<Needle>
+  readonly inHost: ReadonlyArray<Needle>
+  readonly certain: ReadonlyArray<Needle>
+  /** With query and cookie values, which only may be secret. */
+  readonly all: ReadonlyArray<Needle>
+  readonly queried: ReadonlySet<string>
 }
-
-const mask = (text: string, secrets: Iterable<string>): string =>
-  [...new Set([...secrets].flatMap(spellings))]
-    .sort((a, b) => b.length - a.length)
-    .reduce((masked, secret) => masked.replaceAll(secret, REDACTED), text)
 
 /** A URL or a reference without its query values, fragment and user information. */
 export const withoutValues = (url: string): string => {
@@ -47,6 +48,7 @@ export class Redactor {
   readonly #names: ReadonlyArray<string | RegExp>
   readonly #secrets: Array<string> = []
   readonly #sent: Array<Sent> = []
+  #known: Known | undefined = undefined
 
   /** `names` are further headers and body fields whose values are secret; strings are in lower case. */
   constructor(names: ReadonlyArray<string | RegExp> = []) {
@@ -54,7 +56,9 @@ export class Redactor {
   }
 
   add(secret: string): void {
-    if (secret !== "" && !this.#secrets.includes(secret)) this.#secrets.push(secret)
+    if (secret === "" || this.#secrets.includes(secret)) return
+    this.#secrets.push(secret)
+    this.#known = undefined
   }
 
   /** Notes a request, whose credentials, cookies and query values are then masked too. */
@@ -62,6 +66,7 @@ export class Redactor {
     // The first and the latest suffice, and an hour of retries must not pile up.
     if (this.#sent.length === 16) this.#sent.splice(1, 1)
     this.#sent.push(request)
+    this.#known = undefined
   }
 
   /** Takes over what another call knows, when its outcome is shared. */
@@ -71,27 +76,35 @@ export class Redactor {
   }
 
   isSecretName(name: string): boolean {
-    const matches = (other: string | RegExp): boolean =>
-      typeof other === "string" ? other === name.toLowerCase() : name.search(other) !== -1
-    return SECRET_NAME.test(name) || this.#names.some(matches)
+    return SECRET_NAME.test(name) || this.#isListed(name)
   }
 
   url(url: URL | string): string {
     const bare = withoutValues(String(url))
     if (this.#secrets.length === 0) return bare
     const [, origin = "", rest = ""] = /^((?:[^/]*\/\/[^/]*)?)(.*)$/s.exec(bare) ?? []
-    const inHost = this.#secrets.filter((secret) => secret.length >= MIN_SECRET_LENGTH)
-    const lowered = inHost.map((secret) => secret.toLowerCase())
-    return mask(origin, [...inHost, ...lowered]) + mask(rest, this.#secrets)
+    const { inHost, inUrl } = this.#learn()
+    return mask(origin, inHost) + mask(rest, inUrl)
   }
 
-  text(text: string): string {
-    return this.#maskFields(mask(text, this.#known(true)))
+  /** Masks the first `length` characters, and drops the rest. A secret that the cut would halve is masked too. */
+  text(text: string, length?: number): string {
+    return this.#maskFields(mask(text, this.#learn().all, length))
   }
 
   /** Masks only what is surely a secret, for text that the caller goes on to use as data. */
   credentials(text: string): string {
-    return mask(text, this.#known(false))
+    return mask(text, this.#learn().certain)
+  }
+
+  /** `text` for a field of a parsed document, which masking its source could make unreadable. */
+  field(name: string, value: unknown): unknown {
+    if (typeof value === "string") return this.isSecretName(name) ? REDACTED : this.text(value)
+    if (typeof value === "object" && value !== null && !Array.isArray(value)) {
+      return Object.fromEntries(Object.entries(value).map(([key, item]) => [this.text(key), item]))
+    }
+    if (typeof value !== "number") return value
+    return this.#isListed(name) || this.text(String(value)) !== String(value) ? REDACTED : value
   }
 
   /** Whether this is the value of something `Redacted`. */
@@ -100,44 +113,62 @@ export class Redactor {
   }
 
   headers(headers: HeaderRecord): HeaderRecord {
-    const known = this.#known(true)
+    const { all } = this.#learn()
     const show = (name: string, value: string): string => {
-      if (this.isSecretName(name)) return REDACTED
-      if (/^(?:(?:content-)?location|referer)$/.test(name)) return mask(this.url(value), known)
-      return mask(
-        name === "link" ? value.replace(/<([^<>]*)>/g, (_, url: string) => `<${this.url(url)}>`) : value,
-        known
-      )
+      if (this.isSecretName(name) || this.isSecret(value)) return REDACTED
+      if (/^(?:(?:content-)?location|referer)$/.test(name)) return mask(this.url(value), all)
+      return mask(name === "link" ? value.replace(/<([^<>]*)>/g, (_, url: string) => `<${this.url(url)}>`) : value, all)
     }
     return Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, show(name, value)]))
   }
 
+  #isListed(name: string): boolean {
+    return this.#names.some((other) =>
+      typeof other === "string" ? other === name.toLowerCase() : name.search(other) !== -1
+    )
+  }
+
   #maskFields(text: string): string {
-    const queried = new Set(this.#sent.flatMap(({ url }) => [...url.searchParams.keys()]))
+    const { queried } = this.#learn()
     return text
-      .replace(JSON_STRING_FIELD, (field, name: string, colon: string) =>
-        this.isSecretName(name) ? `"${name}"${colon}"${REDACTED}"` : field
-      )
+      .replace(JSON_FIELD, (field, name: string, colon: string, number: string | undefined) => {
+        // A number under a name such as "session_count" is no secret, unless the user says so.
+        const isSecret = number === undefined ? this.isSecretName(name) : this.#isListed(name)
+        return isSecret ? `"${name}"${colon}"${REDACTED}"` : field
+      })
       .replace(FORM_FIELD, (field, before: string, name: string) =>
         this.isSecretName(name) || queried.has(name) ? `${before}${name}=${REDACTED}` : field
       )
   }
 
-  #known(withGuesses: boolean): ReadonlyArray<string> {
-    const certain = [...this.#secrets]
+  #learn(): Known {
+    if (this.#known) return this.#known
+    const sure = [...this.#secrets]
     const guessed: Array<string> = []
+    const queried = new Set<string>()
     for (const { url, headers } of this.#sent) {
-      for (const [name, value] of url.searchParams) (this.isSecretName(name) ? certain : guessed).push(value)
+      for (const [name, value] of [...url.searchParams].slice(0, MAX_QUERY_VALUES)) {
+        queried.add(name)
+        const values = this.isSecretName(name) ? sure : guessed
+        values.push(value)
+      }
       for (const [name, value] of Object.entries(headers)) {
-        if (!this.isSecretName(name)) continue
-        certain.push(value)
+        if (!this.isSecretName(name) && !this.isSecret(value)) continue
+        sure.push(value)
         if (name === "cookie") guessed.push(...value.split(";").map((pair) => pair.replace(/^[^=]*=/, "")))
-        else certain.push(value.replace(/^\S+ +/, ""))
+        else sure.push(value.replace(/^\S+ +/, ""))
       }
     }
-    return [
-      ...certain.filter((secret) => secret.length >= MIN_SECRET_LENGTH),
-      ...guessed.filter((secret) => withGuesses && secret.length >= MIN_GUESSED_LENGTH)
-    ]
+    const isLongEnough = (secret: string): boolean => secret.length >= MIN_SECRET_LENGTH
+    const certain = needlesOf(sure.filter(isLongEnough), (secret) => secret.length < MIN_GUESSED_LENGTH)
+    const likely = guessed.filter((value) => value.length >= MIN_GUESSED_LENGTH)
+    const hostParts = this.#secrets.filter(isLongEnough).flatMap((secret) => [secret, secret.toLowerCase()])
+    return (this.#known = {
+      inUrl: needlesOf(this.#secrets, () => false),
+      inHost: needlesOf(hostParts, () => false),
+      certain,
+      all: [...certain, ...needlesOf(likely, () => true)],
+      queried
+    })
   }
 }

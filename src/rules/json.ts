@@ -34,10 +34,10 @@ export const isNestedTooDeep = (text: string): boolean => {
 }
 
 /** Throws an `InputError` that, unlike the engine's own, quotes none of the text. */
-export const parseJson = (text: string): unknown => {
+export const parseJson = (text: string, reviver?: (key: string, value: unknown) => unknown): unknown => {
   if (isNestedTooDeep(text)) throw new InputError(`JSON is nested more than ${String(MAX_JSON_DEPTH)} deep`)
   try {
-    return JSON.parse(text)
+    return JSON.parse(text, reviver)
   } catch (error) {
     if (text.trim() === "") throw new InputError("expected JSON, but the body is empty")
     const position = /at position (\d+)/.exec((error as Error).message)?.[1]

@@ -1,5 +1,7 @@
 import type * as Effect from "effect/Effect"
+import { stringifyCircular } from "effect/Inspectable"
 import type * as ParseResult from "effect/ParseResult"
+import * as Redacted from "effect/Redacted"
 import type * as Stream from "effect/Stream"
 import { type AnySchema, encoderOf, type TypeOf } from "./AnySchema.js"
 
@@ -7,14 +9,30 @@ import { type AnySchema, encoderOf, type TypeOf } from "./AnySchema.js"
 export class EncodedBody {
   readonly _tag = "EncodedBody"
   // Private, so that logging a call's options shows none of the value.
-  readonly #encode: () => Effect.Effect<unknown, ParseResult.ParseIssue>
+  readonly #value: unknown
+  readonly #schema: AnySchema
 
-  constructor(encode: () => Effect.Effect<unknown, ParseResult.ParseIssue>) {
-    this.#encode = encode
+  constructor(schema: AnySchema, value: unknown) {
+    this.#schema = schema
+    this.#value = value
   }
 
   encode(): Effect.Effect<unknown, ParseResult.ParseIssue> {
-    return this.#encode()
+    return encoderOf(this.#schema)(this.#value)
+  }
+
+  /** Reports what is `Redacted` in the value, as encoding turns it into plain text. */
+  eachSecret(report: (secret: string) => void): void {
+    const parts = new Set<unknown>([this.#value])
+    for (const part of parts) {
+      if (Redacted.isRedacted(part)) {
+        const secret = Redacted.value(part)
+        report(typeof secret === "object" ? stringifyCircular(secret) : String(secret as string))
+      } else if (typeof part === "object" && part !== null && !ArrayBuffer.isView(part)) {
+        const items = Symbol.iterator in part ? (part as Iterable<unknown>) : Object.values(part)
+        for (const item of items) if (typeof item === "object") parts.add(item)
+      }
+    }
   }
 }
 
@@ -38,8 +56,7 @@ export type Body<R = never> =
 
 export const Body = {
   /** Encodes `value` through `schema`. Under `body` or `json` it is sent as JSON, and under `form` as a form. */
-  encode: <S extends AnySchema<never>>(schema: S, value: TypeOf<S>): EncodedBody =>
-    new EncodedBody(() => encoderOf(schema)(value)),
+  encode: <S extends AnySchema<never>>(schema: S, value: TypeOf<S>): EncodedBody => new EncodedBody(schema, value),
 
   /** Streams a file, with its length. Default type: `application/octet-stream`. */
   file: (path: string | URL, options?: { readonly contentType?: string | undefined }): FileBody =>

@@ -3,7 +3,7 @@ import { NodeInspectSymbol } from "effect/Inspectable"
 import * as Redacted from "effect/Redacted"
 import type { HeaderRecord } from "../rules/headers.js"
 import { mergeQuery } from "../rules/params.js"
-import type { Redactor } from "../rules/Redactor.js"
+import { REDACTED, type Redactor } from "../rules/Redactor.js"
 import type { RequestBody } from "./Body.js"
 import type { CallFields } from "./errors.js"
 
@@ -76,7 +76,8 @@ export class RequestValue<Trip extends HttpRequest[typeof TripKey]> implements H
 export const callFieldsOf = (request: HttpRequest): CallFields => {
   const { attempts, sent, idempotencyKey, redactor } = request[TripKey].call
   const fields = { method: request.method, url: redactor.url(request.url), attempts, sent }
-  return idempotencyKey === undefined ? fields : { ...fields, idempotencyKey }
+  if (idempotencyKey === undefined) return fields
+  return { ...fields, idempotencyKey: redactor.isSecret(idempotencyKey) ? REDACTED : idempotencyKey }
 }
 
 type Text = string | Redacted.Redacted

@@ -2,7 +2,8 @@ import * as Effect from "effect/Effect"
 import { NodeInspectSymbol } from "effect/Inspectable"
 import type { HeaderRecord } from "../rules/headers.js"
 import { Redactor } from "../rules/Redactor.js"
-import { decodeText } from "../rules/text.js"
+import { statusTextOf } from "../rules/statusText.js"
+import { decodeText, oneLine } from "../rules/text.js"
 import { type Verdict, verdictOfStatus } from "../rules/verdict.js"
 import type { AnySchema, TypeOf } from "./AnySchema.js"
 import type { ByteSource } from "./ByteSource.js"
@@ -117,6 +118,12 @@ export class ResponseValue implements HttpResponse {
     return request ? callFieldsOf(request) : { method: "", url: this.redactor.url(this.url), attempts: 0, sent: false }
   }
 
+  /** The server's own phrase may echo a secret. */
+  get shownStatusText(): string {
+    const usual = statusTextOf(this.status)
+    return this.statusText === usual ? usual : oneLine(this.redactor.text(this.statusText, 400), 100) || usual
+  }
+
   get text(): Effect.Effect<string> {
     return Effect.sync(() => decodeText(this.bytes, this.headers["content-type"]))
   }
@@ -130,7 +137,7 @@ export class ResponseValue implements HttpResponse {
   }
 
   toJSON(): unknown {
-    const { status, statusText, attempts, cache, timings, redactor } = this
+    const { status, shownStatusText: statusText, attempts, cache, timings, redactor } = this
     const [url, headers] = [redactor.url(this.url), redactor.headers(this.headers)]
     return { status, statusText, url, headers, bytes: this.bytes.length, attempts, cache, timings }
   }

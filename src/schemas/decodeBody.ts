@@ -19,6 +19,8 @@ const fail = (response: ResponseValue, mismatch: Mismatch): Effect.Effect<never,
     )
   )
 
+const isMismatch = (error: unknown): boolean => error instanceof HttpError
+
 const textOf = (response: ResponseValue): string => decodeText(response.bytes, response.headers["content-type"])
 
 export const readJson = (response: ResponseValue): Effect.Effect<unknown, HttpError> => {
@@ -28,51 +30,59 @@ export const readJson = (response: ResponseValue): Effect.Effect<unknown, HttpEr
   } catch (error) {
     const type = oneLine(mediaType(response.headers["content-type"]), 60)
     const description = messageOf(error) + (type === "" || isJsonType(type) ? "" : ` (its type is ${type})`)
-    return fail(response, { path: [], description, excerpt: oneLine(response.redactor.text(text.slice(0, 8192)), 200) })
+    return fail(response, { path: [], description, excerpt: oneLine(response.redactor.text(text, 8192), 200) })
   }
+}
+
+/** Wraps the decoding of a schema that runs effects, which may take any time. */
+export type Bound<E> = <A>(decoding: Effect.Effect<A, HttpError>) => Effect.Effect<A, HttpError | E>
+
+// A schema's transformation can throw on what the server sent, which must not be a defect.
+const threw = (response: ResponseValue, thrown: unknown): Effect.Effect<never, HttpError> => {
+  if (thrown instanceof RangeError && /call stack/i.test(thrown.message)) return fail(response, TOO_DEEP)
+  const description = `its schema threw: ${oneLine(response.redactor.text(messageOf(thrown), 8192), 200)}`
+  return fail(response, { path: [], description, excerpt: "" })
 }
 
 /** Decodes a value that was read from the response. */
-export const decodeValue = (
+export const decodeValue = <E = never>(
   response: ResponseValue,
   schema: AnySchema,
-  value: unknown
-): Effect.Effect<unknown, HttpError> => {
-  const mismatch = (issue: ParseResult.ParseIssue): Effect.Effect<never, HttpError> =>
-    unlessTooDeep(response, () => fail(response, describeIssue(issue, response.redactor, true)))
-  return unlessTooDeep(response, () => {
-    const decoded = decoderOf(schema)(value)
-    return Either.isEither(decoded) && Either.isRight(decoded)
-      ? Effect.succeed(decoded.right)
-      : Effect.catchAll(decoded, mismatch)
-  })
-}
-
-const unlessTooDeep = <A>(
-  response: ResponseValue,
-  run: () => Effect.Effect<A, HttpError>
-): Effect.Effect<A, HttpError> => {
+  value: unknown,
+  bound?: Bound<E>
+): Effect.Effect<unknown, HttpError | E> => {
+  let decoded: Effect.Effect<unknown, ParseResult.ParseIssue>
   try {
-    return run()
-  } catch (error) {
-    // A schema's transformation can throw on what the server sent, which must not be a defect.
-    if (error instanceof RangeError && /call stack/i.test(error.message)) return fail(response, TOO_DEEP)
-    const description = `its schema threw: ${oneLine(response.redactor.text(messageOf(error)), 200)}`
-    return fail(response, { path: [], description, excerpt: "" })
+    decoded = decoderOf(schema)(value)
+  } catch (thrown) {
+    return threw(response, thrown)
   }
+  const isDone: boolean = Either.isEither(decoded)
+  if (Either.isEither(decoded) && Either.isRight(decoded)) return Effect.succeed(decoded.right)
+  const outcome = Effect.catchAllDefect(
+    Effect.catchAll(decoded, (issue) => fail(response, describeIssue(issue, response.redactor, true))),
+    (thrown) => threw(response, thrown)
+  )
+  return bound && !isDone ? bound(outcome) : outcome
 }
 
 /**
  * An empty body is `undefined`, so `Schema.Void` fits a 204. Any other is JSON, whatever its type claims; a body that
  * is not declared as JSON may also be the text that the schema wants.
  */
-export const decodeBody = (response: ResponseValue, schema: AnySchema): Effect.Effect<unknown, HttpError> => {
+export const decodeBody = <E = never>(
+  response: ResponseValue,
+  schema: AnySchema,
+  bound?: Bound<E>
+): Effect.Effect<unknown, HttpError | E> => {
   const asJson =
     response.bytes.length === 0
-      ? Effect.orElse(decodeValue(response, schema, undefined), () => readJson(response))
-      : Effect.flatMap(readJson(response), (value) => decodeValue(response, schema, value))
+      ? Effect.catchIf(decodeValue(response, schema, undefined, bound), isMismatch, () => readJson(response))
+      : Effect.flatMap(readJson(response), (value) => decodeValue(response, schema, value, bound))
   if (isJsonType(mediaType(response.headers["content-type"]))) return asJson
-  return Effect.catchAll(asJson, (error) =>
-    Effect.orElseFail(decodeValue(response, schema, textOf(response)), () => error)
+  return Effect.catchIf(asJson, isMismatch, (first) =>
+    Effect.mapError(decodeValue(response, schema, textOf(response), bound), (error) =>
+      isMismatch(error) ? first : error
+    )
   )
 }

@@ -71,6 +71,14 @@ const ofForm = (value: unknown, call: Call): TypedBody => {
 const isStream = (value: unknown): value is ByteStream =>
   typeof value === "object" && value !== null && Stream.StreamTypeId in value
 
+// As JSON or a form, these would silently lose their content.
+const isRaw = (value: unknown): boolean =>
+  value instanceof FileBody ||
+  value instanceof Blob ||
+  value instanceof ArrayBuffer ||
+  ArrayBuffer.isView(value) ||
+  (isStream(value) && !Effect.isEffect(value))
+
 const ofBody = (value: unknown): TypedBody => {
   if (typeof value === "string") return ofBytes(encodeText(value), "text/plain; charset=utf-8")
   if (value instanceof ArrayBuffer) return ofBytes(new Uint8Array(value), BINARY)
@@ -103,6 +111,7 @@ export const withBody = (
   const value = options[name]
 
   if (value instanceof EncodedBody) {
+    value.eachSecret((secret) => secretsOfBody(call).add(secret))
     const encoded = Effect.mapError(
       Effect.suspend(() => value.encode()),
       (issue) => {
@@ -116,7 +125,11 @@ export const withBody = (
       (plain) => refusingBadInput(request, () => next(name === "form" ? ofForm(plain, call) : ofJson(plain, call)))
     )
   }
-  if (value instanceof FileBody && name === "body") {
+  if (name !== "body" && isRaw(value))
+    throw new InputError(`bytes, a Blob, a file or a Stream go in "body", not "${name}"`)
+  if (name !== "form" && value instanceof URLSearchParams)
+    throw new InputError(`URLSearchParams go in "form", not "${name}"`)
+  if (value instanceof FileBody) {
     const opened = Effect.tryPromise({
       try: () => platform.openFile(value.path),
       catch: (thrown) => invalid(request, `the body's file cannot be read: ${messageOf(thrown)}`)

@@ -1,11 +1,10 @@
 import * as Effect from "effect/Effect"
 import { InputError } from "../../rules/InputError.js"
-import { withoutValues } from "../../rules/Redactor.js"
 import { oneLine } from "../../rules/text.js"
 import { isSchema } from "../../schemas/AnySchema.js"
 import { EMPTY_BODY } from "../../schemas/Body.js"
 import { decodeBody } from "../../schemas/decodeBody.js"
-import { restamp } from "../../schemas/errors.js"
+import { type CallError, restamp } from "../../schemas/errors.js"
 import { RequestValue } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
 import * as read from "../../schemas/settings/read.js"
@@ -14,6 +13,7 @@ import type { Call } from "../runtime/Call.js"
 import { invalid, refusingBadInput } from "../runtime/failures.js"
 import type { Parts } from "../runtime/Parts.js"
 import { callOf, type CallRequest, type Handler, type Outcome } from "../runtime/Trip.js"
+import { guard } from "../runtime/wait.js"
 import { traceCall } from "../tracing.js"
 import { addHeaders, type RawOptions, startRequest } from "./buildRequest.js"
 import { takeContentLength, withBody } from "./requestBody.js"
@@ -60,14 +60,20 @@ const refused = (call: Call, { method, target }: Order, error: InputError): Star
   const [shownMethod, url] = [oneLine(textOf(method), 20), URL.canParse(given) ? given : "invalid:"]
   const fields = { headers: {}, body: EMPTY_BODY, attempt: 0, deadline: call.deadline, tags: call.settings.tags }
   const request = new RequestValue({ ...fields, method: shownMethod, url: new URL(url) }, { call })
-  const shownUrl = oneLine(call.redactor.url(withoutValues(given.replace(/\{[?&][^{}]*\}/g, ""))), 200)
+  // In a URL that does not parse, a password may hold any character, and reaches up to the last "@".
+  const isSound = given.startsWith("/") || (URL.canParse(given) && new URL(given).host !== "")
+  const bare = isSound ? given : given.replace(/^([a-z]+:\/\/)?.*@/is, "$1")
+  const shownUrl = oneLine(call.redactor.url(bare.replace(/\{[?&][^{}]*\}/g, "")), 200)
   return { request, outcome: Effect.fail(restamp(invalid(request, error.message), { url: shownUrl })) }
 }
 
 const finish = (request: CallRequest, response: ResponseValue, schema: unknown): Outcome => {
   if (!isAccepted(callOf(request).settings, response)) return rejection(request, response)
   if (!isSchema(schema)) return Effect.succeed(response)
-  return Effect.map(decodeBody(response, schema), (value) => Object.assign(response, { value }))
+  const decoded = decodeBody<CallError>(response, schema, (decoding) =>
+    guard(request, "the response's schema", () => decoding)
+  )
+  return Effect.map(decoded, (value) => Object.assign(response, { value }))
 }
 
 /** The outermost stages: span, build the request, and at the end status, `errors` and schema. */

@@ -2,8 +2,8 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import { InputError, messageOf } from "../../rules/InputError.js"
 import { parseJson } from "../../rules/json.js"
+import type { Redactor } from "../../rules/Redactor.js"
 import { retryAfterMs } from "../../rules/retryAfter.js"
-import { statusTextOf } from "../../rules/statusText.js"
 import { decodeText, mediaType, oneLine } from "../../rules/text.js"
 import { isTransient } from "../../rules/verdict.js"
 import { HttpError, UNCHECKED } from "../../schemas/errors.js"
@@ -21,7 +21,7 @@ export const httpError = (request: HttpRequest, reason: Reason, transient: boole
 
 /** Text from outside, made safe to show. */
 export const shown = (request: CallRequest, text: string): string =>
-  oneLine(callOf(request).redactor.text(text.slice(0, 8192)), 300)
+  oneLine(callOf(request).redactor.text(text, 8192), 300)
 
 export const closed = (request: HttpRequest): HttpError =>
   httpError(request, { _tag: "Closed", description: "the client is closed" }, false)
@@ -57,9 +57,9 @@ export const fromTransport = (request: CallRequest, error: TransportError, statu
 
 const PROBLEM_TYPES = { type: "string", title: "string", status: "number", detail: "string", instance: "string" }
 
-const problemIn = (text: string): Problem | undefined => {
+const problemIn = (text: string, redactor: Redactor): Problem | undefined => {
   try {
-    const document = parseJson(text)
+    const document = parseJson(text, (name, value) => redactor.field(name, value))
     if (!isRecord(document)) return undefined
     const fits = ([name, value]: readonly [string, unknown]): boolean =>
       !Object.hasOwn(PROBLEM_TYPES, name) || typeof value === PROBLEM_TYPES[name as keyof typeof PROBLEM_TYPES]
@@ -76,15 +76,16 @@ export const waitAskedBy = (request: CallRequest, response: ResponseValue): numb
 export const statusError = (request: CallRequest, response: ResponseValue): HttpError => {
   const { redactor } = callOf(request)
   const { status, headers } = response
-  // Masked before it is cut, so that no secret survives as its own first half.
-  const start = decodeText(response.bytes.subarray(0, 2 * KEPT_BODY_LENGTH), headers["content-type"])
-  const body = redactor.text(start).slice(0, KEPT_BODY_LENGTH)
-  const problem = mediaType(headers["content-type"]) === "application/problem+json" ? problemIn(body) : undefined
+  // More is read than is kept, so that a secret across the cut is still recognised.
+  const start = decodeText(response.bytes.subarray(0, 4 * KEPT_BODY_LENGTH), headers["content-type"])
+  const body = redactor.text(start, KEPT_BODY_LENGTH).slice(0, KEPT_BODY_LENGTH)
+  const isProblem = mediaType(headers["content-type"]) === "application/problem+json"
+  const problem = isProblem ? problemIn(start, redactor) : undefined
   const waitMs = waitAskedBy(request, response)
   const reason: Reason = {
     _tag: "Status",
     status,
-    statusText: oneLine(redactor.text(response.statusText), 100) || statusTextOf(status),
+    statusText: response.shownStatusText,
     headers: redactor.headers(headers),
     body,
     ...(problem && { problem }),

@@ -119,6 +119,7 @@ const redirectFields = read.fields({
 
 export const redirects: Merger<"redirects"> = (value, name, farther) => {
   if (value === false) return { ...farther, isOn: false }
+  if (typeof value !== "number" && !read.isRecord(value)) throw read.wrong(name, "false, a number or an object", value)
   const given = typeof value === "number" ? { max: read.count(0)(value, name) } : redirectFields(value, name)
   return { ...farther, ...given, isOn: true }
 }

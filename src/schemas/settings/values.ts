@@ -1,10 +1,11 @@
+import * as DateTime from "effect/DateTime"
 import * as Option from "effect/Option"
 import * as Redacted from "effect/Redacted"
 import { headerName, headerValue } from "../../rules/headers.js"
 import { InputError, kindOf } from "../../rules/InputError.js"
 import type { Param, Params } from "../../rules/params.js"
 import type { HttpRequest } from "../HttpRequest.js"
-import { isRecord, wrong } from "./read.js"
+import { wrong } from "./read.js"
 
 /** Collects the `Redacted` values that were unwrapped, so that they can be masked. */
 export interface Secrets {
@@ -27,6 +28,7 @@ const scalar = (value: unknown, what: string, secrets: Secrets, writeDate: (date
     if (Number.isNaN(value.getTime())) throw new InputError(`${what} is an invalid Date`)
     return writeDate(value)
   }
+  if (DateTime.isDateTime(value)) return writeDate(DateTime.toDateUtc(value))
   if (value instanceof URL) return value.href
   if (!Redacted.isRedacted(value)) throw new InputError(`${what} is ${kindOf(value)}, which cannot be written as text`)
   const secret = scalar(Redacted.value(value), what, secrets, writeDate)
@@ -36,9 +38,10 @@ const scalar = (value: unknown, what: string, secrets: Secrets, writeDate: (date
 
 const isoDate = (date: Date): string => date.toISOString()
 
-// Instances of Schema classes count; Maps, Blobs and byte arrays do not.
+// Instances of Schema classes count. Maps, Blobs, byte arrays and Effect's own types, which all have `pipe`, do not.
 const isStruct = (value: unknown): value is Readonly<Record<string, unknown>> =>
-  Object.prototype.toString.call(value) === "[object Object]" && !Redacted.isRedacted(value)
+  Object.prototype.toString.call(value) === "[object Object]" &&
+  typeof (value as { pipe?: unknown }).pipe !== "function"
 
 export const toParam = (input: unknown, what: string, secrets: Secrets, depth = 0): Param | undefined => {
   if (typeof input === "string") return input
@@ -58,7 +61,7 @@ const entriesOf = (input: unknown, option: string): ReadonlyArray<readonly [stri
     if (pairs.every((pair) => Array.isArray(pair) && pair.length === 2 && typeof pair[0] === "string")) {
       return pairs as Array<[string, unknown]>
     }
-  } else if (isRecord(input)) return Object.entries(input)
+  } else if (isStruct(input)) return Object.entries(input)
   throw wrong(option, "a record or a list of [name, value] pairs", input)
 }
 
