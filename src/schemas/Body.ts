@@ -27,7 +27,13 @@ export class EncodedBody {
     for (const part of parts) {
       if (Redacted.isRedacted(part)) {
         const secret = Redacted.value(part)
-        report(typeof secret === "object" ? stringifyCircular(secret) : String(secret as string))
+        report(
+          typeof secret === "string"
+            ? secret
+            : typeof secret === "bigint"
+              ? String(secret)
+              : stringifyCircular(secret ?? null)
+        )
       } else if (typeof part === "object" && part !== null && !ArrayBuffer.isView(part)) {
         const items = Symbol.iterator in part ? (part as Iterable<unknown>) : Object.values(part)
         for (const item of items) if (typeof item === "object") parts.add(item)

@@ -34,6 +34,13 @@ describe.each([
       expect(error.message).toMatch(message)
     })
   )
+  it.effect("keeps its annotations, through recursion too", () => {
+    const n = S.Number.annotations({ decodingFallback: () => Effect.succeed(0) })
+    const List = S.Struct({ n, next: S.optional(S.suspend(() => List)) })
+    return Effect.map(get({ schema: List }, Reply.json({ n: 1, next: { n: "x" } })), (value) =>
+      expect(value).toEqual({ n: 1, next: { n: 0 } })
+    )
+  })
   it.effect("fills in an error's tag", () =>
     Effect.gen(function* () {
       class Gone extends S.TaggedError()("Gone", { message: S.String }) {}
