@@ -28,17 +28,25 @@ export { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall
 export { type Exchange, Transport, type TransportResponse, type TransportService } from "./services/Transport.js"
 
 export * as Backoff from "./schemas/Backoff.js"
-export { Body, type RequestBody } from "./schemas/Body.js"
-export type { CallOptions, Client } from "./schemas/Client.js"
+export { Body, type RequestBody, type EncodedBody, type FileBody } from "./schemas/Body.js"
+export type { CallOptions, Client, CallMethod, StreamMethod, WithMethod } from "./schemas/Client.js"
 export type { BackendState, BreakerState, ClientState, LimitState, PoolState } from "./schemas/ClientState.js"
 export type { Credential, Prepared, Send } from "./schemas/Credential.js"
 export { type CallError, CircuitOpen, HttpError, TimeoutError, type TimeoutPhase } from "./schemas/errors.js"
 export type { HttpEvent } from "./schemas/Event.js"
 export { HttpRequest } from "./schemas/HttpRequest.js"
-export { type DecodedResponse, HttpResponse, type StreamedResponse, type Timings } from "./schemas/HttpResponse.js"
+export {
+  type DecodedResponse,
+  HttpResponse,
+  type StreamedResponse,
+  type Timings,
+  type CacheResult,
+  type Redirect
+} from "./schemas/HttpResponse.js"
 export type { Classification, ClientOptions, Handler, Limit, Middleware, Options, Progress } from "./schemas/Options.js"
 export type { Problem, Reason } from "./schemas/Reason.js"
 export { TransportError } from "./schemas/TransportError.js"
 
 export type { Backend } from "./rules/balancer.js"
 export type { Rate } from "./rules/meters.js"
+export type { AnySchema, TypeOf } from "./schemas/AnySchema.js"

@@ -57,5 +57,7 @@ export const parseResponseMessage = (bytes: Uint8Array): ResponseMessage => {
   const status = Number(code)
   if (status < 200 && status !== 101) return parseResponseMessage(fromBinaryString(rest))
   const fields = fieldLines(lines)
-  return { httpVersion, status, statusText, fields, ...frame(rest, Fields.from(fields).headers) }
+  // These have no body, whatever length their headers give.
+  const framed = status === 204 || status === 304 ? frame("", {}) : frame(rest, Fields.from(fields).headers)
+  return { httpVersion, status, statusText, fields, ...framed }
 }

@@ -31,9 +31,11 @@ export const parseRoute = (route: string): RoutePattern => {
   const source = parts.map((part, index) => [literal(part), part === "+" ? "(.*)" : "([^/]+)", ""][index % 3])
   const pattern = new RegExp(`^${source.join("")}$`)
   const looseness = names.length + 100 * parts.filter((part, index) => index % 3 === 1 && part === "+").length
+  // Below 1, so it only breaks ties: "/{id}.json" before "/{id}".
+  const fixedText = 1 - 1 / (1 + parts.filter((_, index) => index % 3 === 0).join("").length)
 
   return {
-    specificity: -1000 * looseness + 4 * wantedQuery.length + (origin ? 2 : 0) + (method === "*" ? 0 : 1),
+    specificity: -1000 * looseness + 4 * wantedQuery.length + (origin ? 2 : 0) + (method === "*" ? 0 : 1) + fixedText,
     match(given, url) {
       if (method !== "*" && method.toUpperCase() !== given.toUpperCase()) return undefined
       if (wantedOrigin !== undefined && wantedOrigin !== originOf(url)) return undefined

@@ -1,6 +1,9 @@
 import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
 import type { Credential } from "../schemas/Credential.js"
-import { type Add, adding } from "./additive.js"
+import { adding } from "./additive.js"
 
 /** Authenticates requests to the origins that it names. Default: none. */
 export class CredentialProvider extends Context.Tag("effect-courier/CredentialProvider")<
@@ -8,5 +11,7 @@ export class CredentialProvider extends Context.Tag("effect-courier/CredentialPr
   Credential
 >() {
   /** A layer that adds this credential to any others. */
-  static readonly add: Add<Credential> = adding(this.key)
+  static readonly add: <Token, E = never, R = never>(
+    credential: Credential<Token> | Effect.Effect<Credential<Token>, E, R>
+  ) => Layer.Layer<never, E, Exclude<R, Scope.Scope>> = adding<Credential>(this.key)
 }

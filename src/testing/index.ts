@@ -1,2 +1,2 @@
 export { type MockRequest, MockTransport, type Routes } from "./MockTransport.js"
-export { Reply, type ReplyOptions } from "./Reply.js"
+export { type Delayed, type FailureOptions, Reply, type ReplyOptions } from "./Reply.js"

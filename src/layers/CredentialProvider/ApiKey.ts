@@ -1,13 +1,14 @@
+import type * as Layer from "effect/Layer"
 import * as Redacted from "effect/Redacted"
 import { headerName } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
 import type { Credential } from "../../schemas/Credential.js"
 import { HttpRequest } from "../../schemas/HttpRequest.js"
 import * as read from "../../schemas/settings/read.js"
-import type { CredentialLayer, Origins, Secret } from "./secretCredential.js"
+import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, revealToken, secret, secretCredential } from "./secretCredential.js"
 
-export type Options<Key = Secret> = Origins & { readonly key: Key } & (
+export type Options<Key = Secret, Where = Origin> = Origins<Where> & { readonly key: Key } & (
     | {
         /** The header that carries it. Default: `"x-api-key"`. */
         readonly header?: string | undefined
@@ -38,5 +39,6 @@ export const make = (options: Options): Credential => {
 }
 
 /** Adds an API key to the client's credentials. */
-export const layer = <Key extends Secret<unknown>>(options: Options<Key>): CredentialLayer<Key> =>
-  credentialLayer(options, make)
+export const layer = <Key extends Secret<unknown>, Where extends LayerOrigin = Origin>(
+  options: Options<Key, Where>
+): Layer.Layer<never, ErrorOf<Key | Where>, ContextOf<Key>> => credentialLayer(options, make)

@@ -1,14 +1,15 @@
 import * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
 import * as Redacted from "effect/Redacted"
 import { basicAuthorization } from "../../rules/bytes.js"
 import { InputError } from "../../rules/InputError.js"
 import type { Credential } from "../../schemas/Credential.js"
 import { HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
 import * as read from "../../schemas/settings/read.js"
-import type { CredentialLayer, Origins, Secret } from "./secretCredential.js"
+import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, reveal, secret, secretCredential } from "./secretCredential.js"
 
-export interface Options<Username = Secret, Password = Secret> extends Origins {
+export interface Options<Username = Secret, Password = Secret, Where = Origin> extends Origins<Where> {
   readonly username: Username
   readonly password: Password
 }
@@ -41,6 +42,11 @@ export const make = (options: Options): Credential => {
 }
 
 /** Adds a user name and password to the client's credentials. */
-export const layer = <Username extends Secret<unknown>, Password extends Secret<unknown>>(
-  options: Options<Username, Password>
-): CredentialLayer<Username | Password> => credentialLayer(options, make)
+export const layer = <
+  Username extends Secret<unknown>,
+  Password extends Secret<unknown>,
+  Where extends LayerOrigin = Origin
+>(
+  options: Options<Username, Password, Where>
+): Layer.Layer<never, ErrorOf<Username | Password | Where>, ContextOf<Username | Password>> =>
+  credentialLayer(options, make)

@@ -1,11 +1,12 @@
+import type * as Layer from "effect/Layer"
 import * as Redacted from "effect/Redacted"
 import type { Credential } from "../../schemas/Credential.js"
 import { HttpRequest } from "../../schemas/HttpRequest.js"
 import * as read from "../../schemas/settings/read.js"
-import type { CredentialLayer, Origins, Secret } from "./secretCredential.js"
+import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, revealToken, secret, secretCredential } from "./secretCredential.js"
 
-export interface Options<Token = Secret> extends Origins {
+export interface Options<Token = Secret, Where = Origin> extends Origins<Where> {
   readonly token: Token
 }
 
@@ -24,5 +25,6 @@ export const make = (options: Options): Credential => {
 }
 
 /** Adds a bearer token to the client's credentials. */
-export const layer = <Token extends Secret<unknown>>(options: Options<Token>): CredentialLayer<Token> =>
-  credentialLayer(options, make)
+export const layer = <Token extends Secret<unknown>, Where extends LayerOrigin = Origin>(
+  options: Options<Token, Where>
+): Layer.Layer<never, ErrorOf<Token | Where>, ContextOf<Token>> => credentialLayer(options, make)

@@ -2,7 +2,7 @@ import * as ConfigError from "effect/ConfigError"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { InputError } from "../../rules/InputError.js"
-import type { MiddlewareContext } from "../../schemas/Client.js"
+import type { Absent, MiddlewareContext } from "../../schemas/Client.js"
 import type { ClientOptions, MiddlewareList } from "../../schemas/Options.js"
 import { Http } from "../../services/Http.js"
 import { resolveConfigs, type WithConfigs } from "./configs.js"
@@ -18,17 +18,17 @@ interface Slots<OnCall, OnAttempt> {
   readonly attemptMiddleware?: OnAttempt | undefined
 }
 
-type Infallible = MiddlewareList<never, unknown>
+type Infallible = MiddlewareList<never, unknown> | Absent
 
 export interface ClientLayers {
   /** One client. A wrong option is a defect that names it, as soon as the layer is built. */
-  readonly layer: <const OnCall extends Infallible = [], const OnAttempt extends Infallible = []>(
+  readonly layer: <const OnCall extends Infallible = Infallible, const OnAttempt extends Infallible = Infallible>(
     options?: Plain & Slots<OnCall, OnAttempt>
-  ) => Layer.Layer<Http, never, MiddlewareContext<OnCall | OnAttempt>>
+  ) => Layer.Layer<Http, never, MiddlewareContext<OnCall, OnAttempt>>
   /** Like `layer`, but the options, or any of their fields, may be `Config`s. A wrong option is a `ConfigError`. */
-  readonly layerConfig: <const OnCall extends Infallible = [], const OnAttempt extends Infallible = []>(
+  readonly layerConfig: <const OnCall extends Infallible = Infallible, const OnAttempt extends Infallible = Infallible>(
     options: WithConfigs<Plain> & Slots<OnCall, OnAttempt>
-  ) => Layer.Layer<Http, ConfigError.ConfigError, MiddlewareContext<OnCall | OnAttempt>>
+  ) => Layer.Layer<Http, ConfigError.ConfigError, MiddlewareContext<OnCall, OnAttempt>>
 }
 
 export const clientLayers = (environment: Environment): ClientLayers => {

@@ -45,9 +45,11 @@ const select = (all: ReadonlyArray<Scoped<Credential>>, request: CallRequest, or
   const byKind = new Map<string, Credential>()
   for (const { origins, value } of all) {
     if (origins?.includes(origin) !== true) continue
-    byKind.delete(value.kind)
-    const isOutranked = value.kind.startsWith("header:") && Object.hasOwn(request.headers, value.kind.slice(7))
-    if (!isOutranked) byKind.set(value.kind, value)
+    const isHeader = value.kind.startsWith("header:")
+    const kind = isHeader ? value.kind.toLowerCase() : value.kind
+    byKind.delete(kind)
+    const isOutranked = isHeader && Object.hasOwn(request.headers, kind.slice("header:".length))
+    if (!isOutranked) byKind.set(kind, value)
   }
   return [...byKind.values()]
 }
