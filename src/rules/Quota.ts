@@ -51,6 +51,7 @@ export class Quota {
   /** A request has ended, with or without news. */
   settle(ticket: number, wasSent: boolean, news: Announcement | undefined, now: number): void {
     this.inFlight--
+    const wasScout = ticket === this.#sent && this.#scoutUntil > now
     if (ticket === this.#sent) this.#scoutUntil = -Infinity
     if (news?.remaining === undefined) {
       if (wasSent && now < this.#resetAt) this.#remaining--
@@ -60,7 +61,7 @@ export class Quota {
       this.#sentAtNews = this.#sent
     }
     const isSpent = now < this.#resetAt && this.#remaining <= 0
-    this.#needsScout = isSpent || now < this.#pausedUntil
+    this.#needsScout = isSpent || now < this.#pausedUntil || (wasScout && !wasSent)
   }
 
   /** Forgets what the server said, but not what is in flight. */

@@ -51,6 +51,7 @@ const FAMILIES: ReadonlyArray<readonly [string, ReadonlyArray<string>, boolean]>
   ["x-rate-limit-remaining", ["x-rate-limit-reset"], true],
   ["x-ratelimit-remaining-requests", ["x-ratelimit-reset-requests"], true],
   ["x-ratelimit-remaining-tokens", ["x-ratelimit-reset-tokens"], false],
+  ["x-ratelimit-remaining-project-tokens", ["x-ratelimit-reset-project-tokens"], false],
   ...["requests", "tokens", "input-tokens", "output-tokens"].map(
     (unit) =>
       [`anthropic-ratelimit-${unit}-remaining`, [`anthropic-ratelimit-${unit}-reset`], unit === "requests"] as const

@@ -22,7 +22,7 @@ export interface Meter {
   /** Milliseconds until `cost` in all could have been spent, if each part is spent as early as it may be. */
   waitFor(cost: number, now: number): number
   spend(cost: number, now: number, chance: number): void
-  /** Gives back what was spent at `spentAt`. */
+  /** Gives back what was spent at `spentAt` or, failing that, soonest after it. */
   refund(cost: number, spentAt: number, now: number): void
   /** When it will be as good as new, and can be forgotten. */
   readonly restedAt: number
@@ -98,13 +98,28 @@ class Window implements Meter {
 
   refund(cost: number, spentAt: number, now: number): void {
     this.#expire(now)
-    const index = this.#log.findLastIndex(({ at }) => at <= spentAt + EPSILON)
-    const entry = this.#log[index]
-    if (entry === undefined || index < this.#oldest) return
-    const returned = Math.min(cost, entry.cost)
-    entry.cost -= returned
-    this.#used -= returned
-    if (entry.cost === 0 && index === this.#log.length - 1) this.#log.pop()
+    if (spentAt + this.#perMs <= now) return
+    let owed = cost
+    for (let index = this.#indexAt(spentAt); owed > 0; index++) {
+      const entry = this.#log[index]
+      if (entry === undefined) break
+      const returned = Math.min(owed, entry.cost)
+      entry.cost -= returned
+      this.#used -= returned
+      owed -= returned
+    }
+    while (this.#log.length > this.#oldest && this.#log.at(-1)?.cost === 0) this.#log.pop()
+  }
+
+  /** The first entry from `time` on. */
+  #indexAt(time: number): number {
+    let [low, high] = [this.#oldest, this.#log.length]
+    while (low < high) {
+      const middle = (low + high) >>> 1
+      if ((this.#log[middle]?.at ?? Infinity) + EPSILON < time) low = middle + 1
+      else high = middle
+    }
+    return low
   }
 
   #expire(now: number): void {

@@ -14,7 +14,7 @@ export interface HttpRateLimiterService {
   take(rate: Rate, cost: number, now: number): Effect.Effect<number>
   /** Milliseconds until `cost` could have been spent, bit by bit. The cost is that of a whole queue. */
   waitFor(rate: Rate, cost: number, now: number): Effect.Effect<number>
-  /** Spends `cost` even into debt or, if it is negative, gives back what was spent `agoMs` ago. */
+  /** Spends `cost` even into debt or, if it is negative, gives back what was spent `agoMs` ago or soonest after. */
   adjust(rate: Rate, cost: number, agoMs: number, now: number): Effect.Effect<void>
   readonly reset: Effect.Effect<void>
 }

@@ -7,18 +7,13 @@ import { waitAskedBy } from "../runtime/failures.js"
 import type { AttemptRequest } from "../runtime/Trip.js"
 import type { RateQueues } from "./RateQueues.js"
 
-/** Up to twice as many callers are remembered, besides those that are active. */
+/** Up to twice as many callers are remembered, besides those that are active, and as many again that must wait. */
 const QUOTAS_KEPT = 10_000
 
 export interface KeyedQuota {
   /** Free of secrets. */
   readonly key: string
   readonly quota: Quota
-}
-
-const certainMs = (quota: Quota, now: number): number => {
-  const hold = quota.hold(now)
-  return hold?.isCertain ? hold.ms : 0
 }
 
 /** What servers have announced, per origin and caller. */
@@ -29,6 +24,10 @@ export class Quotas {
     QUOTAS_KEPT,
     ({ key, quota }) => quota.inFlight + this.#queues.size(key) > 0
   )
+  /** Kept apart, so that a crowd of other callers cannot make the client forget a pause. */
+  readonly #paused = new RecentMap<KeyedQuota>(QUOTAS_KEPT)
+  /** Most clients have one identity, which is then hashed once. */
+  #latest = { identity: "", suffix: "" }
 
   constructor(queues: RateQueues, digest: (text: string) => string) {
     this.#queues = queues
@@ -37,36 +36,40 @@ export class Quotas {
 
   of(request: AttemptRequest): KeyedQuota {
     const { call, hop } = request[TripKey]
-    const name = call.settings.limits.key ?? hop.origin
-    return this.#quotas.obtain(hop.identity === "" ? name : name + hop.identity, () => ({
-      key: hop.identity === "" ? name : `${name} ${this.#digest(hop.identity).slice(0, 16)}`,
-      quota: new Quota()
-    }))
+    const { identity } = hop
+    if (identity !== this.#latest.identity) {
+      this.#latest = { identity, suffix: identity === "" ? "" : ` ${this.#digest(identity).slice(0, 16)}` }
+    }
+    const key = (call.settings.limits.key ?? hop.origin) + this.#latest.suffix
+    return this.#quotas.obtain(key, () => this.#paused.peek(key) ?? { key, quota: new Quota() })
   }
 
   all(): ReadonlyArray<KeyedQuota> {
-    return this.#quotas.entries().map(([, keyed]) => keyed)
+    return [...new Map([...this.#paused.entries(), ...this.#quotas.entries()]).values()]
   }
 
   /** Lets the attempt leave, and learns from its response. */
-  take(request: AttemptRequest, { key, quota }: KeyedQuota, leavesAt: number): void {
+  take(request: AttemptRequest, keyed: KeyedQuota, leavesAt: number): void {
+    const { key, quota } = keyed
     const { call, attempt } = request[TripKey]
     const ticket = quota.take(leavesAt)
     attempt.onSettled(({ response, now }) => {
-      const heldBefore = certainMs(quota, now)
       // A response that a cache on the way has kept tells of an earlier time, or of another caller.
       const isNews = response !== undefined && !(Number(response.headers.age) > 0)
       let news = isNews ? readAnnouncement(response.headers, () => call.wallTime()) : undefined
-      if (response?.[NotesKey].verdict === "throttled") {
+      if (isNews && response[NotesKey].verdict === "throttled") {
         const askedMs = waitAskedBy(request, response)
         if (askedMs !== undefined) news = { remaining: 0, resetMs: askedMs }
         if (news && !news.remaining) quota.pause(news.resetMs, now)
       }
       quota.settle(ticket, attempt.mayBeSent, news, now)
-      // Those who cannot outwait a new pause should fail now. One that only grows by a moment changes little.
-      const held = certainMs(quota, now)
-      if (held > 0 && (heldBefore === 0 || held > heldBefore + 1000)) this.#queues.wakeAll(key)
-      else this.#queues.wakeFirst(key)
+      const hold = quota.hold(now)
+      if (hold?.isCertain) {
+        this.#paused.set(key, keyed)
+        // Those who cannot outwait the pause fail now.
+        this.#queues.wakeDueBy(key, now + hold.ms)
+      }
+      this.#queues.wakeFirst(key)
     })
   }
 }

@@ -14,7 +14,7 @@ import type { Parts } from "../runtime/Parts.js"
 import { alarm } from "../runtime/Timer.js"
 import { type AttemptRequest, callOf, type Stage } from "../runtime/Trip.js"
 import { ask, settle, wait } from "../runtime/wait.js"
-import { type KeyedQuota, Quotas } from "./Quotas.js"
+import { Quotas } from "./Quotas.js"
 import { type Place, RateQueues } from "./RateQueues.js"
 
 const ACTIVITY = "the rate limiter"
@@ -28,6 +28,8 @@ interface Claim extends OwnLimit {
 /** What holds an attempt up: one of its claims or, without one, the server's quota. */
 interface Obstacle extends Hold {
   readonly claim?: Claim | undefined
+  /** What it must queue for first, if this is only an estimate of the whole wait. */
+  readonly nearest?: Obstacle | undefined
 }
 
 const adjust = (
@@ -92,7 +94,7 @@ export class RateLimits {
         invalid(request, `a cost of ${String(tooCostly.cost)} can never fit the limit "${tooCostly.rate.key}"`)
       )
     }
-    const sent = Effect.flatMap(this.#acquire(request, keyed, claims), () => next(request))
+    const sent = Effect.flatMap(this.#acquire(request, keyed.key, claims), () => next(request))
     if (call.isStream || !claims.some(({ actualCost }) => actualCost)) return sent
     return Effect.tap(sent, (response) => Effect.forEach(claims, (claim) => this.#correct(request, claim, response)))
   }
@@ -113,7 +115,9 @@ export class RateLimits {
   }
 
   charge(rate: Rate, cost: number, now: number): Effect.Effect<void> {
-    return Effect.map(this.#nearest.adjust(rate, cost, 0, now), () => {
+    // When a refund was spent is unknown. Taking it off the oldest spending errs on the safe side.
+    const agoMs = cost < 0 && rate._tag === "SlidingWindow" ? Math.max(0, rate.perMs - 1) : 0
+    return Effect.map(this.#nearest.adjust(rate, cost, agoMs, now), () => {
       this.#queues.wakeFirst(rate.key)
     })
   }
@@ -121,7 +125,7 @@ export class RateLimits {
   get reset(): Effect.Effect<void> {
     return Effect.map(Effect.all(this.#limiters.map((limiter) => limiter.reset)), () => {
       for (const { quota } of this.#quotas.all()) quota.reset()
-      this.#queues.wakeAll()
+      this.#queues.wakeEveryFirst()
     })
   }
 
@@ -136,31 +140,32 @@ export class RateLimits {
     return claims
   }
 
-  #acquire(request: AttemptRequest, keyed: KeyedQuota, claims: ReadonlyArray<Claim>): Effect.Effect<void, CallError> {
+  #acquire(request: AttemptRequest, quota: string, claims: ReadonlyArray<Claim>): Effect.Effect<void, CallError> {
     const { call, attempt } = request[TripKey]
     const queues = this.#queues
-    const place = queues.place()
+    const deadline = call.deadlineOf(request)
+    const place = queues.place({ quota, deadline, costs: claims.map(({ rate, cost }) => [rate.key, cost]) })
     attempt.onSettled(() => {
       queues.leave(place)
     })
 
     const turn = (isFirstTurn: boolean): Effect.Effect<void, CallError> => {
       place.isWoken = false
-      const tried = this.#behindOthers(request, keyed, claims, place) ?? this.#takeAll(request, keyed, claims, place)
+      const tried = this.#behindOthers(request, claims, place) ?? this.#takeAll(request, claims, place)
       return Effect.flatMap(tried, (obstacle) => {
         if (obstacle === undefined) return Effect.sync(() => queues.leave(place))
         const { claim, isCertain } = obstacle
-        const key = claim?.rate.key ?? keyed.key
         const delay = Duration.millis(Math.ceil(obstacle.ms))
-        if (attempt.isHedge || (isCertain && call.now() + obstacle.ms >= call.deadlineOf(request))) {
+        if (attempt.isHedge || (isCertain && call.now() + obstacle.ms >= deadline)) {
           const description = claim
-            ? `the limit "${call.redactor.credentials(key)}" holds it`
+            ? `the limit "${call.redactor.credentials(claim.rate.key)}" holds it`
             : "the server's rate limit holds it"
           return Effect.fail(httpError(request, { _tag: "RateLimited", retryIn: delay, description }, true))
         }
         if (isFirstTurn) call.emit(request, { _tag: "Throttle", source: claim ? "limit" : "server", delay })
-        queues.join(key, place, claim?.cost ?? 1)
-        const sleepMs = queues.hasEarlier(key, place) ? Infinity : obstacle.ms
+        const nearest = obstacle.nearest ?? obstacle
+        queues.join(nearest.claim?.rate.key ?? quota, place)
+        const sleepMs = queues.isFirst(place) ? nearest.ms : Infinity
         return Effect.flatMap(park(request, place, sleepMs), () => turn(false))
       })
     }
@@ -170,33 +175,41 @@ export class RateLimits {
   /** If the server holds everyone, or someone came earlier: the least that this attempt will have to wait. */
   #behindOthers(
     request: AttemptRequest,
-    { key, quota }: KeyedQuota,
     claims: ReadonlyArray<Claim>,
     place: Place
   ): Effect.Effect<Obstacle, CallError> | undefined {
-    const now = callOf(request).now()
-    const hold = quota.hold(now)
-    if (hold !== undefined) return Effect.succeed(hold)
-    if (this.#queues.hasEarlier(key, place)) return Effect.succeed({ ms: 0, isCertain: false })
-    const claim = claims.find(({ rate }) => this.#queues.hasEarlier(rate.key, place))
-    if (claim === undefined) return undefined
-    const { limiter, rate } = claim
-    const cost = this.#queues.costAhead(rate.key, place) + claim.cost
+    const { call, attempt } = request[TripKey]
+    const queues = this.#queues
+    const now = call.now()
+    const hold = this.#quotas.of(request).quota.hold(now)
+    const blocker = hold ? place.needs.quota : queues.blockerOf(place)
+    if (blocker === undefined) return undefined
+    const nearest: Obstacle = hold ?? { ms: 0, isCertain: false, claim: claims.find(({ rate }) => rate.key === blocker) }
+    // How much is ahead is known only for a newcomer, who is behind everyone.
+    if (place.lane !== undefined || attempt.isHedge) return Effect.succeed(nearest)
+
+    const estimates = claims.map((claim) => {
+      const { limiter, rate } = claim
+      const cost = queues.costAhead(rate.key, place) + claim.cost
+      const estimate = ask(request, ACTIVITY, limiter, () => limiter.waitFor(rate, cost, now))
+      return Effect.map(estimate, (ms): Obstacle => ({ ms, isCertain: true, claim, nearest }))
+    })
     // It takes its place before asking, so that those who come while a store answers count it too.
-    this.#queues.join(rate.key, place, claim.cost)
-    const estimate = ask(request, ACTIVITY, limiter, () => limiter.waitFor(rate, cost, now))
-    return Effect.map(estimate, (ms) => ({ ms, isCertain: true, claim }))
+    queues.join(blocker, place)
+    return Effect.map(Effect.all(estimates), (waits) =>
+      waits.reduce((longest, each) => (each.ms > (longest.isCertain ? longest.ms : 0) ? each : longest), nearest)
+    )
   }
 
   /** Takes every claim or none. The one that it queued for goes first, as the likeliest to refuse. */
   #takeAll(
     request: AttemptRequest,
-    keyed: KeyedQuota,
     claims: ReadonlyArray<Claim>,
     place: Place
   ): Effect.Effect<Obstacle | undefined, CallError> {
     const call = callOf(request)
-    const ordered = claims.toSorted((a, b) => Number(b.rate.key === place.key) - Number(a.rate.key === place.key))
+    const queuedFor = place.lane?.key
+    const ordered = claims.toSorted((a, b) => Number(b.rate.key === queuedFor) - Number(a.rate.key === queuedFor))
     const giveBack = (count: number, obstacle: Obstacle): Effect.Effect<Obstacle, CallError> =>
       Effect.as(
         Effect.forEach(ordered.slice(0, count), (claim) => adjust(request, claim, -claim.cost)),
@@ -207,6 +220,8 @@ export class RateLimits {
       const claim = ordered[index]
       const now = call.now()
       if (claim === undefined) {
+        // Looked up anew, as an idle quota may be forgotten during a wait.
+        const keyed = this.#quotas.of(request)
         const hold = keyed.quota.hold(now)
         if (hold !== undefined) return giveBack(index, hold)
         this.#quotas.take(request, keyed, now)
@@ -222,12 +237,17 @@ export class RateLimits {
     return takeFrom(0)
   }
 
-  #correct(request: AttemptRequest, claim: Claim, response: ResponseValue): Effect.Effect<void, CallError> {
-    return Effect.flatMap(settle(request, "actualCost", claim.actualCost?.(response)), (actual) => {
-      if (actual === undefined || !(actual >= 0 && actual < Infinity) || actual === claim.cost) return Effect.void
-      return Effect.map(adjust(request, claim, actual - claim.cost), () => {
-        this.#queues.wakeFirst(claim.rate.key)
+  /** The response has been paid for, so no failure to count it may lose it. */
+  #correct(request: AttemptRequest, claim: Claim, response: ResponseValue): Effect.Effect<void> {
+    const answer = Effect.try(() => claim.actualCost?.(response))
+    const cost = Effect.flatMap(answer, (given) => settle(request, "actualCost", given))
+    return Effect.ignore(
+      Effect.flatMap(cost, (actual) => {
+        if (actual === undefined || !(actual >= 0 && actual < Infinity) || actual === claim.cost) return Effect.void
+        return Effect.map(adjust(request, claim, actual - claim.cost), () => {
+          this.#queues.wakeFirst(claim.rate.key)
+        })
       })
-    })
+    )
   }
 }
