@@ -184,7 +184,11 @@ export class RateLimits {
     const hold = this.#quotas.of(request).quota.hold(now)
     const blocker = hold ? place.needs.quota : queues.blockerOf(place)
     if (blocker === undefined) return undefined
-    const nearest: Obstacle = hold ?? { ms: 0, isCertain: false, claim: claims.find(({ rate }) => rate.key === blocker) }
+    const nearest: Obstacle = hold ?? {
+      ms: 0,
+      isCertain: false,
+      claim: claims.find(({ rate }) => rate.key === blocker)
+    }
     // How much is ahead is known only for a newcomer, who is behind everyone.
     if (place.lane !== undefined || attempt.isHedge) return Effect.succeed(nearest)
 

@@ -105,13 +105,17 @@ export class RateQueues {
     dues.put(place.due)
 
     const lane = this.#lanes.get(laneId) ?? { slot: -1, order, key, places: new Heap<Place>(byOrder), costs: new Map() }
-    this.#change(lane, () => {
-      if (order <= lane.order) lane.key = key
-      if (place.lane !== undefined) return
-      this.#lanes.set(laneId, (place.lane = lane))
-      lane.places.put(place)
-      this.#count(lane, place, 1)
-    }, place)
+    this.#change(
+      lane,
+      () => {
+        if (order <= lane.order) lane.key = key
+        if (place.lane !== undefined) return
+        this.#lanes.set(laneId, (place.lane = lane))
+        lane.places.put(place)
+        this.#count(lane, place, 1)
+      },
+      place
+    )
   }
 
   leave(place: Place): void {
@@ -121,12 +125,16 @@ export class RateQueues {
     if (due.slot !== -1) dues?.remove(due)
     if (dues?.size === 0) this.#dues.delete(needs.quota)
 
-    this.#change(lane, () => {
-      place.lane = undefined
-      lane.places.remove(place)
-      this.#count(lane, place, -1)
-      if (lane.places.size === 0) this.#lanes.delete(laneId)
-    }, place)
+    this.#change(
+      lane,
+      () => {
+        place.lane = undefined
+        lane.places.remove(place)
+        this.#count(lane, place, -1)
+        if (lane.places.size === 0) this.#lanes.delete(laneId)
+      },
+      place
+    )
   }
 
   wakeFirst(key: string): void {

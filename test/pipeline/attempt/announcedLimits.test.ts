@@ -8,7 +8,10 @@ import { elapse, mocked, sentAt } from "../../support/mock.js"
 const NOW = Date.UTC(2025, 7, 21, 12)
 const HOUR = 3_600_000
 const date = (offset) => new Date(NOW + offset).toUTCString()
-const github = (offset, left = "0") => ({ "x-ratelimit-remaining": left, "x-ratelimit-reset": String((NOW + offset) / 1000) })
+const github = (offset, left = "0") => ({
+  "x-ratelimit-remaining": left,
+  "x-ratelimit-reset": String((NOW + offset) / 1000)
+})
 const first = (status, headers, rest = Reply.text("ok")) => ({ "GET /a": [Reply.status(status, { headers }), rest] })
 const get = Http.get("/a")
 
@@ -20,7 +23,8 @@ const holds = (name, status, headers, expected, options = {}) =>
       yield* Effect.either(get)
       const outcome = summary(yield* Effect.either(Http.get("/a", { timeout: 5 })))
       expect(outcome).toBe(expected || "ok")
-    }).pipe(mocked(first(status, headers), { retry: false, ...options })))
+    }).pipe(mocked(first(status, headers), { retry: false, ...options }))
+  )
 
 describe("what servers announce", () => {
   holds("Retry-After in seconds", 429, { "retry-after": "7" }, 7000)
@@ -34,16 +38,33 @@ describe("what servers announce", () => {
   holds("GitHub", 200, github(60_000), 60_000)
   holds("Discord", 200, { ...github(9000), "x-ratelimit-reset-after": "1.25" }, 1250)
   holds("Discord's timestamp", 200, github(2500), 2500)
-  holds("OpenAI's tokens", 200, { "x-ratelimit-remaining-requests": "59", "x-ratelimit-reset-requests": "1s", "x-ratelimit-remaining-tokens": "0", "x-ratelimit-reset-tokens": "6m0s" }, 360_000)
+  holds(
+    "OpenAI's tokens",
+    200,
+    {
+      "x-ratelimit-remaining-requests": "59",
+      "x-ratelimit-reset-requests": "1s",
+      "x-ratelimit-remaining-tokens": "0",
+      "x-ratelimit-reset-tokens": "6m0s"
+    },
+    360_000
+  )
   holds("OpenAI's requests", 200, { "x-ratelimit-remaining-requests": "0", "x-ratelimit-reset-requests": "12ms" }, 12)
   for (const unit of ["requests", "tokens", "input-tokens", "output-tokens"]) {
-    holds(`Anthropic's ${unit}`, 200, { [`anthropic-ratelimit-${unit}-remaining`]: "0", [`anthropic-ratelimit-${unit}-reset`]: "2025-08-21T12:00:45Z" }, 45_000)
+    holds(
+      `Anthropic's ${unit}`,
+      200,
+      { [`anthropic-ratelimit-${unit}-remaining`]: "0", [`anthropic-ratelimit-${unit}-reset`]: "2025-08-21T12:00:45Z" },
+      45_000
+    )
   }
   for (const skew of [HOUR, -HOUR]) {
     holds(`a reset by a clock ${skew} ms off`, 200, { date: date(skew), ...github(skew + 8000) }, 8000)
     holds(`a Retry-After by a clock ${skew} ms off`, 429, { date: date(skew), "retry-after": date(skew + 8000) }, 8000)
   }
-  holds("a 403 that classify calls throttled", 403, {}, 4000, { classify: ({ status }) => (status === 403 ? { verdict: "throttled", after: 4000 } : undefined) })
+  holds("a 403 that classify calls throttled", 403, {}, 4000, {
+    classify: ({ status }) => (status === 403 ? { verdict: "throttled", after: 4000 } : undefined)
+  })
   holds("a plain 403", 403, { "retry-after": "7" }, 0)
   holds("quota that is left", 200, github(HOUR, "1"), 0)
   holds("a quota from a cache", 200, { age: "3", ...github(HOUR) }, 0)
@@ -68,30 +89,44 @@ describe("an announced quota", () => {
       yield* get
       yield* elapse(together(times(5, () => get)))
       expect(yield* sentAt).toEqual([0, 0, 0, 5000, 5100, 5100])
-    }).pipe(mocked(first(200, { ratelimit: '"a";r=2;t=5' }, Reply.text("ok", { delay: 100 })))))
+    }).pipe(mocked(first(200, { ratelimit: '"a";r=2;t=5' }, Reply.text("ok", { delay: 100 }))))
+  )
 
   it.effect("waits a second at most for the one ahead", () =>
     Effect.gen(function* () {
       yield* elapse(together([get, after(1, get), after(2, get)]))
       expect(yield* sentAt).toEqual([0, 2000, 3000])
-    }).pipe(mocked(first(429, { "retry-after": "2" }, Reply.never), { retry: false })))
+    }).pipe(mocked(first(429, { "retry-after": "2" }, Reply.never), { retry: false }))
+  )
 
   it.effect("is kept per identity, origin and key, and shown without the secret", () =>
     Effect.gen(function* () {
       const as = (token, more = {}, url = "/a") => Http.get(url, { headers: { authorization: token }, ...more })
       yield* Effect.either(as("s3cret"))
-      const others = [as("other"), get, as("s3cret", { limits: { key: "search" } }), as("s3cret", {}, "https://b.test/a")]
+      const others = [
+        as("other"),
+        get,
+        as("s3cret", { limits: { key: "search" } }),
+        as("s3cret", {}, "https://b.test/a")
+      ]
       expect((yield* together([as("s3cret"), ...others])).map(summary)).toEqual([60_000, "ok", "ok", "ok", "ok"])
       const { limits } = yield* Http.state
-      expect(limits).toMatchObject([{ source: "server", key: expect.stringMatching(/^https:\/\/api\.test [\w-]{16}$/) }])
+      expect(limits).toMatchObject([
+        { source: "server", key: expect.stringMatching(/^https:\/\/api\.test [\w-]{16}$/) }
+      ])
       yield* Http.reset
       expect((yield* as("s3cret")).status).toBe(200)
-    }).pipe(mocked(first(429, { "retry-after": "60" }))))
+    }).pipe(mocked(first(429, { "retry-after": "60" })))
+  )
 
-  it.effect("is not forgotten in a crowd of other callers", () =>
-    Effect.gen(function* () {
-      yield* Effect.either(get)
-      for (let index = 0; index < 20_100; index++) yield* Http.get("/a", { limits: { key: String(index) } })
-      expect(summary(yield* Effect.either(get))).toBe(60_000)
-    }).pipe(mocked(first(429, { "retry-after": "60" }))), 120_000)
+  it.effect(
+    "is not forgotten in a crowd of other callers",
+    () =>
+      Effect.gen(function* () {
+        yield* Effect.either(get)
+        for (let index = 0; index < 20_100; index++) yield* Http.get("/a", { limits: { key: String(index) } })
+        expect(summary(yield* Effect.either(get))).toBe(60_000)
+      }).pipe(mocked(first(429, { "retry-after": "60" }))),
+    120_000
+  )
 })
