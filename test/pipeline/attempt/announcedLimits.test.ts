@@ -130,3 +130,18 @@ describe("an announced quota", () => {
     120_000
   )
 })
+
+it.effect("a load of three times an announced quota is served in full, with no 429", () => {
+  const used = new Map()
+  const answer = ({ at }) => {
+    const window = Math.floor(at / 1000)
+    used.set(window, (used.get(window) ?? 0) + 1)
+    const left = 20 - used.get(window)
+    return Reply.status(left < 0 ? 429 : 200, { delay: 30, headers: { ratelimit: `"a";r=${Math.max(0, left)};t=1` } })
+  }
+  return Effect.gen(function* () {
+    const outcomes = yield* elapse(together(times(120, (index) => after(index * 17, get))), "8 seconds")
+    expect(outcomes.map(summary)).toEqual(times(120, () => "ok"))
+    expect(Math.max(...used.values())).toBe(20)
+  }).pipe(mocked({ "GET /a": answer }, { retry: false }))
+})
