@@ -25,6 +25,8 @@ export interface Ticket {
   readonly epoch: number
   /** The round of probing, or 0 for an ordinary attempt. */
   readonly round: number
+  /** How many failed or slow attempts the breaker had seen. */
+  readonly troubles: number
 }
 
 interface Sample {
@@ -47,6 +49,9 @@ export class Breaker {
   probes = 0
   readonly #policy: BreakerPolicy
   #samples: Array<Sample> = []
+  /** The ordinary attempts of this epoch that have no outcome yet, oldest first. */
+  readonly #pending = new Set<Ticket>()
+  #troubles = 0
   #cursor = 0
   #epoch = 0
   #round = 0
@@ -65,7 +70,11 @@ export class Breaker {
   }
 
   admit(now: number): Ticket | undefined {
-    if (this.phase === "closed") return { epoch: this.#epoch, round: 0 }
+    if (this.phase === "closed") {
+      const ticket = { epoch: this.#epoch, round: 0, troubles: this.#troubles }
+      this.#pending.add(ticket)
+      return ticket
+    }
     if (this.retryIn(now) > 0) return undefined
     if (this.phase === "open" || this.probes >= this.#policy.probes) {
       if (this.phase === "half-open") this.#periodMs = this.#grown()
@@ -75,7 +84,7 @@ export class Breaker {
     }
     this.probes++
     this.#until = now + (this.#policy.probeTimeoutMs ?? this.#periodMs)
-    return { epoch: this.#epoch, round: this.#round }
+    return { epoch: this.#epoch, round: this.#round, troubles: this.#troubles }
   }
 
   /** `chance`, in [0, 1), spreads the probes of many clients. */
@@ -83,7 +92,11 @@ export class Breaker {
     if (ticket.epoch !== this.#epoch) return
     const slow = health !== "ignored" && latencyMs >= this.#policy.slowMs
     if (ticket.round === 0) {
-      if (health === "ignored" || !this.#trips({ at: now, failed: health === "failure", slow })) return
+      const sample = { at: now, failed: health === "failure", slow }
+      const opens = health !== "ignored" && this.#trips(sample) && !this.#isTooEarlyToJudge(ticket)
+      this.#pending.delete(ticket)
+      if (!opens) return
+      this.#pending.clear()
       this.#open(now, now - this.#closedAt < RELAPSE_MS ? this.#periodMs : this.#policy.openMs, chance())
       this.#epoch++
     } else if (health === "success" && !slow) this.close(now)
@@ -98,6 +111,7 @@ export class Breaker {
     this.#epoch++
     this.#closedAt = now
     this.#samples = []
+    this.#pending.clear()
     this.#cursor = this.consecutiveFailures = this.probes = 0
   }
 
@@ -117,12 +131,28 @@ export class Breaker {
     this.#until = now + Math.round(periodMs * (1 + this.#policy.jitter * (2 * chance - 1)))
   }
 
+  /**
+   * Failures tend to come back sooner than answers, so the first outcomes of a burst can all be failures though most of
+   * it will succeed. The verdict waits while older attempts still out outnumber the failures since the oldest left.
+   */
+  #isTooEarlyToJudge(ticket: Ticket): boolean {
+    let troubles: number | undefined
+    let older = 0
+    for (const other of this.#pending) {
+      if (other === ticket) break
+      troubles ??= this.#troubles - other.troubles
+      if (++older > troubles) return true
+    }
+    return false
+  }
+
   #trips(sample: Sample): boolean {
     const policy = this.#policy
     this.#samples[this.#cursor] = sample
     this.#cursor = (this.#cursor + 1) % policy.window
     this.consecutiveFailures = sample.failed ? this.consecutiveFailures + 1 : 0
     if (!sample.failed && !sample.slow) return false
+    this.#troubles++
     if (this.consecutiveFailures >= policy.consecutiveFailures) return true
     const recent = this.#samples.filter(({ at }) => sample.at - at <= policy.maxAgeMs)
     if (recent.length < policy.minimum) return false

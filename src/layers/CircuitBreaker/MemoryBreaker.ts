@@ -37,7 +37,7 @@ export const make = (options: Options = {}): Effect.Effect<CircuitBreakerService
       if (breaker.phase === from) return
       applicant.onChange(key, from, breaker.phase)
       if (breaker.phase === "closed") checks?.stop(breaker)
-      if (from !== "closed") return
+      if (breaker.phase !== "open") return
       const isWanted = (): boolean => breaker.phase !== "closed" && breakers.peek(key) === breaker
       checks?.start(breaker, applicant, isWanted, () => {
         const { phase } = breaker

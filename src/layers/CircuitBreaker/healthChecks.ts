@@ -38,7 +38,7 @@ export const healthReader: read.Reader<CheckedHealth> = (value, name) => {
 }
 
 export interface HealthChecks {
-  /** Asks until the backend is well, or the check is no longer wanted. */
+  /** Asks until the backend is well, the check is no longer wanted, or the applicant's client has closed. One runs per owner. */
   start(owner: object, applicant: Applicant, isWanted: () => boolean, onHealthy: () => void): void
   stop(owner: object): void
 }
@@ -51,7 +51,10 @@ export const makeHealthChecks = ({
     const fork = Runtime.runFork(yield* Effect.runtime())
     const running = new Map<object, Fiber.RuntimeFiber<void>>()
     let isClosed = false
-    const stop = (owner: object): void => running.get(owner)?.unsafeInterruptAsFork(FiberId.none)
+    const stop = (owner: object): void => {
+      running.get(owner)?.unsafeInterruptAsFork(FiberId.none)
+      running.delete(owner)
+    }
     yield* Effect.addFinalizer(() =>
       Effect.sync(() => {
         isClosed = true
@@ -60,15 +63,26 @@ export const makeHealthChecks = ({
     )
 
     const start: HealthChecks["start"] = (owner, { backend, send }, isWanted, onHealthy) => {
-      const url = urlOf(backend)
-      if (url === undefined || isClosed) return
-      const isWell = Effect.isSuccess(send("GET", url, { timeout: intervalMs, retry: false, limits: false }))
+      if (isClosed || running.has(owner)) return
+      // `urlOf` may be the user's, so it runs here, where a throw cannot reach the attempt that is settling.
       const checking = Effect.gen(function* () {
-        do yield* Effect.sleep(intervalMs)
-        while (isWanted() && !(yield* isWell))
-        if (isWanted()) onHealthy()
+        const url = urlOf(backend)
+        if (url === undefined) return
+        yield* Effect.sleep(intervalMs)
+        while (isWanted()) {
+          const result = yield* Effect.either(send("GET", url, { timeout: intervalMs, retry: false, limits: false }))
+          if (result._tag === "Right") {
+            if (isWanted()) onHealthy()
+            return
+          }
+          if (result.left._tag === "HttpError" && result.left.reason._tag === "Closed") return
+          yield* Effect.sleep(intervalMs)
+        }
       })
-      const fiber = fork(Effect.interruptible(checking))
+      const reported = Effect.catchAllDefect(checking, (defect) =>
+        Effect.logWarning("effect-courier: a circuit breaker's health check could not run", defect)
+      )
+      const fiber = fork(Effect.interruptible(reported))
       running.set(owner, fiber)
       fiber.addObserver(() => {
         if (running.get(owner) === fiber) running.delete(owner)
