@@ -1,6 +1,8 @@
 /** How many attempts a silent backend may have. */
 export const SILENCE_CAP = 100
 const LEAST_MS = 250
+/** A backend that has never answered may be slow by nature. */
+const UNKNOWN_MS = 10_000
 /** After about 500 answers, one slow answer counts for a third of what it did. */
 const DECAY = 0.998
 
@@ -12,15 +14,13 @@ export class Silence {
   #waiting = 0
   #since = 0
   #slowestMs: number | undefined
+  /** Attempts that end unanswered do not end a silence, or their timeouts would let the whole queue loose. */
+  #wasSilent = false
 
   isSilent(now: number): boolean {
-    if (this.#waiting === 0 || this.#slowestMs === undefined) return false
-    return now - this.#since > Math.max(LEAST_MS, 4 * this.#slowestMs)
-  }
-
-  /** Attempts that have left and have no answer yet. Open streams are not among them. */
-  get waiting(): number {
-    return this.#waiting
+    if (this.#wasSilent) return true
+    const usualMs = this.#slowestMs === undefined ? UNKNOWN_MS : Math.max(LEAST_MS, 4 * this.#slowestMs)
+    return this.#waiting > 0 && now - this.#since > usualMs
   }
 
   started(now: number): void {
@@ -29,6 +29,7 @@ export class Silence {
 
   /** `latencyMs` is absent if no answer came. */
   ended(latencyMs: number | undefined, now: number): void {
+    this.#wasSilent = latencyMs === undefined && this.isSilent(now)
     this.#waiting--
     if (latencyMs === undefined) return
     this.#since = now

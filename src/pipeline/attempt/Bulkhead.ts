@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect"
+import { constVoid } from "effect/Function"
 import { Heap } from "../../rules/Heap.js"
 import { RecentMap } from "../../rules/RecentMap.js"
 import type { BackendState } from "../../schemas/ClientState.js"
@@ -6,14 +7,11 @@ import type { CallError, HttpError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
 import type { ConcurrencySettings } from "../../schemas/settings/clientSettings.js"
 import { httpError } from "../runtime/failures.js"
-import { alarm } from "../runtime/Timer.js"
 import type { AttemptRequest, Stage } from "../runtime/Trip.js"
 import { ORIGINS_KEPT } from "../runtime/Upstreams.js"
 import { wait } from "../runtime/wait.js"
 import { goesFirst, Lane, type Waiter } from "./Lane.js"
-
-/** Under an adaptive limit, a call that has queued for this share of its time is shed: its answer would come late. */
-const SHED_AFTER = 0.25
+import { shedWhenLate } from "./shedding.js"
 
 const overloaded = (request: AttemptRequest, description: string): Effect.Effect<never, HttpError> =>
   Effect.fail(httpError(request, { _tag: "Overloaded", description }, true))
@@ -41,12 +39,7 @@ export class Bulkhead {
       this.#grant(lane, request)
       return next(request)
     }
-    if (attempt.isHedge || this.#queued >= this.#settings.queue) {
-      return overloaded(
-        request,
-        `too many calls are in flight, and the queue of ${String(this.#settings.queue)} is full`
-      )
-    }
+    if (attempt.isHedge) return overloaded(request, "too many calls are in flight for a hedge")
     return Effect.flatMap(this.#queue(lane, request, call.settings.priority), () => next(request))
   }
 
@@ -67,11 +60,13 @@ export class Bulkhead {
 
   #grant(lane: Lane, request: AttemptRequest): void {
     const { call, attempt } = request[TripKey]
-    const inFlight = ++lane.held
+    let inFlight = 0
+    lane.held++
     lane.preparing++
     this.#held++
     attempt.onDeparture((now) => {
       lane.departed(now)
+      inFlight = lane.held - lane.preparing
     })
     attempt.onSettled((result) => {
       if (attempt.departedAt === undefined) lane.preparing--
@@ -88,10 +83,15 @@ export class Bulkhead {
 
   #queue(lane: Lane, request: AttemptRequest, priority: number): Effect.Effect<void, CallError> {
     const { call } = request[TripKey]
-    const patienceMs = (request.deadline - call.startedAt) * SHED_AFTER
     return wait<undefined, HttpError>(request, "a place in the bulkhead", (done) => {
+      // Checked in the step that takes the place, as the fiber may have yielded since it found no room.
+      const { queue } = this.#settings
+      if (this.#queued >= queue) {
+        done(overloaded(request, `too many calls are in flight, and the queue of ${String(queue)} is full`))
+        return constVoid
+      }
       const leave = (): void => {
-        call.timer.clear(shed)
+        stopShedding()
         if (waiter.slot === -1) return
         this.#ready.remove(lane)
         lane.queue.remove(waiter)
@@ -103,21 +103,17 @@ export class Bulkhead {
         priority,
         order: this.#order++,
         admit: () => {
+          lane.admitted++
           this.#grant(lane, request)
           leave()
           done(Effect.succeed(undefined))
         }
       }
-      const shed = alarm(() => {
-        if (call.timer.isClosed) return
-        // While a rate limit holds the permits, the backend is not what is slow.
-        if (lane.preparing > 0) call.timer.set(shed, call.now() + Math.max(1, patienceMs))
-        else {
-          leave()
-          done(overloaded(request, "the backend is at its capacity, and the call would not have been answered in time"))
-        }
+      if (call.attempts === 0) lane.joined++
+      const stopShedding = shedWhenLate(lane, request, () => {
+        leave()
+        done(overloaded(request, "the backend is at its capacity, and the call would not have been answered in time"))
       })
-      if (lane.isAdaptive) call.timer.set(shed, call.now() + patienceMs)
       lane.queue.put(waiter)
       this.#queued++
       this.#advance(lane, call.now())

@@ -27,6 +27,11 @@ export class Lane {
   /** Permits, and of those the ones whose attempts still wait for a rate limit or the breaker. */
   held = 0
   preparing = 0
+  /** Attempts that have left and have no answer yet. Open streams are not among them. */
+  #waiting = 0
+  /** Running totals: the new calls that joined the queue, and the attempts that it let through. */
+  joined = 0
+  admitted = 0
   readonly queue = new Heap<Waiter>(goesFirst)
   readonly #limit: number | AdaptiveLimit | Silence
 
@@ -38,6 +43,11 @@ export class Lane {
     return this.#limit instanceof AdaptiveLimit
   }
 
+  /** How long an answer takes, where an adaptive limit measures that. */
+  get latencyMs(): number {
+    return this.#limit instanceof AdaptiveLimit ? this.#limit.meanMs : 0
+  }
+
   limit(now: number): number {
     const limit = this.#limit
     if (limit instanceof Silence) return limit.isSilent(now) ? SILENCE_CAP : Infinity
@@ -45,12 +55,15 @@ export class Lane {
   }
 
   hasRoom(now: number): boolean {
-    const counted = this.#limit instanceof Silence ? this.#limit.waiting + this.preparing : this.held
-    return counted < this.limit(now)
+    const unanswered = this.#waiting + this.preparing
+    if (this.#limit instanceof Silence) return unanswered < this.limit(now)
+    // An adaptive limit learns from answers, and would get none if open streams could take every permit.
+    return this.held < this.limit(now) || (this.isAdaptive && unanswered === 0)
   }
 
   departed(now: number): void {
     this.preparing--
+    this.#waiting++
     if (this.#limit instanceof Silence) this.#limit.started(now)
   }
 
@@ -58,11 +71,12 @@ export class Lane {
   settled(result: AttemptResult, inFlight: number): void {
     const limit = this.#limit
     const { response, latencyMs, now } = result
+    this.#waiting--
     if (limit instanceof Silence) limit.ended(response && latencyMs, now)
     else if (limit instanceof AdaptiveLimit) {
+      if (isOverload(result)) limit.refused()
       // A fast 500 or a refused connection would pass for the backend's best latency.
-      const overloaded = isOverload(result)
-      if (overloaded || result.health === "success") limit.record(latencyMs, overloaded, inFlight, now)
+      else if (result.health === "success") limit.answered(latencyMs, inFlight, now)
     }
   }
 }
