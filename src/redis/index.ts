@@ -1,0 +1,2 @@
+export * as RedisCache from "../layers/HttpCache/RedisCache.js"
+export type { RedisClient, RedisOptions, RedisUrl } from "../layers/redis/redisOptions.js"
