@@ -8,7 +8,9 @@ const bodies = new Map(
 )
 
 const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) => {
-  const body = bodies.get(request.url)
+  const [path, query] = request.url.split("?")
+  const body = bodies.get(path)
+  if (query?.startsWith("cacheable")) response.setHeader("cache-control", "max-age=3600")
   request.resume().on("end", () => {
     response.writeHead(200, { "content-type": "application/json", "content-length": body.length }).end(body)
   })

@@ -8,6 +8,8 @@ import { contentCoding } from "./attempt/contentCoding.js"
 import { cookies } from "./attempt/cookies.js"
 import { exchange } from "./attempt/exchange.js"
 import type { RateLimits } from "./attempt/RateLimits.js"
+import { cache, noCache } from "./cache/cache.js"
+import type { Entries } from "./cache/Entries.js"
 import { redirects } from "./call/redirects.js"
 import { challenge, prepareCredentials, sign } from "./hop/credentials.js"
 import { dedupe, type Flights } from "./hop/dedupe.js"
@@ -25,6 +27,7 @@ export interface Memory {
   readonly bulkhead: Bulkhead
   readonly limits: RateLimits
   readonly flights: Flights
+  readonly entries: Entries | undefined
 }
 
 /** Outermost first. A stage whose service is absent is left out. */
@@ -34,9 +37,18 @@ const inOrder =
     stages.reduceRight<Handler<Request>>((next, stage) => (stage ? stage(next) : next), last)
 
 /** The order of the stages. It is composed once per client. */
-export const makePipeline = (parts: Parts, { upstreams, bulkhead, limits, flights }: Memory): Handler<CallRequest> => {
+export const makePipeline = (
+  parts: Parts,
+  { upstreams, bulkhead, limits, flights, entries }: Memory
+): Handler<CallRequest> => {
   const perCall = inOrder<CallRequest>(middleware("middleware"), redirects)
-  const perHop = inOrder<HopRequest>(dedupe(flights), retry(upstreams), challenge, hedge(upstreams))
+  const perHop = inOrder<HopRequest>(
+    entries ? cache(entries, parts.jar) : noCache,
+    dedupe(flights),
+    retry(upstreams),
+    challenge,
+    hedge(upstreams)
+  )
   const perAttempt = inOrder<AttemptRequest>(
     parts.discoveries.size > 0 && pickBackend(parts, upstreams),
     checkBreaker(parts.breaker),

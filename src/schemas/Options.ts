@@ -3,6 +3,7 @@ import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type * as Redacted from "effect/Redacted"
 import type * as Schedule from "effect/Schedule"
+import type { CacheMode } from "../rules/cache/Stored.js"
 import type { Encoding } from "../rules/params.js"
 import type { Verdict } from "../rules/verdict.js"
 import type { AnySchema } from "./AnySchema.js"
@@ -119,6 +120,17 @@ export interface Redirects {
   keepHeaders: ReadonlyArray<string>
 }
 
+export interface CacheOptions {
+  /** Default: `"default"`. */
+  mode: CacheMode
+  /** A 2xx is fresh for this long, whatever the server says, even `no-store`. */
+  ttl: DurationInput
+  /** For this long after that, it is served while one request refreshes it in the background. */
+  staleWhileRevalidate: DurationInput
+  /** For this long after it has become stale, it stands in when the upstream cannot answer. */
+  staleIfError: DurationInput
+}
+
 interface SharedOptions {
   /** Relative URLs are appended to it. The `headers` and `query` of a client or a `with` go to its origin only. */
   baseUrl: string | URL
@@ -146,6 +158,8 @@ interface SharedOptions {
   priority: number
   /** Lets identical GETs and HEADs in flight share one request. Default: off. */
   dedupe: boolean
+  /** How the `HttpCache` is used: one of Fetch's modes, or times that override the server's. Default: `"default"`. */
+  cache: CacheMode | Loose<CacheOptions>
   /** Labels for middleware, events and spans. */
   tags: Readonly<Record<string, string | undefined>>
   credentials: Credential | ReadonlyArray<Credential>

@@ -35,6 +35,10 @@ export class ResponseNotes {
   /** The wait that `classify` asked for. */
   afterMs: number | undefined = undefined
   open: OpenBody | undefined = undefined
+  /** The request as it was sent, but for its credentials. */
+  unsigned: HttpRequest | undefined = undefined
+  /** Drops the response's entry from the cache. */
+  evict: (() => Effect.Effect<unknown>) | undefined = undefined
   /** The transport has undone the content coding itself. */
   isDecoded = false
   /** The status and body that these notes are about. */
@@ -129,11 +133,17 @@ export class ResponseValue implements HttpResponse {
   }
 
   get json(): Effect.Effect<unknown, HttpError> {
-    return Effect.suspend(() => readJson(this))
+    return Effect.suspend(() => this.evictingOnFailure(readJson(this)))
   }
 
   get decode(): <S extends AnySchema>(schema: S) => Effect.Effect<TypeOf<S>, HttpError> {
-    return (schema) => Effect.suspend(() => decodeBody(this, schema))
+    return (schema) => Effect.suspend(() => this.evictingOnFailure(decodeBody(this, schema)))
+  }
+
+  /** A body that cannot be decoded must not be served again for as long as it is fresh. */
+  evictingOnFailure<A, E>(decoding: Effect.Effect<A, E>): Effect.Effect<A, E> {
+    const { evict } = this[NotesKey]
+    return evict ? Effect.tapError(decoding, evict) : decoding
   }
 
   toJSON(): unknown {

@@ -1,14 +1,14 @@
 import * as Context from "effect/Context"
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
-import type { CallMethod, Client, StreamMethod, WithMethod } from "../schemas/Client.js"
+import type { CacheControl, CallMethod, Client, StreamMethod, WithMethod } from "../schemas/Client.js"
 import type { ClientState } from "../schemas/ClientState.js"
 import { withDeadline } from "./Deadline.js"
 
 type Untyped = (...args: ReadonlyArray<unknown>) => Effect.Effect<unknown, unknown>
 
 // Written by hand, because `Effect.Tag` drops the generics of the methods that it forwards.
-const forward = (method: Exclude<keyof Client, "state" | "reset" | "with">): never =>
+const forward = (method: Exclude<keyof Client, "state" | "reset" | "with" | "cache">): never =>
   ((...args: ReadonlyArray<unknown>) => Effect.flatMap(Http, (http) => (http[method] as Untyped)(...args))) as never
 
 /** The HTTP client. Each of its methods is also on the tag, as an effect that needs `Http`. */
@@ -27,6 +27,10 @@ export class Http extends Context.Tag("effect-courier/Http")<Http, Client>() {
   static readonly with: WithMethod<never, never, Http> = (options) => Effect.map(Http, (http) => http.with(options))
   static readonly state: Effect.Effect<ClientState, never, Http> = Effect.flatMap(Http, (http) => http.state)
   static readonly reset: Effect.Effect<void, never, Http> = Effect.flatMap(Http, (http) => http.reset)
+  static readonly cache: CacheControl<Http> = {
+    delete: (url, ...options) => Effect.flatMap(Http, (http) => http.cache.delete(url, ...options)),
+    clear: Effect.flatMap(Http, (http) => http.cache.clear)
+  }
 
   /** Makes every call inside end within `duration` from now. It can shorten a deadline, and never lengthen one. */
   static readonly withDeadline: {

@@ -12,6 +12,8 @@ export interface HttpCacheService {
   set(key: string, entry: Uint8Array, ttlMs: number): Effect.Effect<void, unknown>
   delete(key: string): Effect.Effect<void, unknown>
   readonly clear: Effect.Effect<void, unknown>
+  /** With no answer in this time, the store is taken to be down. Default: 250. */
+  readonly patienceMs?: number | undefined
 }
 
 /** Where responses are cached. Default: none. */

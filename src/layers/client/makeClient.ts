@@ -20,10 +20,12 @@ import { CookieJar } from "../../services/CookieJar.js"
 import { CredentialProvider } from "../../services/CredentialProvider.js"
 import { timeOn } from "../../services/Deadline.js"
 import { Discovery } from "../../services/Discovery.js"
+import { HttpCache } from "../../services/HttpCache.js"
 import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
 import { HttpTracer } from "../../services/HttpTracer.js"
 import { Transport, type TransportService } from "../../services/Transport.js"
 import * as MemoryBreaker from "../CircuitBreaker/MemoryBreaker.js"
+import { tolerant } from "../HttpCache/tolerant.js"
 import { memoryLimiter } from "../HttpRateLimiter/memoryLimiter.js"
 import { withOneTelemetry } from "../HttpTracer/spans.js"
 import { Wiring } from "./Wiring.js"
@@ -50,12 +52,16 @@ const orDefault = <Id, Service>(
 ): Effect.Effect<Service, never, Scope.Scope> =>
   Effect.flatMap(Effect.serviceOption(tag), Option.match({ onNone: () => make, onSome: Effect.succeed }))
 
+const cacheIn = (context: Context.Context<never>): Effect.Effect<Parts["cache"], never, Scope.Scope> =>
+  Option.match(Context.getOption(context, HttpCache), { onNone: () => Effect.succeed(undefined), onSome: tolerant })
+
 const gatherParts = (
   context: Context.Context<never>,
   client: ClientSettings,
   platform: Platform
 ): Effect.Effect<Parts, never, Scope.Scope> =>
-  Effect.map(orDefault(CircuitBreaker, MemoryBreaker.make()), (breaker) => ({
+  Effect.map(Effect.zip(orDefault(CircuitBreaker, MemoryBreaker.make()), cacheIn(context)), ([breaker, cache]) => ({
+    cache,
     platform,
     breaker,
     concurrency: client.concurrency,
@@ -74,13 +80,14 @@ const bare = (parts: Parts): Parts => ({
   concurrency: { limit: Infinity, perOrigin: Infinity, queue: 0 },
   limiters: [memoryLimiter(() => [])],
   credentials: [],
+  cache: undefined,
   jar: undefined
 })
 
 const now = Effect.clockWith((clock) => Effect.succeed(timeOn(clock)))
 
 const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
-  const { bulkhead, limits, upstreams } = engine.memory
+  const { bulkhead, limits, upstreams, entries } = engine.memory
   const transport = Effect.withFiberRuntime<TransportService>((fiber) =>
     Effect.succeed(caller.routeOf(fiber).transport)
   )
@@ -107,6 +114,15 @@ const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
     request: (method: unknown, url: unknown, options?: unknown) => engine.call(caller, method, url, options),
     stream: (method: unknown, url: unknown, options?: unknown) => engine.stream(caller, method, url, options),
     with: (options: unknown) => clientOf(engine, parts, { ...caller, settings: derive(options) }),
+    cache: {
+      // It runs as a call that stops at the cache, since middleware and credentials have a say in an entry's key.
+      delete: (url: unknown, options?: unknown) => {
+        const { settings } = caller
+        const evicting = settings instanceof InputError ? settings : { ...settings, evicts: true, ok: "any" as const }
+        return Effect.asVoid(engine.call({ ...caller, settings: evicting }, "GET", url, options))
+      },
+      clear: entries?.clear ?? Effect.void
+    },
     state: Effect.flatMap(now, (time) =>
       Effect.all({
         calls: Effect.succeed(engine.running),

@@ -11,11 +11,17 @@ import type { Call } from "../runtime/Call.js"
 import type { AttemptRequest, HopRequest, Stage } from "../runtime/Trip.js"
 import type { Upstreams } from "../runtime/Upstreams.js"
 
+/** One caller's very short `withDeadline` must not open the breaker for everyone. */
+const LEAST_BORROWED_MS = 1000
+
+const fairChanceMs = ({ limitMs, settings }: Call): number =>
+  Math.max(limitMs / 2, Math.min(settings.timeout.total / 2, LEAST_BORROWED_MS))
+
 const healthOfError = (error: unknown, attempt: Attempt, latencyMs: number, call: Call): Health => {
   if (!attempt.reachedTransport) return "ignored"
   // An attempt that was left with a sliver of the deadline says nothing about the backend.
   if (error instanceof TimeoutError)
-    return error.phase !== "total" || latencyMs >= call.limitMs / 2 ? "failure" : "ignored"
+    return error.phase !== "total" || latencyMs >= fairChanceMs(call) ? "failure" : "ignored"
   const reason = error instanceof HttpError ? error.reason._tag : undefined
   return reason === "Network" || reason === "Tls" || reason === "Proxy" ? "failure" : "ignored"
 }

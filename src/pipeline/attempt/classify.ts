@@ -2,10 +2,11 @@ import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"
 import { InputError } from "../../rules/InputError.js"
 import { VERDICTS } from "../../rules/verdict.js"
-import { NotesKey } from "../../schemas/ResponseValue.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
 import * as read from "../../schemas/settings/read.js"
 import { refusingBadInput } from "../runtime/failures.js"
-import { type AttemptRequest, callOf, type Stage } from "../runtime/Trip.js"
+import { type AttemptRequest, callOf, type CallRequest, type Outcome, type Stage } from "../runtime/Trip.js"
 import { settle } from "../runtime/wait.js"
 
 /** The wait is usually worked out from what the server sent, so a senseless one is only ignored. */
@@ -18,19 +19,24 @@ const waitOf = (after: unknown): number | undefined => {
   }
 }
 
+/** Gives the response the verdict of the call's `classify`, if it has one. */
+export const judge = (request: CallRequest, response: ResponseValue): Outcome =>
+  Effect.flatMap(settle(request, "classify", callOf(request).settings.classify?.(response)), (answer) =>
+    refusingBadInput(request, () => {
+      if (Predicate.isNullable(answer)) return Effect.succeed(response)
+      const { verdict, after } = typeof answer === "object" ? answer : { verdict: answer, after: undefined }
+      if (!VERDICTS.includes(verdict)) throw new InputError(`classify must give one of "${VERDICTS.join('", "')}"`)
+      Object.assign(response[NotesKey], { verdict, afterMs: waitOf(after), isClassified: true })
+      return Effect.succeed(response)
+    })
+  )
+
 /** Lets the user say what a response means, before retry, breaker, limiter, cache and spans read it. */
 export const classify: Stage<AttemptRequest> = (next) => (request) => {
-  const judge = callOf(request).settings.classify
-  if (judge === undefined) return next(request)
+  const { call, hop } = request[TripKey]
+  if (call.settings.classify === undefined) return next(request)
+  // The cache's own 304 is not the caller's to judge.
   return Effect.flatMap(next(request), (response) =>
-    Effect.flatMap(settle(request, "classify", judge(response)), (answer) =>
-      refusingBadInput(request, () => {
-        if (Predicate.isNullable(answer)) return Effect.succeed(response)
-        const { verdict, after } = typeof answer === "object" ? answer : { verdict: answer, after: undefined }
-        if (!VERDICTS.includes(verdict)) throw new InputError(`classify must give one of "${VERDICTS.join('", "')}"`)
-        Object.assign(response[NotesKey], { verdict, afterMs: waitOf(after), isClassified: true })
-        return Effect.succeed(response)
-      })
-    )
+    response.status === 304 && hop.isRevalidating ? Effect.succeed(response) : judge(request, response)
   )
 }

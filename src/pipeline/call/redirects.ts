@@ -9,7 +9,7 @@ import type { Settings } from "../../schemas/settings/Settings.js"
 import { httpError } from "../runtime/failures.js"
 import { callOf, type CallRequest, copyOf, type Outcome, type Stage } from "../runtime/Trip.js"
 
-export const willFollow = ({ redirects }: Settings, response: ResponseValue): boolean =>
+export const willFollow = ({ redirects }: Settings, response: Pick<ResponseValue, "status" | "headers">): boolean =>
   redirects.isOn && redirects.max > 0 && isRedirect(response.status, response.headers)
 
 /** Servers often copy the query into `Location`, and with it a key that was meant for them alone. */
@@ -40,9 +40,10 @@ const nextHop = (request: CallRequest, response: ResponseValue, hops: number): C
 
 /** Follows redirects, and completes the last response with what is known of the whole call. */
 export const redirects: Stage<CallRequest> = (next) => {
-  const hop = (request: CallRequest, before: ReadonlyArray<Redirect> | undefined): Outcome =>
-    Effect.flatMap(next(request), (response) => {
-      const call = callOf(request)
+  const hop = (request: CallRequest, before: ReadonlyArray<Redirect> | undefined): Outcome => {
+    const call = callOf(request)
+    const attemptsBefore = call.attempts
+    return Effect.flatMap(next(request), (response) => {
       if (!willFollow(call.settings, response)) {
         if (before) response.redirects = before
         response.attempts = call.attempts
@@ -62,8 +63,9 @@ export const redirects: Stage<CallRequest> = (next) => {
       call.emit(request, { _tag: "Redirect", status, to: call.redactor.url(following.url) })
       call.redactor.watch(following)
       // The next hop's first request continues this attempt, and is not a further one.
-      if (response.cache !== "hit" && response.cache !== "stale") call.attempts--
+      if (call.attempts > attemptsBefore) call.attempts--
       return hop(following, chain)
     })
+  }
   return (request) => hop(request, undefined)
 }

@@ -73,7 +73,7 @@ const finish = (request: CallRequest, response: ResponseValue, schema: unknown):
   const decoded = decodeBody<CallError>(response, schema, (decoding) =>
     guard(request, "the response's schema", () => decoding)
   )
-  return Effect.map(decoded, (value) => Object.assign(response, { value }))
+  return Effect.map(response.evictingOnFailure(decoded), (value) => Object.assign(response, { value }))
 }
 
 /** The outermost stages: span, build the request, and at the end status, `errors` and schema. */

@@ -81,6 +81,7 @@ export const prepareCredentials =
         credentials,
         identity,
         wasChallenged: false,
+        isRevalidating: false,
         latest: undefined,
         tried: NONE,
         hasUntriedBackend: false
@@ -137,5 +138,5 @@ export const sign: Stage<AttemptRequest> = (next) => {
       (signed) => passOn(signed, (checked: AttemptRequest) => signFrom(checked, position + 1))
     )
   }
-  return (request) => signFrom(request, 0)
+  return (request) => signFrom((request[TripKey].attempt.unsigned = request), 0)
 }

@@ -1,4 +1,5 @@
 import type { Health } from "../../rules/verdict.js"
+import type { HttpRequest } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
 
 export interface AttemptResult {
@@ -26,6 +27,8 @@ export class Attempt {
   resendCount = 0
   reachedTransport = false
   mayBeSent = false
+  /** Its request as it was before the credentials were added. */
+  unsigned: HttpRequest | undefined = undefined
   /** Kept here too, so that they are stored even if the body then fails. */
   setCookies: ReadonlyArray<string> | undefined = undefined
   #onDeparture: ((now: number) => void) | undefined

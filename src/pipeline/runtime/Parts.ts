@@ -6,6 +6,7 @@ import type { Scoped } from "../../schemas/settings/Settings.js"
 import type { CircuitBreakerService } from "../../services/CircuitBreaker.js"
 import type { CookieJarService } from "../../services/CookieJar.js"
 import type { DiscoveryService } from "../../services/Discovery.js"
+import type { HttpCacheService } from "../../services/HttpCache.js"
 import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 import type { HttpTracerService } from "../../services/HttpTracer.js"
 
@@ -33,6 +34,8 @@ export interface Parts {
   readonly breaker: CircuitBreakerService
   readonly limiters: readonly [HttpRateLimiterService, ...ReadonlyArray<HttpRateLimiterService>]
   readonly credentials: ReadonlyArray<Scoped<Credential>>
+  /** One that never fails. */
+  readonly cache: HttpCacheService | undefined
   readonly jar: CookieJarService | undefined
   readonly tracers: ReadonlyArray<HttpTracerService>
   readonly discoveries: ReadonlyMap<string, DiscoveryService>

@@ -19,6 +19,8 @@ export interface Hop {
   /** Who is calling: the credentials, the jar and the headers that name a caller. It may hold secrets. */
   readonly identity: string
   wasChallenged: boolean
+  /** The cache has made the request conditional. */
+  isRevalidating: boolean
   /** The attempt that ended last. */
   latest: Attempt | undefined
   /** The backends that its attempts went to, if there is a choice. */

@@ -2,6 +2,7 @@ import type * as Context from "effect/Context"
 import type * as Schedule from "effect/Schedule"
 import type { AdaptiveTimeoutPolicy } from "../../rules/adaptiveTimeout.js"
 import { type BudgetPolicy, RETRY_BUDGET } from "../../rules/Budget.js"
+import type { CachePolicy } from "../../rules/cache/Stored.js"
 import type { Rate } from "../../rules/meters.js"
 import type { Encoding, Params } from "../../rules/params.js"
 import type { BaseUrl } from "../../rules/url.js"
@@ -60,6 +61,9 @@ export interface Settings {
   readonly limits: { readonly isOn: boolean; readonly key: string | undefined; readonly own: ReadonlyArray<OwnLimit> }
   readonly priority: number
   readonly dedupe: boolean
+  readonly cache: CachePolicy
+  /** The call only drops its URL from the cache. */
+  readonly evicts: boolean
   readonly tags: Readonly<Record<string, string>>
   /** Farthest first. */
   readonly credentials: ReadonlyArray<Scoped<Credential>>
@@ -95,6 +99,8 @@ export const DEFAULT_SETTINGS: Settings = {
   limits: { isOn: true, key: undefined, own: [] },
   priority: 0,
   dedupe: false,
+  cache: { mode: "default", ttl: undefined, staleWhileRevalidate: undefined, staleIfError: undefined },
+  evicts: false,
   tags: Object.freeze({}),
   credentials: [],
   redirects: { isOn: true, max: 10, allow: undefined, keepHeaders: [] },

@@ -137,6 +137,7 @@ const APPLY = new Map<string, Apply>(
     limits: merging("limits", policies.limits),
     priority: merging("priority", read.finite),
     dedupe: merging("dedupe", read.boolean),
+    cache: merging("cache", policies.cache),
     tags: merging("tags", tags),
     redirects: merging("redirects", policies.redirects),
     ok: merging("ok", ok),

@@ -130,3 +130,16 @@ export const maxBodyBytes: Merger<"maxBodyBytes"> = (value, name, farther) => ({
   ...farther,
   ...(typeof value === "number" ? { limit: read.count(0)(value, name) } : sizeFields(value, name))
 })
+
+const cacheMode = read.oneOf("default", "no-store", "reload", "no-cache", "force-cache", "only-if-cached")
+const cacheFields = read.fields({
+  mode: cacheMode,
+  ttl: read.duration,
+  staleWhileRevalidate: read.duration,
+  staleIfError: read.duration
+})
+
+export const cache: Merger<"cache"> = (value, name, farther) => ({
+  ...farther,
+  ...(read.isRecord(value) ? cacheFields(value, name) : { mode: cacheMode(value, name) })
+})

@@ -11,8 +11,8 @@ import { ChunkQueue } from "../ChunkQueue.js"
 import { headError, networkError, protocolError, resetError } from "./errors.js"
 import type { Http1Connection, Outgoing, ResponseHandler } from "./Http1Connection.js"
 
-/** No other transfer coding is asked for, and undici would pass its bytes on as the body. */
-const PLAIN_TRANSFER = /^(?:chunked|identity)$/i
+/** Nobody asked for these, and the bytes must not pass for the body. An unknown name is ignored, as browsers do. */
+const COMPRESSED_TRANSFER = /\b(?:gzip|deflate|compress|br|zstd)\b/i
 
 const fieldsOf = (raw: ReadonlyArray<Buffer>): Fields => {
   const fields = new Fields()
@@ -90,10 +90,10 @@ export class Http1Exchange implements ResponseHandler {
       return true
     }
     const coding = this.#takeHead(status, rawHeaders, statusText).headers["transfer-encoding"]
-    if (coding !== undefined && !PLAIN_TRANSFER.test(coding) && !hasNoContent(this.#request.method, status)) {
+    if (coding !== undefined && COMPRESSED_TRANSFER.test(coding) && !hasNoContent(this.#request.method, status)) {
       this.#head = undefined
       this.#hasHead = false
-      this.onError(protocolError("the response has a Transfer-Encoding other than chunked"))
+      this.onError(protocolError("the response is compressed by its Transfer-Encoding"))
       return true
     }
     this.#resume = () => {
@@ -172,7 +172,7 @@ export class Http1Exchange implements ResponseHandler {
     const trailers = (): HeaderRecord | undefined => this.#trailers
     this.#hasHead = true
     this.#endsWithConnection =
-      headers["content-length"] === undefined && headers["transfer-encoding"]?.toLowerCase() !== "chunked"
+      headers["content-length"] === undefined && !/chunked$/i.test(headers["transfer-encoding"] ?? "")
     return (this.#head = { status, statusText, httpVersion, headers, setCookies, body: NO_BYTES, trailers })
   }
 

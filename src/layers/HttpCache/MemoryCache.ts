@@ -1,0 +1,53 @@
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import { LRUCache } from "lru-cache"
+import * as read from "../../schemas/settings/read.js"
+import { HttpCache, type HttpCacheService } from "../../services/HttpCache.js"
+import { markPrompt } from "../../services/prompt.js"
+
+export interface Options {
+  /** Beyond this, the entries that were used longest ago are dropped. Default: 64 MiB. */
+  readonly maxBytes?: number | undefined
+  /** A larger entry is skipped, so that it cannot push out all the others. Default: a quarter of `maxBytes`. */
+  readonly maxEntryBytes?: number | undefined
+}
+
+/** About what an entry costs besides its bytes: its key, its array and its place in the list. */
+const OVERHEAD_BYTES = 300
+
+const size = read.number("a whole number above 0", (value) => Number.isSafeInteger(value) && value > 0)
+const readOptions = read.fields({ maxBytes: size, maxEntryBytes: size })
+
+/** Entries in this process's memory. They expire by the Clock. */
+export const make = (options: Options = {}): HttpCacheService => {
+  const { maxBytes = 64 * 1024 * 1024, maxEntryBytes = maxBytes / 4 } = readOptions(options, "MemoryCache")
+  const entries = new LRUCache<string, { readonly bytes: Uint8Array; readonly expiresAt: number }>({
+    maxSize: maxBytes,
+    sizeCalculation: ({ bytes }) => bytes.length + OVERHEAD_BYTES
+  })
+  const atNow = <A>(use: (now: number) => A): Effect.Effect<A> =>
+    Effect.clockWith((clock) => Effect.succeed(use(clock.unsafeCurrentTimeMillis())))
+
+  return markPrompt<HttpCacheService>({
+    get: (key) =>
+      atNow((now) => {
+        const entry = entries.get(key)
+        if (entry !== undefined && now < entry.expiresAt) return Option.some(entry.bytes)
+        entries.delete(key)
+        return Option.none()
+      }),
+    set: (key, entry, ttlMs) =>
+      atNow((now) => {
+        // A view would keep a larger buffer alive than is counted.
+        const bytes = entry.byteLength === entry.buffer.byteLength ? entry : new Uint8Array(entry)
+        if (bytes.length > maxEntryBytes) entries.delete(key)
+        else entries.set(key, { bytes, expiresAt: now + ttlMs })
+      }),
+    delete: (key) => Effect.sync(() => void entries.delete(key)),
+    clear: Effect.sync(() => entries.clear())
+  })
+}
+
+/** Gives the client a cache in memory. Clients that are given one layer share its entries. */
+export const layer = (options?: Options): Layer.Layer<HttpCache> => Layer.sync(HttpCache, () => make(options))

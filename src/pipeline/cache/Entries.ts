@@ -1,0 +1,82 @@
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { decodeEntry, encodeEntry, ENTRY_VERSION } from "../../rules/cache/entry.js"
+import type { Stored } from "../../rules/cache/Stored.js"
+import type { HeaderRecord } from "../../rules/headers.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import type { HttpCacheService } from "../../services/HttpCache.js"
+import { isPrompt } from "../../services/prompt.js"
+import type { Call } from "../runtime/Call.js"
+import { callOf, copyOf, type HopRequest } from "../runtime/Trip.js"
+import { guard } from "../runtime/wait.js"
+import { Slots } from "./Slots.js"
+
+/** The most of its remaining time that a call spends on one question to the store. */
+const SHARE_OF_DEADLINE = 0.25
+const NONE: ReadonlyArray<Stored> = []
+
+/** The headers that may say who is calling, whatever their name. */
+export const secretHeaders = (call: Call, headers: HeaderRecord): ReadonlyArray<string> =>
+  Object.keys(headers).filter((name) => call.redactor.isSecretName(name) || call.redactor.isSecret(headers[name] ?? ""))
+
+/** The store, as a call sees it: keyed by URL and caller, and never a cause of failure. */
+export class Entries {
+  readonly slots = new Slots()
+  readonly digest: (text: string) => string
+  readonly #store: HttpCacheService
+  #hasWarned = false
+
+  constructor(store: HttpCacheService, digest: (text: string) => string) {
+    this.#store = store
+    this.digest = digest
+  }
+
+  keyOf(request: HopRequest, href: string): string {
+    const { call, hop } = request[TripKey]
+    const { headers } = request
+    let text = `${href}\n${headers.host ?? ""}\n${hop.identity}`
+    for (const name of secretHeaders(call, headers).toSorted()) text += `\n${name}:${headers[name] ?? ""}`
+    return `${String(ENTRY_VERSION)}-${this.digest(text)}`
+  }
+
+  read(request: HopRequest, key: string): Effect.Effect<ReadonlyArray<Stored>> {
+    return Effect.flatMap(
+      this.#ask(request, () => this.#store.get(key)),
+      (found) => {
+        if (found === undefined || Option.isNone(found)) return Effect.succeed(NONE)
+        const variants = decodeEntry(key, found.value)
+        if (variants !== undefined || this.#hasWarned) return Effect.succeed(variants ?? NONE)
+        this.#hasWarned = true
+        return Effect.as(
+          Effect.logWarning("effect-courier: the cache holds an entry that cannot be read; it is a miss."),
+          NONE
+        )
+      }
+    )
+  }
+
+  write(request: HopRequest, key: string, variants: ReadonlyArray<Stored>, ttlMs: number): Effect.Effect<unknown> {
+    return this.#ask(request, () => this.#store.set(key, encodeEntry(key, variants), Math.ceil(ttlMs)))
+  }
+
+  remove(request: HopRequest, key: string): Effect.Effect<unknown> {
+    this.slots.invalidate(key)
+    return this.#ask(request, () => this.#store.delete(key))
+  }
+
+  get clear(): Effect.Effect<void> {
+    return Effect.suspend(() => {
+      this.slots.invalidate()
+      return Effect.ignore(this.#store.clear)
+    })
+  }
+
+  /** The client has wrapped any store that can fail, and that goes on with the work when a call stops waiting for it. */
+  #ask<A>(request: HopRequest, question: () => Effect.Effect<A, unknown>): Effect.Effect<A | undefined> {
+    if (isPrompt(this.#store)) return question() as Effect.Effect<A>
+    const now = callOf(request).now()
+    const hurried = copyOf(request)
+    hurried.deadline = now + Math.max(0, request.deadline - now) * SHARE_OF_DEADLINE
+    return Effect.orElseSucceed(guard(hurried, "the cache", question), () => undefined)
+  }
+}

@@ -1,0 +1,93 @@
+import * as Effect from "effect/Effect"
+import type { Stored } from "../../rules/cache/Stored.js"
+import { RecentMap } from "../../rules/RecentMap.js"
+import { alarm } from "../runtime/Timer.js"
+import { callOf, type CallRequest } from "../runtime/Trip.js"
+import { wait } from "../runtime/wait.js"
+
+/** For this long after a response that could not be shared, misses on its key do not wait for each other. */
+const UNSHARED_MS = 60_000
+const UNSHARED_KEPT = 5000
+
+/** How the request that others waited for ended. If its caller left, one of them takes its place. */
+export type Turn = "done" | "abandoned"
+
+/** What the calls that are busy with one key know of each other. */
+export class Slot {
+  users = 0
+  /** Goes up with each invalidation, so that a response which was asked for before one is not stored after it. */
+  generation = 0
+  /** What one of them has just fetched. It reaches the others even if the store is slow or down. */
+  latest: Stored | undefined = undefined
+  isRefreshing = false
+  #followers: Set<(turn: Turn) => void> | undefined
+
+  get hasLeader(): boolean {
+    return this.#followers !== undefined
+  }
+
+  /** The caller fetches for all, and must then call what this gives. */
+  lead(): (turn: Turn) => void {
+    const followers = (this.#followers = new Set())
+    return (turn) => {
+      this.#followers = undefined
+      for (const wake of followers) wake(turn)
+    }
+  }
+
+  /** Waits for the leader, but for no more than half of the caller's time: the rest is for a request of its own. */
+  follow(request: CallRequest): Effect.Effect<Turn, unknown> {
+    return wait<Turn>(request, "another call's request for the same URL", (done) => {
+      const { timer } = callOf(request)
+      const followers = this.#followers
+      const leave = (): void => {
+        timer.clear(patience)
+        followers?.delete(wake)
+      }
+      const wake = (turn: Turn): void => {
+        leave()
+        done(Effect.succeed(turn))
+      }
+      const patience = alarm(() => wake("done"))
+      if (followers === undefined) wake("done")
+      else {
+        followers.add(wake)
+        timer.set(patience, (timer.now() + request.deadline) / 2)
+      }
+      return leave
+    })
+  }
+}
+
+/** A slot lives only while a call uses it. */
+export class Slots {
+  readonly #slots = new Map<string, Slot>()
+  readonly #unsharedUntil = new RecentMap<number>(UNSHARED_KEPT)
+
+  enter(key: string): Slot {
+    let slot = this.#slots.get(key)
+    if (slot === undefined) this.#slots.set(key, (slot = new Slot()))
+    slot.users++
+    return slot
+  }
+
+  leave(key: string, slot: Slot): void {
+    if (--slot.users === 0) this.#slots.delete(key)
+  }
+
+  /** Of one key, or of all. */
+  invalidate(key?: string): void {
+    for (const slot of key === undefined ? this.#slots.values() : [this.#slots.get(key)]) {
+      if (slot) Object.assign(slot, { generation: slot.generation + 1, latest: undefined })
+    }
+  }
+
+  isWorthWaiting(key: string, now: number): boolean {
+    return (this.#unsharedUntil.get(key) ?? -Infinity) <= now
+  }
+
+  noteShared(key: string, wasShared: boolean, now: number): void {
+    if (wasShared) this.#unsharedUntil.delete(key)
+    else this.#unsharedUntil.set(key, now + UNSHARED_MS)
+  }
+}

@@ -1,0 +1,153 @@
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import { NO_BYTES } from "../../rules/bytes.js"
+import { decideReuse, effectiveMode, headersForMode } from "../../rules/cache/reuse.js"
+import type { Stored } from "../../rules/cache/Stored.js"
+import { invalidatedBy, isSafeMethod } from "../../rules/cache/storing.js"
+import { NotesKey, ResponseValue } from "../../schemas/ResponseValue.js"
+import type { CookieJarService } from "../../services/CookieJar.js"
+import { judge } from "../attempt/classify.js"
+import { withStoredCookies } from "../attempt/cookies.js"
+import { forkFrom } from "../runtime/fork.js"
+import { callOf, copyOf, type Handler, type HopRequest, type Outcome, type Stage } from "../runtime/Trip.js"
+import type { Entries } from "./Entries.js"
+import { fetchAndStore, refreshInBackground } from "./fetching.js"
+import { Lookup } from "./Lookup.js"
+
+const bare = (request: HopRequest, status: number, statusText: string): ResponseValue =>
+  new ResponseValue(request, status, statusText, {}, NO_BYTES)
+
+/** RFC 9111 §5.2.1.7. */
+const notCached = (request: HopRequest): Outcome =>
+  Effect.succeed(Object.assign(bare(request, 504, "Not in the cache"), { cache: "miss" }))
+
+const uncached = (request: HopRequest, next: Handler<HopRequest>): Outcome => {
+  const { mode } = callOf(request).settings.cache
+  if (mode === "default") return next(request)
+  return next(Object.assign(copyOf(request), { headers: headersForMode(mode, request.headers) }))
+}
+
+/** A request that may have changed something drops it from the cache, unless the server has clearly refused. */
+const invalidating = (entries: Entries, request: HopRequest, next: Handler<HopRequest>): Outcome =>
+  Effect.onExit(uncached(request, next), (exit) => {
+    const isRefused = Exit.isSuccess(exit) ? exit.value.status >= 400 : !callOf(request).sent
+    if (isRefused) return Effect.void
+    const changed = invalidatedBy(request.url, Exit.isSuccess(exit) ? exit.value.headers : {})
+    return Effect.forEach(changed, (href) => entries.remove(request, entries.keyOf(request, href)))
+  })
+
+const fetchForAll = (lookup: Lookup, stale: Stored | undefined, next: Handler<HopRequest>): Outcome => {
+  const { request, slot, entries } = lookup
+  const call = callOf(request)
+  let finish: ReturnType<Lookup["slot"]["lead"]> | undefined
+  const fetched = Effect.suspend(() => {
+    if (!slot.hasLeader) finish = slot.lead()
+    return fetchAndStore(lookup, stale, next)
+  })
+  return Effect.onExit(fetched, (exit) => {
+    if (Exit.isSuccess(exit) && exit.value.status < 500) {
+      const stored = slot.latest && decideReuse(slot.latest, lookup.asked, lookup.policy, call.wallTime())
+      entries.slots.noteShared(lookup.key, stored?._tag === "Serve", call.now())
+    }
+    // The leader's deadline is its own, and says nothing of how the others would fare.
+    const isOwnTrouble = Exit.isInterrupted(exit) || (Exit.isFailure(exit) && call.now() >= request.deadline)
+    finish?.(isOwnTrouble ? "abandoned" : "done")
+    return Effect.void
+  })
+}
+
+const resolve = (lookup: Lookup, next: Handler<HopRequest>, mayWait: boolean): Outcome => {
+  const { request, slot, policy, asked } = lookup
+  const call = callOf(request)
+  const found = lookup.find()
+  const reuse = found && decideReuse(found, asked, policy, call.wallTime())
+  const stale = reuse?._tag === "Ignore" ? undefined : found
+
+  if (found && reuse?._tag === "Serve") {
+    const response = lookup.answer(found, reuse.isStale ? "stale" : "hit", reuse.ageMs)
+    if (response) {
+      if (reuse.refreshes) refreshInBackground(lookup, found, next)
+      if (call.settings.classify === undefined) return Effect.succeed(response)
+      // It may have been stored by a caller who could not tell that it is a failure.
+      return Effect.flatMap(judge(request, response), ({ [NotesKey]: { isClassified, verdict } }) =>
+        isClassified && verdict !== "ok" ? fetchAndStore(lookup, undefined, next) : Effect.succeed(response)
+      )
+    }
+  }
+  if (policy.mode === "only-if-cached" || asked.has("only-if-cached")) return notCached(request)
+
+  const isPlain = request.method === "GET" && request.headers.range === undefined && !call.isStream
+  if (!isPlain || policy.mode === "no-cache" || asked.has("no-cache")) return fetchAndStore(lookup, stale, next)
+  if (!mayWait || !slot.hasLeader || !lookup.entries.slots.isWorthWaiting(lookup.key, call.now())) {
+    return fetchForAll(lookup, stale, next)
+  }
+  return Effect.flatMap(slot.follow(request), (turn) => resolve(lookup, next, turn === "abandoned"))
+}
+
+const throughCache = (
+  entries: Entries,
+  jar: CookieJarService | undefined,
+  request: HopRequest,
+  next: Handler<HopRequest>
+): Outcome => {
+  const call = callOf(request)
+  let lookup: Lookup | undefined
+  const answered = Effect.suspend(() => {
+    const own = (lookup = new Lookup(entries, request, entries.keyOf(request, request.url.href), call.settings.cache))
+    const { generation } = own.slot
+    const found = Effect.flatMap(entries.read(request, own.key), (variants) => {
+      if (own.slot.generation === generation) own.variants = variants
+      return own.policy.mode === "reload" ? fetchAndStore(own, undefined, next) : resolve(own, next, true)
+    })
+    if (jar === undefined) return found
+    return Effect.flatMap(withStoredCookies(jar, request), ({ headers }) => {
+      own.headers = headers
+      return found
+    })
+  })
+  return Effect.onExit(answered, (exit) => {
+    lookup?.end()
+    if (Exit.isSuccess(exit)) call.emit(request, { _tag: "Cache", result: exit.value.cache })
+    return Effect.void
+  })
+}
+
+/** A private cache by RFC 9111. Its decisions are in `rules/cache`. */
+export const cache =
+  (entries: Entries, jar: CookieJarService | undefined): Stage<HopRequest> =>
+  (next) =>
+  (request) => {
+    const { method, headers, body } = request
+    const { cache: policy, evicts } = callOf(request).settings
+    if (evicts)
+      return Effect.as(entries.remove(request, entries.keyOf(request, request.url.href)), bare(request, 204, ""))
+    if (!isSafeMethod(method)) return invalidating(entries, request, next)
+    const isCacheable =
+      (method === "GET" || method === "HEAD") && body._tag === "Empty" && headers.upgrade === undefined
+    if (!isCacheable || effectiveMode(policy.mode, headers) === "no-store") return uncached(request, next)
+    return throughCache(entries, jar, request, next)
+  }
+
+/** With no store, the modes still speak to the caches on the way, and an option that needs one is warned of. */
+export const noCache: Stage<HopRequest> = (next) => {
+  let hasWarned = false
+  return (request) => {
+    const call = callOf(request)
+    const { mode, ttl, staleIfError, staleWhileRevalidate } = call.settings.cache
+    if (
+      !hasWarned &&
+      ((ttl ?? staleIfError ?? staleWhileRevalidate) !== undefined ||
+        mode === "force-cache" ||
+        mode === "only-if-cached")
+    ) {
+      hasWarned = true
+      const fix = "Give it one with Layer.provide, such as MemoryCache.layer()"
+      forkFrom(
+        call.fiber,
+        Effect.logWarning(`effect-courier: option "cache" needs a store, and the client has none. ${fix}.`)
+      )
+    }
+    if (call.settings.evicts) return Effect.succeed(bare(request, 204, ""))
+    return mode === "only-if-cached" ? notCached(request) : uncached(request, next)
+  }
+}
