@@ -1,2 +1,3 @@
+export * as RedisBreaker from "../layers/CircuitBreaker/RedisBreaker.js"
 export * as RedisCache from "../layers/HttpCache/RedisCache.js"
 export type { RedisClient, RedisOptions, RedisUrl } from "../layers/redis/redisOptions.js"

@@ -29,6 +29,17 @@ export interface Ticket {
   readonly troubles: number
 }
 
+/** The state of a breaker that is kept elsewhere. */
+export interface BreakerSnapshot {
+  readonly phase: BreakerPhase
+  /** When the open period ends or the probes lose their slots; if closed, when it closed. */
+  readonly at: number
+  /** Zero after a reset. */
+  readonly periodMs: number
+  readonly probes: number
+  readonly round: number
+}
+
 interface Sample {
   readonly at: number
   readonly failed: boolean
@@ -63,6 +74,11 @@ export class Breaker {
     this.#policy = policy
   }
 
+  /** The current open period, before jitter. */
+  get periodMs(): number {
+    return this.#periodMs
+  }
+
   /** Milliseconds until an attempt may be admitted: 0 if now. */
   retryIn(now: number): number {
     if (this.phase === "closed" || (this.phase === "half-open" && this.probes < this.#policy.probes)) return 0
@@ -84,7 +100,29 @@ export class Breaker {
     }
     this.probes++
     this.#until = now + (this.#policy.probeTimeoutMs ?? this.#periodMs)
+    return this.probeTicket()
+  }
+
+  /** For a probe that holds a slot in the current round. */
+  probeTicket(): Ticket {
     return { epoch: this.#epoch, round: this.#round, troubles: this.#troubles }
+  }
+
+  /** Takes over a state that was decided elsewhere. */
+  adopt({ phase, at, periodMs, probes, round }: BreakerSnapshot): void {
+    this.#periodMs = periodMs
+    if (phase === "closed") {
+      this.close(periodMs === 0 ? -Infinity : at)
+      return
+    }
+    if (this.phase === "closed") {
+      this.#epoch++
+      this.#pending.clear()
+    }
+    this.phase = phase
+    this.probes = probes
+    this.#round = round
+    this.#until = at
   }
 
   /** `chance`, in [0, 1), spreads the probes of many clients. */

@@ -25,8 +25,11 @@ export type Admission =
   | { readonly _tag: "Refused"; readonly retryInMs: number }
 
 export interface CircuitBreakerService {
-  /** Milliseconds until `key` would admit an attempt: 0 if now. It takes no probe slot. */
-  check(key: string, now: number): Effect.Effect<number>
+  /**
+   * Milliseconds until `key` would admit an attempt: 0 if now. It takes no probe slot. `onChange` is for a change of
+   * state that was made elsewhere, as by another process.
+   */
+  check(key: string, now: number, onChange?: Applicant["onChange"]): Effect.Effect<number>
   admit(key: string, applicant: Applicant): Effect.Effect<Admission>
   state(now: number): Effect.Effect<ReadonlyArray<BreakerState>>
   readonly reset: Effect.Effect<void>

@@ -15,7 +15,7 @@ export interface HealthCheck {
   readonly interval?: DurationInput | undefined
 }
 
-interface CheckedHealth {
+export interface CheckedHealth {
   readonly urlOf: (backend: string) => string | undefined
   readonly intervalMs: number
 }

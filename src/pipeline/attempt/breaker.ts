@@ -3,8 +3,9 @@ import * as Effect from "effect/Effect"
 import { CircuitOpen, UNCHECKED } from "../../schemas/errors.js"
 import { callFieldsOf, TripKey } from "../../schemas/HttpRequest.js"
 import type { Applicant, CircuitBreakerService } from "../../services/CircuitBreaker.js"
+import { mayWaitToAdmit } from "../../services/slowAdmission.js"
 import { type AttemptRequest, callOf, type Stage } from "../runtime/Trip.js"
-import { ask } from "../runtime/wait.js"
+import { ask, guard } from "../runtime/wait.js"
 
 const ACTIVITY = "the circuit breaker"
 
@@ -19,6 +20,13 @@ const refuse = (request: AttemptRequest, key: string, retryInMs: number): Effect
   return Effect.fail(new CircuitOpen({ ...callFieldsOf(request), ...fields }, UNCHECKED))
 }
 
+const reporter =
+  (request: AttemptRequest): Applicant["onChange"] =>
+  (key, from, to) => {
+    const call = callOf(request)
+    call.emit(request, { _tag: "BreakerChange", key: call.redactor.credentials(key), from, to })
+  }
+
 /** Fails fast, before the attempt waits in any queue. */
 export const checkBreaker =
   (breaker: CircuitBreakerService): Stage<AttemptRequest> =>
@@ -26,7 +34,9 @@ export const checkBreaker =
   (request) => {
     const key = keyOf(request)
     if (key === undefined) return next(request)
-    const checked = ask(request, ACTIVITY, breaker, () => breaker.check(key, request[TripKey].attempt.startedAt))
+    const checked = ask(request, ACTIVITY, breaker, () =>
+      breaker.check(key, request[TripKey].attempt.startedAt, reporter(request))
+    )
     return Effect.flatMap(checked, (retryInMs) => (retryInMs > 0 ? refuse(request, key, retryInMs) : next(request)))
   }
 
@@ -43,11 +53,9 @@ export const admitToBreaker =
       send: call.route.send,
       now: () => call.now(),
       chance: () => call.chance(),
-      onChange: (changed, from, to) => {
-        call.emit(request, { _tag: "BreakerChange", key: call.redactor.credentials(changed), from, to })
-      }
+      onChange: reporter(request)
     }
-    const admitted = ask(request, ACTIVITY, breaker, () =>
+    const admit = (): Effect.Effect<number | undefined> =>
       Effect.map(breaker.admit(key, applicant), (admission) => {
         if (admission._tag === "Refused") return admission.retryInMs
         attempt.onSettled(({ health, latencyMs }) => {
@@ -55,7 +63,9 @@ export const admitToBreaker =
         })
         return undefined
       })
-    )
+    const admitted = mayWaitToAdmit(breaker, key)
+      ? guard(request, ACTIVITY, admit)
+      : ask(request, ACTIVITY, breaker, admit)
     return Effect.flatMap(admitted, (retryInMs) =>
       retryInMs === undefined ? next(request) : refuse(request, key, retryInMs)
     )

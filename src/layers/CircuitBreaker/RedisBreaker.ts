@@ -1,0 +1,78 @@
+import type { DurationInput } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Runtime from "effect/Runtime"
+import type * as Scope from "effect/Scope"
+import * as read from "../../schemas/settings/read.js"
+import { CircuitBreaker, type CircuitBreakerService } from "../../services/CircuitBreaker.js"
+import { markPrompt } from "../../services/prompt.js"
+import { markSlowAdmission } from "../../services/slowAdmission.js"
+import { connect, type Connection, script } from "../redis/connection.js"
+import { makeOutage, realSleep } from "../redis/outage.js"
+import { type RedisOptions, redisReaders, type RedisUrl, type UrlError } from "../redis/redisOptions.js"
+import { BREAKER_SCRIPT } from "./breakerScript.js"
+import { BreakerTable, type RunScript } from "./BreakerTable.js"
+import { FleetBreakers } from "./FleetBreakers.js"
+import { localReaders, makeLocalBreakers } from "./localBreakers.js"
+import type * as MemoryBreaker from "./MemoryBreaker.js"
+
+export interface Options<Given extends RedisUrl = RedisUrl> extends RedisOptions<Given>, MemoryBreaker.Options {
+  /** How often Redis is asked what other processes have changed, in real time. Default: 250 ms. */
+  readonly syncInterval?: DurationInput | undefined
+}
+
+const NAME = "RedisBreaker"
+const DEFAULT_SYNC_MS = 250
+
+const readOptions = read.fields({ ...redisReaders, ...localReaders, syncInterval: read.finiteDuration })
+
+const makeRunner = (redis: Connection): Effect.Effect<RunScript, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const key = redis.key("breakers", "all")
+    const breakerScript = script(BREAKER_SCRIPT)
+    const outage = yield* makeOutage({
+      name: NAME,
+      meanwhile: "each process keeps its own breakers",
+      probe: () => redis.send(key, ["SET", `${key}:probe`, "1", "PX", "1000"])
+    })
+    const runPromise = Runtime.runPromise(yield* Effect.runtime())
+    const running = new Set<Promise<unknown>>()
+    // A process that opens a breaker and ends at once still tells the others.
+    yield* Effect.addFinalizer(() => Effect.promise(() => Promise.all(running)))
+    return (args) => {
+      const reply = runPromise(outage.orElse(key, redis.run(breakerScript, [key], args), () => Effect.void))
+        .catch(() => undefined)
+        .finally(() => running.delete(reply))
+      running.add(reply)
+      return reply
+    }
+  })
+
+/** Breakers that every process with the same Redis and prefix shares. */
+export const make = <Given extends RedisUrl = never>(
+  options: Options<Given>
+): Effect.Effect<CircuitBreakerService, UrlError<Given>, Scope.Scope> =>
+  Effect.gen(function* () {
+    const given = readOptions(options, NAME)
+    const local = yield* makeLocalBreakers(given)
+    const fleet = new FleetBreakers(local, new BreakerTable(yield* Effect.flatMap(connect(given, NAME), makeRunner)))
+
+    // Once before the first call, so that a process that starts during an outage knows of it.
+    const sync = Effect.promise(() => fleet.sync())
+    yield* sync
+    const syncing = Effect.forever(Effect.zipRight(realSleep(given.syncInterval ?? DEFAULT_SYNC_MS), sync))
+    yield* Effect.forkScoped(Effect.interruptible(syncing))
+
+    const service = markPrompt<CircuitBreakerService>({
+      check: (key, _now, onChange) => Effect.sync(() => fleet.check(key, onChange)),
+      admit: (key, applicant) => Effect.suspend(() => fleet.admit(key, applicant)),
+      state: () => Effect.sync(() => fleet.state()),
+      reset: Effect.promise(() => fleet.reset())
+    })
+    return markSlowAdmission(service, (key) => fleet.isProbing(key))
+  }) as Effect.Effect<CircuitBreakerService, UrlError<Given>, Scope.Scope>
+
+/** One breaker per backend for a whole fleet. While Redis is out of reach, each process keeps its own. */
+export const layer = <Given extends RedisUrl = never>(
+  options: Options<Given>
+): Layer.Layer<CircuitBreaker, UrlError<Given>> => Layer.scoped(CircuitBreaker, make(options))
