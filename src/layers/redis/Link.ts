@@ -43,6 +43,8 @@ const open = (address: Address, onError: (error: unknown) => void): Line => {
   }
   if (address instanceof URL) {
     const client = createClient({ ...shared, RESP: 2, url: address.href, socket }).on("error", onError)
+    // The timer of a command holds the process for as long as an answer is awaited.
+    client.unref()
     return { client, ready: client.connect(), close: closing(client) }
   }
   // The nodes that a cluster names are reached with the first URL's credentials and scheme.
@@ -62,7 +64,7 @@ const open = (address: Address, onError: (error: unknown) => void): Line => {
   cluster.on("error", () => undefined).on("node-error", onError)
   const ready = cluster
     .connect()
-    .then(() => Promise.allSettled(cluster.masters.map(async (node) => cluster.nodeClient(node))))
+    .then(() => Promise.allSettled(cluster.masters.map(async (node) => (await cluster.nodeClient(node)).unref())))
   return { client: cluster, ready, close: closing(cluster) }
 }
 
