@@ -1,3 +1,7 @@
+import { spawn } from "node:child_process"
+import { once } from "node:events"
+import { createInterface } from "node:readline"
+import { fileURLToPath } from "node:url"
 import { setTimeout as sleep } from "node:timers/promises"
 import { Effect, Layer, Logger, ManagedRuntime } from "effect"
 import { Courier, Http } from "effect-courier"
@@ -74,6 +78,20 @@ const fleet = async (shared: RedisBreaker.Options) => {
   return { api, prefix, join, opened }
 }
 
+const inProcess = (baseUrl: string, breaker: RedisBreaker.Options) => {
+  const program = fileURLToPath(new URL("support/breakerProcess.ts", import.meta.url))
+  const child = spawn(process.execPath, ["--import", "tsx", program, JSON.stringify({ baseUrl, breaker })], {
+    stdio: ["pipe", "pipe", "inherit"]
+  })
+  onTestFinished(() => void child.kill("SIGKILL"))
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]()
+  const call = async () => {
+    child.stdin.write("call\n")
+    return String((await lines.next()).value)
+  }
+  return { child, call }
+}
+
 describeWith(redis(), "RedisBreaker", (server) => {
   const cli = (...command: Array<string | number>) => redisCli(server().port, ...command)
   const keyOf = (prefix: string) => cli("KEYS", `${prefix}*}`)
@@ -90,6 +108,38 @@ describeWith(redis(), "RedisBreaker", (server) => {
     expect([await b.call(), await late.call()]).toEqual([200, 200])
     expect([b.changes, late.changes]).toEqual([["open", "closed"], ["open"]])
   })
+
+  it("stops other processes, outlives a probe whose process died, and lets an idle process end", async () => {
+    const shared = { url: server().url, consecutiveFailures: 1, openFor: 50, probeTimeout: 3000, commandTimeout: 3000 }
+    const { api, prefix, join } = await fleet(shared)
+    const [doomed, other] = [0, 1].map(() => inProcess(api.origin, { ...shared, prefix }))
+    api.status = 200
+    expect(await Promise.all([doomed.call(), other.call()])).toEqual(["200", "200"])
+
+    api.status = 500
+    const opener = await join({ openFor: "1 hour" })
+    await opener.call()
+    api.status = 200
+    for (const member of [doomed, other]) await eventually(async () => expect(await member.call()).toBe("CircuitOpen"))
+    await opener.reset()
+
+    api.status = 500
+    await eventually(async () => expect(await doomed.call()).toBe("500"))
+    await opener.sees("open")
+    await sleep(100)
+    Object.assign(api, { status: 0, hits: 0 })
+    void doomed.call()
+    await eventually(() => expect(api.hits).toBe(1))
+    doomed.child.kill("SIGKILL")
+    await opener.sees("half-open")
+    api.status = 200
+    expect(await opener.call()).toBe("CircuitOpen")
+    await eventually(async () => expect(await opener.call()).toBe(200))
+    await eventually(async () => expect(await other.call()).toBe("200"))
+
+    other.child.stdin.end()
+    expect(await once(other.child, "exit")).toEqual([0, null])
+  }, 40_000)
 
   it("admits no more probes in all than the limit, takes a cancelled one's slot back, and closes for all", async () => {
     const { api, opened } = await fleet({ url: server().url, openFor: 50, probes: 2, probeTimeout: "1 minute" })
@@ -162,7 +212,7 @@ describeWith(redis(), "RedisBreaker", (server) => {
   })
 
   it.each([
-    ["a flush", (_: string) => cli("FLUSHALL").then(() => cli("SCRIPT", "FLUSH"))],
+    ["a flush", () => cli("FLUSHALL").then(() => cli("SCRIPT", "FLUSH"))],
     ["a key of another type", (key: string) => cli("SET", key, "rubbish")],
     [
       "records that are rubbish",
@@ -220,7 +270,7 @@ describeWith(redis(), "RedisBreaker", (server) => {
     process.kill(own.pid, "SIGCONT")
   })
 
-  it("opens and closes for all on a cluster", async () => {
+  it("opens and closes for all on a cluster, and lets an idle process end", async () => {
     const cluster = await startRedisCluster()
     onTestFinished(cluster.stop)
     const { api, opened } = await fleet({ url: cluster.urls, openFor: 50 })
@@ -229,5 +279,9 @@ describeWith(redis(), "RedisBreaker", (server) => {
     await eventually(async () => expect(await b.call()).toBe(200))
     await a.sees("closed")
     expect([a.warnings, b.warnings]).toEqual([[], []])
+    const { child, call } = inProcess(api.origin, { url: cluster.urls })
+    expect(await call()).toBe("200")
+    child.stdin.end()
+    expect(await once(child, "exit")).toEqual([0, null])
   }, 60_000)
 })
