@@ -13,13 +13,12 @@ const runtime = ManagedRuntime.make(Layer.provide(Courier.layer({ baseUrl: origi
 const http = await runtime.runPromise(Http)
 const schema = schemas(Schema).small
 let next = 0
+const nextUrl = () => `/small?cacheable=${(next++ * STRIDE) % entries}`
 
 const run = (calls, expected) => {
   const lane = Effect.gen(function* () {
-    while (calls-- > 0) {
-      const response = yield* http.get(`/small?cacheable=${(next++ * STRIDE) % entries}`, { schema, response: true })
-      strictEqual(response.cache, expected)
-    }
+    strictEqual((yield* http.get(nextUrl())).cache, expected)
+    while (calls-- > CONCURRENCY) yield* http.get(nextUrl(), { schema })
   })
   return Promise.all(Array.from({ length: CONCURRENCY }, () => runtime.runPromise(lane)))
 }

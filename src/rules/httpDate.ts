@@ -8,6 +8,10 @@ const FORMS = [
   String.raw`[a-z]{3} (?<month>[a-z]{3}) (?<day>[ \d]\d) ${TIME} (?<year>\d{4})`
 ].map((form) => new RegExp(`^${form}$`, "i"))
 
+/** The form that nearly every server sends, on a day that every month has. The engine parses it far faster. */
+const USUAL =
+  /^(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun), (?:0[1-9]|1\d|2[0-8]) (?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec) 2\d{3} (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d GMT$/
+
 /** A two-digit year is the latest that lies at most 50 years ahead. */
 const fullYear = (digits: string, now: number): number => {
   if (digits.length === 4) return Number(digits)
@@ -18,6 +22,7 @@ const fullYear = (digits: string, now: number): number => {
 /** Milliseconds since 1970. `Date.parse` would also take "0" and "soon 1" for dates. */
 export const parseHttpDate = (text: string | undefined, now: number): number | undefined => {
   if (text === undefined) return undefined
+  if (USUAL.test(text)) return Date.parse(text)
   for (const form of FORMS) {
     const { day, month = "", year = "", hour, minute, second } = form.exec(text)?.groups ?? {}
     const monthIndex = MONTHS.indexOf(month.toLowerCase())

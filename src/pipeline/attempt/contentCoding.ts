@@ -97,7 +97,7 @@ const readBody = (request: AttemptRequest, response: ResponseValue, plan: Plan, 
       response.bytes
     )
     if (whole !== undefined && whole.length <= plan.limit) {
-      response.setBody(own(whole))
+      response.setBody(callOf(request).showsBytes ? own(whole) : whole)
       return Effect.succeed(response)
     }
   }

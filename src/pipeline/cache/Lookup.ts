@@ -97,9 +97,10 @@ export class Lookup {
     const { request } = this
     const part = answerRange(stored, request.headers)
     if (part === undefined) return undefined
-    const age = ageMs === undefined ? undefined : String(Math.floor(ageMs / 1000))
-    const headers = age === undefined ? { ...part.headers } : { ...part.headers, age }
-    const body = request.method === "HEAD" ? NO_BYTES : new Uint8Array(part.body)
+    const headers: Record<string, string> = Object.assign({}, part.headers)
+    if (ageMs !== undefined) headers.age = String(Math.floor(ageMs / 1000))
+    const body =
+      request.method === "HEAD" ? NO_BYTES : callOf(request).showsBytes ? new Uint8Array(part.body) : part.body
     const response = new ResponseValue(request, part.status, part.statusText, headers, body)
     response.httpVersion = part.httpVersion
     return this.mark(response, result)

@@ -47,7 +47,8 @@ export const redirects: Stage<CallRequest> = (next) => {
       if (!willFollow(call.settings, response)) {
         if (before) response.redirects = before
         response.attempts = call.attempts
-        response.timings = { ...response.timings, total: call.now() - call.startedAt }
+        const { queue, dns, connect, tls, firstByte, download } = response.timings
+        response.timings = { queue, dns, connect, tls, firstByte, download, total: call.now() - call.startedAt }
         return Effect.succeed(response)
       }
 

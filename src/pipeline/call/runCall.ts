@@ -8,7 +8,9 @@ import { type CallError, restamp } from "../../schemas/errors.js"
 import { RequestValue } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
 import * as read from "../../schemas/settings/read.js"
+import { DEFAULT_SETTINGS } from "../../schemas/settings/Settings.js"
 import type { TracedCall } from "../../services/HttpTracer.js"
+import { isPrompt } from "../../services/prompt.js"
 import type { Call } from "../runtime/Call.js"
 import { invalid, refusingBadInput } from "../runtime/failures.js"
 import type { Parts } from "../runtime/Parts.js"
@@ -44,6 +46,14 @@ const readCallOptions = (call: Call, { schema, response, name, onProgress }: Raw
   if (name !== undefined) read.text(name, "name")
   if (onProgress !== undefined) call.onProgress = readProgress(onProgress, "onProgress")
 }
+
+const isOnlyDecoded = ({ tracers }: Parts, { settings }: Call, { schema, response }: RawOptions): boolean =>
+  schema !== undefined &&
+  response !== true &&
+  settings.errors === DEFAULT_SETTINGS.errors &&
+  settings.classify === undefined &&
+  settings.middleware.length + settings.attemptMiddleware.length + settings.limits.own.length === 0 &&
+  tracers.every(isPrompt)
 
 const textOf = (value: unknown): string => (typeof value === "string" || value instanceof URL ? String(value) : "")
 
@@ -89,6 +99,7 @@ export const startCall = (
   try {
     if (wrongOption) throw wrongOption
     readCallOptions(call, options)
+    call.showsBytes = !isOnlyDecoded(parts, call, options)
     const request = startRequest(call, order.method, order.target, options)
     const accept = options.schema === undefined ? "*/*" : "application/json, */*;q=0.5"
     const send = (): Outcome =>

@@ -9,6 +9,7 @@ import type { Stored } from "./Stored.js"
 export const ENTRY_VERSION = 1
 
 const MAGIC = [0x45, 0x43, 0x43, ENTRY_VERSION]
+const LENGTH_AT = [4, 5, 6, 7]
 const PREAMBLE = 8
 
 type Described = Omit<Stored, "body"> & { readonly size: number }
@@ -20,8 +21,11 @@ export const encodeEntry = (key: string, variants: ReadonlyArray<Stored>): Uint8
   return concatBytes([preamble, json, ...variants.map(({ body }) => body)])
 }
 
-const allValues = (record: unknown, fits: (value: unknown) => boolean): boolean =>
-  typeof record === "object" && record !== null && Object.values(record).every(fits)
+const allValues = (record: unknown, fits: (value: unknown) => boolean): boolean => {
+  if (typeof record !== "object" || record === null) return false
+  for (const name in record) if (!fits((record as Record<string, unknown>)[name])) return false
+  return true
+}
 
 const isText = (value: unknown): boolean => typeof value === "string"
 
@@ -45,7 +49,7 @@ const isDescribed = (value: unknown): value is Described => {
 export const decodeEntry = (key: string, bytes: Uint8Array): ReadonlyArray<Stored> | undefined => {
   try {
     if (MAGIC.some((byte, at) => bytes[at] !== byte)) return undefined
-    let offset = PREAMBLE + bytes.subarray(MAGIC.length, PREAMBLE).reduce((length, byte) => length * 256 + byte, 0)
+    let offset = PREAMBLE + LENGTH_AT.reduce((length, at) => length * 256 + (bytes[at] ?? 0), 0)
     const entry = JSON.parse(decodeText(bytes.subarray(PREAMBLE, offset))) as { key: unknown; variants: Array<unknown> }
     if (entry.key !== key || !entry.variants.every(isDescribed)) return undefined
     const variants = entry.variants.map((each): Stored => {
