@@ -11,7 +11,7 @@ const MOST_PER_DOMAIN = 180
 /** Attributes take memory too. */
 const MOST_LINE_BYTES = 8192
 /** One such character in a stored cookie would make every later request to its site invalid. */
-const UNSENDABLE = /[^\t\x20-\x7e\x80-\xff]/
+export const UNSENDABLE = /[^\t\x20-\x7e\x80-\xff]/
 
 /** The library decodes a path before it matches it, so that `Path=/a%20b` would match nothing. */
 const undecoded = ({ origin, pathname }: URL): string => origin + pathname.replaceAll("%", "%25")
@@ -27,6 +27,23 @@ const parse = (tough: typeof Tough, line: string): Tough.Cookie | undefined => {
   cookie.value = cookie.value.replaceAll(A0_STAND_IN, "\xa0")
   return cookie
 }
+
+/** A cookie as plain data. Times are milliseconds since 1970. */
+export interface SavedCookie {
+  readonly name: string
+  readonly value: string
+  readonly domain: string
+  readonly path: string
+  readonly hostOnly: boolean
+  readonly secure: boolean
+  readonly httpOnly: boolean
+  readonly created: number
+  readonly expires: number | null
+  /** Higher for a cookie that was used later. */
+  readonly lastUse: number
+}
+
+const timeOf = (date: unknown): number | null => (date instanceof Date ? date.getTime() : null)
 
 /** A tough-cookie jar that is bounded, and that expires cookies by the time it is told and not by the system's. */
 export class Cookies {
@@ -77,6 +94,44 @@ export class Cookies {
 
   all(): ReadonlyArray<Tough.Cookie> {
     return Object.keys(this.#store.idx).flatMap((domain) => this.#inDomain(domain))
+  }
+
+  /** The live cookies in the order of their creation, which breaks ties in a `Cookie` header. */
+  save(now: number): ReadonlyArray<SavedCookie> {
+    return this.all()
+      .filter((cookie) => !this.#dropIfExpired(cookie, now))
+      .sort((a, b) => a.creationIndex - b.creationIndex)
+      .map((cookie) => ({
+        name: cookie.key,
+        value: cookie.value,
+        domain: cookie.domain ?? "",
+        path: cookie.path ?? "/",
+        hostOnly: cookie.hostOnly === true,
+        secure: cookie.secure,
+        httpOnly: cookie.httpOnly,
+        created: timeOf(cookie.creation) ?? now,
+        expires: timeOf(cookie.expires),
+        lastUse: this.#lastUse.get(cookie) ?? 0
+      }))
+  }
+
+  /** Replaces all cookies. One that was here before keeps its last use, if that is the later one. */
+  restore(saved: ReadonlyArray<SavedCookie>): void {
+    const before = this.#store.idx
+    this.#store.idx = Object.create(null) as typeof before
+    for (const { name, created, expires, lastUse, ...same } of saved) {
+      const cookie = new this.#tough.Cookie({
+        ...same,
+        key: name,
+        creation: new Date(created),
+        expires: expires === null ? "Infinity" : new Date(expires)
+      })
+      void this.#store.putCookie(cookie)
+      const known = before[same.domain]?.[same.path]?.[name]
+      this.#lastUse.set(cookie, Math.max(lastUse, (known && this.#lastUse.get(known)) ?? 0))
+      this.#uses = Math.max(this.#uses, lastUse)
+    }
+    this.#count = saved.length
   }
 
   #inDomain(domain: string): ReadonlyArray<Tough.Cookie> {

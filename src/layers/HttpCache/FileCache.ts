@@ -1,0 +1,42 @@
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
+import * as read from "../../schemas/settings/read.js"
+import { HttpCache, type HttpCacheService } from "../../services/HttpCache.js"
+import { pathReader } from "../platform/pathReader.js"
+import { CacheFolder } from "./CacheFolder.js"
+
+export interface Options {
+  /** Where the cache keeps its folder. It is made when first needed, and other files in it are left alone. */
+  readonly directory: string | URL
+  /** Beyond this, the entries that were used longest ago go. One above half of it is skipped. Default: 256 MiB. */
+  readonly maxBytes?: number | undefined
+}
+
+const readOptions = read.fields({ directory: pathReader, maxBytes: read.count(1) })
+
+const withNow = <A>(work: (now: number) => Promise<A>): Effect.Effect<A, unknown> =>
+  Effect.clockWith((clock) =>
+    Effect.tryPromise({ try: () => work(clock.unsafeCurrentTimeMillis()), catch: (thrown) => thrown })
+  )
+
+/** Entries in files, which outlast the process and which several processes may share. */
+export const make = (options: Options): Effect.Effect<HttpCacheService, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const { maxBytes = 256 * 2 ** 20, ...given } = readOptions(options, "FileCache")
+    const directory = read.required(given.directory, "FileCache.directory")
+    const folder = yield* Effect.acquireRelease(
+      Effect.sync(() => new CacheFolder(directory, maxBytes)),
+      (opened) => Effect.promise(() => opened.close())
+    )
+    return {
+      get: (key) => withNow((now) => folder.get(key, now).then(Option.fromNullable)),
+      set: (key, entry, ttlMs) => withNow((now) => folder.set(key, entry, now, ttlMs)),
+      delete: (key) => withNow(() => folder.delete(key)),
+      clear: withNow(() => folder.clear())
+    }
+  })
+
+/** Caches responses on disk. */
+export const layer = (options: Options): Layer.Layer<HttpCache> => Layer.scoped(HttpCache, make(options))
