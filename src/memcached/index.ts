@@ -1,0 +1,1 @@
+export * as MemcachedCache from "../layers/HttpCache/MemcachedCache.js"
