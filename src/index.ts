@@ -1,3 +1,4 @@
+export type { ClientOptions } from "./layers/client/clientLayers.js"
 export { Courier, HttpLive } from "./layers/Courier.js"
 
 export * as MemoryBreaker from "./layers/CircuitBreaker/MemoryBreaker.js"
@@ -47,7 +48,7 @@ export {
   type CacheResult,
   type Redirect
 } from "./schemas/HttpResponse.js"
-export type { Classification, ClientOptions, Handler, Limit, Middleware, Options, Progress } from "./schemas/Options.js"
+export type { Classification, Handler, Limit, Middleware, Options, Progress } from "./schemas/Options.js"
 export type { Problem, Reason } from "./schemas/Reason.js"
 export { TransportError } from "./schemas/TransportError.js"
 

@@ -210,7 +210,7 @@ export interface ClientOnlyOptions {
   telemetry: boolean
 }
 
-export type ClientOptions<R = never> = Options &
+export type CoreClientOptions<R = never> = Options &
   Loose<ClientOnlyOptions> &
   Loose<{
     /** Runs once per call, outside redirects, retries and the check of the status. */

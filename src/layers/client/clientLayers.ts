@@ -3,10 +3,14 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { InputError } from "../../rules/InputError.js"
 import type { Absent, MiddlewareContext } from "../../schemas/Client.js"
-import type { ClientOptions, MiddlewareList } from "../../schemas/Options.js"
+import type { CoreClientOptions, MiddlewareList } from "../../schemas/Options.js"
 import { Http } from "../../services/Http.js"
+import type { TransportOptions } from "../Transport/options/transportOptions.js"
 import { resolveConfigs, type WithConfigs } from "./configs.js"
 import { checkOptions, type Environment, makeClient } from "./makeClient.js"
+
+/** What `Courier.layer` takes. */
+export type ClientOptions<R = never> = CoreClientOptions<R> & TransportOptions
 
 type Plain = Omit<ClientOptions, "middleware" | "attemptMiddleware">
 
@@ -38,7 +42,7 @@ export const clientLayers = (environment: Environment): ClientLayers => {
   ): Layer.Layer<Http, E> => {
     const client = Effect.flatMap(Effect.zip(options, Effect.context<never>()), ([given, context]) => {
       try {
-        return makeClient(checkOptions(given, context), environment)
+        return makeClient(checkOptions(given, context, environment), environment)
       } catch (thrown) {
         return thrown instanceof InputError ? refuse(thrown) : Effect.die(thrown)
       }

@@ -9,7 +9,7 @@ import { InputError } from "../../rules/InputError.js"
 import { parseOrigin } from "../../rules/url.js"
 import type { Client } from "../../schemas/Client.js"
 import type { Send } from "../../schemas/Credential.js"
-import { applyOptions, scopedCredential } from "../../schemas/settings/applyOptions.js"
+import { applyOptions, scopedCredential, TRANSPORT_OPTIONS } from "../../schemas/settings/applyOptions.js"
 import { type ClientSettings, readClientSettings } from "../../schemas/settings/clientSettings.js"
 import { ownLimit } from "../../schemas/settings/policies.js"
 import * as read from "../../schemas/settings/read.js"
@@ -32,19 +32,32 @@ import { Wiring } from "./Wiring.js"
 
 /** A platform, and its own transport. */
 export interface Environment extends Platform {
-  readonly makeTransport: Effect.Effect<TransportService, never, Scope.Scope>
+  /** Throws an `InputError` for an option that is wrong, or cannot work here. */
+  readonly transportFor: (
+    options: Readonly<Record<string, unknown>>
+  ) => Effect.Effect<TransportService, never, Scope.Scope>
 }
 
 export interface CheckedOptions {
   readonly settings: Settings
   readonly client: ClientSettings
+  readonly transport: Effect.Effect<TransportService, never, Scope.Scope>
 }
 
 /** Throws an `InputError` that names a wrong option. */
-export const checkOptions = (options: unknown, context: Context.Context<never>): CheckedOptions => ({
-  settings: applyOptions(DEFAULT_SETTINGS, options, "client", context),
-  client: readClientSettings(read.record(options ?? {}, "options"))
-})
+export const checkOptions = (
+  options: unknown,
+  context: Context.Context<never>,
+  environment: Environment
+): CheckedOptions => {
+  const settings = applyOptions(DEFAULT_SETTINGS, options, "client", context)
+  const given = read.record(options ?? {}, "options")
+  // Ignoring `allow` or a pin would leave a guard off without a word.
+  const unused =
+    Option.isSome(Context.getOption(context, Transport)) && TRANSPORT_OPTIONS.find((name) => given[name] !== undefined)
+  if (unused) throw new InputError(`option "${unused}" is for the default transport, and this client was given another`)
+  return { settings, client: readClientSettings(given), transport: environment.transportFor(given) }
+}
 
 const orDefault = <Id, Service>(
   tag: Context.Tag<Id, Service>,
@@ -148,12 +161,12 @@ const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
 
 /** Builds a client from the services in the context. Closing the scope closes it. */
 export const makeClient = (
-  { settings, client }: CheckedOptions,
+  { settings, client, transport }: CheckedOptions,
   environment: Environment
 ): Effect.Effect<Client, never, Scope.Scope> =>
   Effect.gen(function* () {
     const context = yield* Effect.context<never>()
-    const base = yield* orDefault(Transport, environment.makeTransport)
+    const base = yield* orDefault(Transport, transport)
     const parts = yield* gatherParts(context, client, environment)
     const engine = new Engine(parts)
     const providers = new Engine(bare(parts))
@@ -163,10 +176,10 @@ export const makeClient = (
 
     const listeners = parts.tracers.flatMap((tracer) => (tracer.event ? [tracer.event.bind(tracer)] : []))
     const bareSettings = { ...DEFAULT_SETTINGS, breaker: false, redact: settings.redact }
-    const { routeOf } = new Wiring(context, base, (transport) => {
+    const { routeOf } = new Wiring(context, base, (chosen) => {
       const caller: Caller = { settings: bareSettings, routeOf: () => route }
       const send: Send = (method, url, options) => providers.call(caller, method, url, options) as ReturnType<Send>
-      const route: Route = { transport, listeners, send }
+      const route: Route = { transport: chosen, listeners, send }
       return route
     })
     return clientOf(engine, parts, { settings, routeOf })

@@ -4,6 +4,7 @@ import { stat } from "node:fs/promises"
 import * as Stream from "effect/Stream"
 import type { Environment } from "../client/makeClient.js"
 import { makeNodeTransport } from "../Transport/node/nodeTransport.js"
+import { readTransportSettings } from "../Transport/options/transportOptions.js"
 import { nodeDecoders } from "./nodeDecoders.js"
 
 /** Opens the file at the first read of each run, so a Stream that is made and never run holds no descriptor. */
@@ -14,7 +15,7 @@ const chunksOf = (path: string | URL): AsyncIterable<Uint8Array> => ({
 })
 
 export const nodeEnvironment: Environment = {
-  makeTransport: makeNodeTransport,
+  transportFor: (options) => makeNodeTransport(readTransportSettings(options)),
   decoders: nodeDecoders,
   defaultHeaders: { "accept-encoding": [...nodeDecoders.keys()].join(", "), "user-agent": "effect-courier" },
   digest: (text) => hash("sha256", text, "base64url"),

@@ -1,11 +1,12 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { bareHostname, isHttp } from "../../../rules/url.js"
+import { isHttp } from "../../../rules/url.js"
 import { TransportError } from "../../../schemas/TransportError.js"
 import type { Dispatch } from "../../../services/DirectTransport.js"
 import type { TransportService } from "../../../services/Transport.js"
 import { directTransport } from "../direct.js"
-import { Dialer } from "./dial.js"
+import type { TransportSettings } from "../options/transportOptions.js"
+import { type FindPath, makePaths } from "./connect/paths.js"
 import { closedError, networkError } from "./errors.js"
 import { Http1Connection } from "./Http1Connection.js"
 import { Http1Exchange } from "./Http1Exchange.js"
@@ -16,11 +17,10 @@ const unsupported = (url: URL): TransportError => {
   return new TransportError({ reason: "InvalidRequest", code: "EPROTONOSUPPORT", message, sent: false })
 }
 
-const dispatchOn = (pool: Pool, dialer: Dialer): Dispatch => {
+const dispatchOn = (pool: Pool, findPath: FindPath): Dispatch => {
   const dispatch: Dispatch = (request, exchange, receiver) => {
     const { backend } = exchange
-    // A TLS connection proves one name, whichever backend it leads to.
-    const key = backend.startsWith("https:") ? `${backend} ${request.url.hostname}` : backend
+    const { key, open } = findPath(request, backend)
 
     const sendOn = (connection: Http1Connection, isReused: boolean): void => {
       const release = (): void => {
@@ -34,29 +34,27 @@ const dispatchOn = (pool: Pool, dialer: Dialer): Dispatch => {
       new Http1Exchange(request, exchange, receiver, { connection, release, replace }).start()
     }
 
-    const dial = (url: URL): void => {
+    const dial = (): void => {
       let endDial: ((connection?: Http1Connection) => void) | undefined = pool.dialling(key, backend)
       const end = (connection?: Http1Connection): void => {
         endDial?.(connection)
         endDial = undefined
       }
+      const control = new AbortController()
+      exchange.onEnd(() => endDial && control.abort())
       exchange.onEnd(end)
-      const cancel = dialer.dial(
-        { backend: url, hostname: bareHostname(request.url) },
-        {
-          report: exchange.report.bind(exchange),
-          opened(socket) {
-            const connection = new Http1Connection(backend, socket)
-            end(connection)
-            sendOn(connection, false)
-          },
-          failed(error) {
-            end()
-            receiver.fail(error)
-          }
+      open(["http/1.1"], { signal: control.signal, report: exchange.report.bind(exchange) }).then(
+        (socket) => {
+          if (control.signal.aborted) return void socket.destroy()
+          const connection = new Http1Connection(backend, socket)
+          end(connection)
+          sendOn(connection, false)
+        },
+        (thrown: unknown) => {
+          end()
+          receiver.fail(networkError(thrown, false))
         }
       )
-      exchange.onEnd(cancel)
     }
 
     exchange.report("connecting")
@@ -68,7 +66,7 @@ const dispatchOn = (pool: Pool, dialer: Dialer): Dispatch => {
     try {
       const url = new URL(backend)
       if (pool.isClosed) receiver.fail(closedError(false))
-      else if (isHttp(url)) dial(url)
+      else if (isHttp(url)) dial()
       else receiver.fail(unsupported(url))
     } catch (thrown) {
       receiver.fail(networkError(thrown, false))
@@ -78,14 +76,13 @@ const dispatchOn = (pool: Pool, dialer: Dialer): Dispatch => {
 }
 
 /** HTTP/1.1 and HTTPS on pooled connections. It opens none until the first request, and closes all with its scope. */
-export const makeNodeTransport: Effect.Effect<TransportService, never, Scope.Scope> = Effect.map(
-  Effect.acquireRelease(
-    Effect.sync(() => new Pool()),
-    (pool) => Effect.sync(() => pool.close())
-  ),
-  (pool) =>
-    directTransport(dispatchOn(pool, new Dialer()), {
+export const makeNodeTransport = (settings: TransportSettings): Effect.Effect<TransportService, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const findPath = yield* makePaths(settings)
+    const pool = new Pool()
+    yield* Effect.addFinalizer(() => Effect.sync(() => pool.close()))
+    return directTransport(dispatchOn(pool, findPath), {
       pools: Effect.sync(() => pool.state()),
       closeIdle: Effect.sync(() => pool.closeIdle())
     })
-)
+  })

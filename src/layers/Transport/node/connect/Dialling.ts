@@ -1,0 +1,55 @@
+import type { Socket } from "node:net"
+import type { TLSSocket } from "node:tls"
+import type { ExchangeStep } from "../../../../services/Transport.js"
+
+/** One try at a connection. No step has a timer: the `connect` limit is the caller's, who aborts. */
+export interface Dialling {
+  /** On abort, a step destroys what it has opened and rejects. */
+  readonly signal: AbortSignal
+  readonly report: (step: ExchangeStep) => void
+}
+
+export interface Address {
+  /** A name or an address, with no brackets. */
+  readonly host: string
+  readonly port: number
+}
+
+/** Steps reject with a `TransportError` that was not sent, and leave an error listener on the socket that they give. */
+export type OpenTcp = (address: Address, dialling: Dialling) => Promise<Socket>
+
+export interface Peer {
+  /** Whose certificate is expected. */
+  readonly hostname: string
+  /** Sessions are resumed only under the same key. */
+  readonly key: string
+  readonly alpn: ReadonlyArray<string>
+}
+
+export interface Tls {
+  readonly secure: (socket: Socket, peer: Peer, dialling: Dialling) => Promise<TLSSocket>
+  /** Changes with the client's certificate, so that connections made with the old one are not used again. */
+  readonly generation: () => number
+}
+
+/** Settles when the socket emits `event`, fails, or is given up. */
+export const whenReady = <Opening extends Socket>(
+  socket: Opening,
+  event: string,
+  { signal }: Dialling,
+  toError: (thrown: unknown) => Error
+): Promise<Opening> =>
+  new Promise((resolve, reject) => {
+    const abort = (): void => void socket.destroy(new Error("the dial was given up"))
+    // It stays, so that no later error can go unhandled.
+    socket.on("error", (error) => {
+      signal.removeEventListener("abort", abort)
+      reject(toError(error))
+    })
+    socket.once(event, () => {
+      signal.removeEventListener("abort", abort)
+      resolve(socket)
+    })
+    if (signal.aborted) abort()
+    else signal.addEventListener("abort", abort)
+  })
