@@ -28,7 +28,7 @@ export { CredentialProvider } from "./services/CredentialProvider.js"
 export { Discovery, type DiscoveryService } from "./services/Discovery.js"
 export { Http } from "./services/Http.js"
 export { HttpCache, type HttpCacheService } from "./services/HttpCache.js"
-export { HttpRateLimiter, type HttpRateLimiterService } from "./services/HttpRateLimiter.js"
+export { HttpRateLimiter, type HttpRateLimiterService, type LimiterHints } from "./services/HttpRateLimiter.js"
 export { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall } from "./services/HttpTracer.js"
 export { type Exchange, Transport, type TransportResponse, type TransportService } from "./services/Transport.js"
 

@@ -24,6 +24,8 @@ export interface Meter {
   spend(cost: number, now: number, chance: number): void
   /** Gives back what was spent at `spentAt` or, failing that, soonest after it. */
   refund(cost: number, spentAt: number, now: number): void
+  /** How much of its capacity is taken. Debt makes it more than all. */
+  used(now: number): number
   /** When it will be as good as new, and can be forgotten. */
   readonly restedAt: number
 }
@@ -53,6 +55,10 @@ class Bucket implements Meter {
 
   spend(cost: number, now: number): void {
     this.restedAt = Math.max(this.restedAt, now) + cost * this.#msPerToken
+  }
+
+  used(now: number): number {
+    return Math.max(this.restedAt - now, 0) / this.#msPerToken
   }
 
   refund(cost: number): void {
@@ -111,6 +117,11 @@ class Window implements Meter {
     while (this.#log.length > this.#oldest && this.#log.at(-1)?.cost === 0) this.#log.pop()
   }
 
+  used(now: number): number {
+    this.#expire(now)
+    return this.#used
+  }
+
   /** The first entry from `time` on. */
   #indexAt(time: number): number {
     let [low, high] = [this.#oldest, this.#log.length]
@@ -151,6 +162,10 @@ class Gap implements Meter {
   spend(_cost: number, now: number, chance: number): void {
     this.#spentAt = now
     this.restedAt = now + this.#minMs + Math.round(chance * (this.#maxMs - this.#minMs))
+  }
+
+  used(now: number): number {
+    return Number(now < this.restedAt)
   }
 
   refund(_cost: number, spentAt: number): void {

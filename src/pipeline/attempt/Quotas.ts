@@ -1,9 +1,12 @@
+import * as Effect from "effect/Effect"
 import { readAnnouncement } from "../../rules/announcement.js"
 import { Quota } from "../../rules/Quota.js"
 import { RecentMap } from "../../rules/RecentMap.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
 import { NotesKey } from "../../schemas/ResponseValue.js"
+import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 import { waitAskedBy } from "../runtime/failures.js"
+import { forkFrom } from "../runtime/fork.js"
 import type { AttemptRequest } from "../runtime/Trip.js"
 import type { RateQueues } from "./RateQueues.js"
 
@@ -20,6 +23,7 @@ export interface KeyedQuota {
 export class Quotas {
   readonly #queues: RateQueues
   readonly #digest: (text: string) => string
+  readonly #sharers: ReadonlyArray<HttpRateLimiterService>
   readonly #quotas = new RecentMap<KeyedQuota>(
     QUOTAS_KEPT,
     ({ key, quota }) => quota.inFlight + this.#queues.size(key) > 0
@@ -29,7 +33,8 @@ export class Quotas {
   /** Most clients have one identity, which is then hashed once. */
   #latest = { identity: "", suffix: "" }
 
-  constructor(queues: RateQueues, digest: (text: string) => string) {
+  constructor(queues: RateQueues, digest: (text: string) => string, sharers: ReadonlyArray<HttpRateLimiterService>) {
+    this.#sharers = sharers
     this.#queues = queues
     this.#digest = digest
   }
@@ -48,6 +53,13 @@ export class Quotas {
     return [...new Map([...this.#paused.entries(), ...this.#quotas.entries()]).values()]
   }
 
+  /** Obeys a pause that another process was told of. */
+  pause(request: AttemptRequest, ms: number, now: number): void {
+    const keyed = this.of(request)
+    keyed.quota.pause(ms, now)
+    this.#remember(keyed, now)
+  }
+
   /** Lets the attempt leave, and learns from its response. */
   take(request: AttemptRequest, keyed: KeyedQuota, leavesAt: number): void {
     const { key, quota } = keyed
@@ -63,13 +75,25 @@ export class Quotas {
         if (news && !news.remaining) quota.pause(news.resetMs, now)
       }
       quota.settle(ticket, attempt.mayBeSent, news, now)
-      const hold = quota.hold(now)
-      if (hold?.isCertain) {
-        this.#paused.set(key, keyed)
-        // Those who cannot outwait the pause fail now.
-        this.#queues.wakeDueBy(key, now + hold.ms)
+      const pauseMs = this.#remember(keyed, now)
+      if (pauseMs > 0 && news !== undefined) {
+        for (const limiter of this.#sharers)
+          forkFrom(
+            call.fiber,
+            Effect.suspend(() => limiter.pause?.(key, pauseMs) ?? Effect.void)
+          )
       }
       this.#queues.wakeFirst(key)
     })
+  }
+
+  /** Keeps a quota that is paused, and gives the length of the pause. */
+  #remember(keyed: KeyedQuota, now: number): number {
+    const hold = keyed.quota.hold(now)
+    if (!hold?.isCertain) return 0
+    this.#paused.set(keyed.key, keyed)
+    // Those who cannot outwait the pause fail now.
+    this.#queues.wakeDueBy(keyed.key, now + hold.ms)
+    return hold.ms
   }
 }

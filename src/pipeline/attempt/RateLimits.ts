@@ -8,7 +8,7 @@ import type { CallError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
 import type { OwnLimit } from "../../schemas/settings/Settings.js"
-import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
 import { httpError, invalid } from "../runtime/failures.js"
 import type { Parts } from "../runtime/Parts.js"
 import { alarm } from "../runtime/Timer.js"
@@ -19,6 +19,8 @@ import { type Place, RateQueues } from "./RateQueues.js"
 
 const ACTIVITY = "the rate limiter"
 const RATES_SHOWN = 1000
+/** How much of the time that a call has left may go to one question to a store. */
+const PATIENCE = 0.1
 
 interface Claim extends OwnLimit {
   readonly limiter: HttpRateLimiterService
@@ -32,13 +34,18 @@ interface Obstacle extends Hold {
   readonly nearest?: Obstacle | undefined
 }
 
+const hintsFor = (request: AttemptRequest, now: number, queuedCost = 0): LimiterHints => ({
+  patienceMs: Math.max(0, callOf(request).deadlineOf(request) - now) * PATIENCE,
+  queuedCost
+})
+
 const adjust = (
   request: AttemptRequest,
   { limiter, rate, takenAt }: Claim,
   cost: number
 ): Effect.Effect<void, CallError> => {
   const now = callOf(request).now()
-  return ask(request, ACTIVITY, limiter, () => limiter.adjust(rate, cost, now - takenAt, now))
+  return ask(request, ACTIVITY, limiter, () => limiter.adjust(rate, cost, now - takenAt, now, hintsFor(request, now)))
 }
 
 /** Sleeps for `ms`, or until the place is woken. */
@@ -67,7 +74,9 @@ const park = (request: AttemptRequest, place: Place, ms: number): Effect.Effect<
  */
 export class RateLimits {
   readonly #limiters: Parts["limiters"]
-  /** Keeps the calls' own limits. */
+  /** Those that share pauses with other processes. */
+  readonly #sharers: ReadonlyArray<HttpRateLimiterService>
+  /** Keeps the calls' own limits. A shared one is preferred, or adding a local rate would split them by process. */
   readonly #nearest: HttpRateLimiterService
   readonly #queues = new RateQueues()
   readonly #quotas: Quotas
@@ -75,8 +84,9 @@ export class RateLimits {
 
   constructor({ limiters, platform }: Parts) {
     this.#limiters = limiters
-    this.#nearest = limiters.at(-1) ?? limiters[0]
-    this.#quotas = new Quotas(this.#queues, platform.digest)
+    this.#sharers = limiters.filter((limiter) => limiter.pausedFor !== undefined)
+    this.#nearest = this.#sharers.at(-1) ?? limiters.at(-1) ?? limiters[0]
+    this.#quotas = new Quotas(this.#queues, platform.digest, this.#sharers)
   }
 
   readonly stage: Stage<AttemptRequest> = (next) => (request) => {
@@ -84,7 +94,8 @@ export class RateLimits {
     if (!call.settings.limits.isOn) return next(request)
     const keyed = this.#quotas.of(request)
     const claims = this.#claimsOf(request)
-    if (claims.length === 0 && this.#queues.size(keyed.key) === 0 && !keyed.quota.hold(attempt.startedAt)) {
+    const isFree = claims.length === 0 && this.#sharers.length === 0
+    if (isFree && this.#queues.size(keyed.key) === 0 && !keyed.quota.hold(attempt.startedAt)) {
       this.#quotas.take(request, keyed, attempt.startedAt)
       return next(request)
     }
@@ -151,7 +162,7 @@ export class RateLimits {
 
     const turn = (isFirstTurn: boolean): Effect.Effect<void, CallError> => {
       place.isWoken = false
-      const tried = this.#behindOthers(request, claims, place) ?? this.#takeAll(request, claims, place)
+      const tried = this.#behindOthers(request, claims, place) ?? this.#sharedPause(request, claims, place)
       return Effect.flatMap(tried, (obstacle) => {
         if (obstacle === undefined) return Effect.sync(() => queues.leave(place))
         const { claim, isCertain } = obstacle
@@ -195,7 +206,7 @@ export class RateLimits {
     const estimates = claims.map((claim) => {
       const { limiter, rate } = claim
       const cost = queues.costAhead(rate.key, place) + claim.cost
-      const estimate = ask(request, ACTIVITY, limiter, () => limiter.waitFor(rate, cost, now))
+      const estimate = ask(request, ACTIVITY, limiter, () => limiter.waitFor(rate, cost, now, hintsFor(request, now)))
       return Effect.map(estimate, (ms): Obstacle => ({ ms, isCertain: true, claim, nearest }))
     })
     // It takes its place before asking, so that those who come while a store answers count it too.
@@ -203,6 +214,30 @@ export class RateLimits {
     return Effect.map(Effect.all(estimates), (waits) =>
       waits.reduce((longest, each) => (each.ms > (longest.isCertain ? longest.ms : 0) ? each : longest), nearest)
     )
+  }
+
+  /** Takes the claims, unless another process has been told to pause. */
+  #sharedPause(
+    request: AttemptRequest,
+    claims: ReadonlyArray<Claim>,
+    place: Place,
+    index = 0
+  ): Effect.Effect<Obstacle | undefined, CallError> {
+    const limiter = this.#sharers[index]
+    if (limiter === undefined) return this.#takeAll(request, claims, place)
+    const call = callOf(request)
+    const hints = hintsFor(request, call.now(), place.lane?.places.size)
+    const asked = ask(
+      request,
+      ACTIVITY,
+      limiter,
+      () => limiter.pausedFor?.(place.needs.quota, hints) ?? Effect.succeed(0)
+    )
+    return Effect.flatMap(asked, (ms) => {
+      if (!(ms > 0)) return this.#sharedPause(request, claims, place, index + 1)
+      this.#quotas.pause(request, ms, call.now())
+      return Effect.succeed<Obstacle | undefined>({ ms, isCertain: true })
+    })
   }
 
   /** Takes every claim or none. The one that it queued for goes first, as the likeliest to refuse. */
@@ -233,8 +268,9 @@ export class RateLimits {
       }
       const { limiter, rate, cost } = claim
       claim.takenAt = now
+      const hints = hintsFor(request, now, place.lane?.costs.get(rate.key))
       return Effect.flatMap(
-        ask(request, ACTIVITY, limiter, () => limiter.take(rate, cost, now)),
+        ask(request, ACTIVITY, limiter, () => limiter.take(rate, cost, now, hints)),
         (ms) => (ms > 0 ? giveBack(index, { ms, isCertain: true, claim }) : takeFrom(index + 1))
       )
     }

@@ -1,0 +1,47 @@
+import type { DurationInput } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
+import * as read from "../../schemas/settings/read.js"
+import { HttpRateLimiter, type HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import { connect } from "../redis/connection.js"
+import { type RedisOptions, redisReaders, type RedisUrl, type UrlError } from "../redis/redisOptions.js"
+import { bucketRate, bucketReaders, type RateScope, ratesFor } from "./rateOptions.js"
+import { sharedLimiter } from "./redis/sharedLimiter.js"
+import { equalShare, makeAsk } from "./redis/store.js"
+
+export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url>, RateScope {
+  /** For the whole fleet. Without `limit` and `per`, only calls' own `limits` and servers' pauses are shared. */
+  readonly limit?: number | undefined
+  readonly per?: DurationInput | undefined
+  /** How many attempts the fleet may send at once after a rest. Default: `limit`. */
+  readonly burst?: number | undefined
+  /**
+   * The part of each limit that this process may use while Redis is down, above 0 and up to 1. Default: one over the
+   * number of processes last counted, or 0.1 if Redis has never answered.
+   */
+  readonly localShare?: number | undefined
+}
+
+const NAME = "RedisLimiter"
+const readOptions = read.fields({ ...redisReaders, ...bucketReaders, localShare: read.share })
+
+/** A token bucket, calls' own `limits` and servers' pauses, shared by the processes that use the same prefix. */
+export const make = <Url extends RedisUrl = string>(
+  options: Options<Url>
+): Effect.Effect<HttpRateLimiterService, UrlError<Url>, Scope.Scope> =>
+  Effect.gen(function* () {
+    const given = readOptions(options, NAME)
+    const { limit, per, burst, host, perHost, localShare } = given
+    const rate = (limit ?? per ?? burst ?? host ?? perHost) === undefined ? undefined : bucketRate(given, NAME)
+    const rates = rate === undefined ? () => [] : ratesFor(rate, given)
+    const redis = yield* connect(given, NAME)
+    const ask = yield* makeAsk(redis)
+    // A process with a share of its own must be counted too.
+    const counted = yield* equalShare(redis, ask, `${host?.join(",") ?? "*"} ${rate?.key ?? ""}`)
+    return sharedLimiter(redis, ask, rates, () => localShare ?? counted())
+  }) as Effect.Effect<HttpRateLimiterService, UrlError<Url>, Scope.Scope>
+
+/** Adds a limiter in Redis to the client's limiters. It builds even while Redis is down. */
+export const layer = <Url extends RedisUrl = string>(options: Options<Url>): Layer.Layer<never, UrlError<Url>> =>
+  HttpRateLimiter.add(make(options))

@@ -1,0 +1,161 @@
+import * as Effect from "effect/Effect"
+import { capacityOf, type Rate } from "../../../rules/meters.js"
+import { Mirror } from "../../../rules/Mirror.js"
+import { RecentMap } from "../../../rules/RecentMap.js"
+import type { HttpRateLimiterService, LimiterHints } from "../../../services/HttpRateLimiter.js"
+import type { Connection } from "../../redis/connection.js"
+import { realSleep } from "../../redis/outage.js"
+import { METER, PAUSE } from "./scripts.js"
+import type { Ask } from "./store.js"
+
+const KEYS_KEPT = 2500
+/** A queue takes for several attempts in one round trip. What they have not used by this time goes back. */
+const BATCH_MS = 25
+const LARGEST_BATCH = 50
+/** Longer than the others can take to reconnect. Until they have, they spend shares that Redis knows nothing of. */
+const REJOIN_MS = 2000
+
+interface Shared {
+  readonly key: string
+  readonly mirror: Mirror
+  /** Until when a bucket keeps to the local share after an outage, and only reports to Redis. */
+  localUntil: number
+  batch?: { left: number; readonly until: number }
+}
+
+interface Answer {
+  readonly waitMs: number
+  readonly spent: number
+}
+
+interface Question {
+  readonly action: "take" | "wait" | "adjust" | "reset"
+  readonly cost: number
+  readonly wanted?: number
+  readonly agoMs?: number
+}
+
+// Redis goes by real time, so its mirrors do too, whatever the `Clock`.
+const realNow = (): number => performance.now()
+
+/** Keeps rates and pauses in Redis and, whenever that gives no answer, keeps to `share` of each rate. */
+export const sharedLimiter = (
+  redis: Connection,
+  ask: Ask,
+  rates: HttpRateLimiterService["rates"],
+  share: () => number
+): HttpRateLimiterService => {
+  const known = new RecentMap<Shared>(KEYS_KEPT, ({ mirror }) => mirror.restedAt > realNow())
+  const pauses = new RecentMap<string>(KEYS_KEPT)
+  let batchUntil = -Infinity
+
+  const sharedOf = (rate: Rate): Shared =>
+    known.obtain(rate.key, () => ({
+      key: redis.key("rate", rate.key),
+      mirror: new Mirror(rate),
+      localUntil: -Infinity
+    }))
+
+  const meter = (shared: Shared, question: Question, hints?: LimiterHints): Effect.Effect<Answer | undefined> => {
+    const { key, mirror } = shared
+    const { rate } = mirror
+    // No client hands a gap to another limiter than the one that named it.
+    if (rate._tag === "Spacing") return Effect.succeed(undefined)
+    const { action, cost, wanted = cost, agoMs = 0 } = question
+    const now = realNow()
+    const memory = [mirror.owed(now), Math.max(0, mirror.restedAt - now)]
+    const args = [
+      action,
+      rate._tag,
+      mirror.epoch,
+      rate.limit,
+      rate.perMs,
+      capacityOf(rate),
+      cost,
+      wanted,
+      agoMs,
+      ...memory
+    ]
+    const command = Effect.map(redis.run(METER, [key], args), (reply) => {
+      const [waitMs, spent, used, epoch] = reply as [string, string, string, string]
+      if (realNow() >= shared.localUntil) mirror.follow(epoch, Number(spent), Number(used), realNow())
+      return { waitMs: Number(waitMs), spent: Number(spent) }
+    })
+    return ask(key, command, hints?.patienceMs)
+  }
+
+  const adjust = (shared: Shared, cost: number, agoMs: number, hints?: LimiterHints): Effect.Effect<void> =>
+    Effect.map(meter(shared, { action: "adjust", cost, agoMs }, hints), (answer) => {
+      if (answer === undefined) shared.mirror.adjust(cost, agoMs, share(), realNow())
+    })
+
+  const keepBatch = (shared: Shared, left: number): Effect.Effect<unknown> => {
+    const takenAt = realNow()
+    const batch = (shared.batch = { left, until: (batchUntil = takenAt + BATCH_MS) })
+    const giveBack = Effect.suspend(() => {
+      const cost = -batch.left
+      batch.left = 0
+      return cost < 0 ? meter(shared, { action: "adjust", cost, agoMs: realNow() - takenAt }) : Effect.void
+    })
+    return Effect.forkDaemon(Effect.andThen(realSleep(BATCH_MS), giveBack))
+  }
+
+  const takeLocally = (shared: Shared, cost: number): number => {
+    if (ask.isDown() && shared.mirror.rate._tag === "TokenBucket") shared.localUntil = realNow() + REJOIN_MS
+    return shared.mirror.take(cost, share(), realNow())
+  }
+
+  const pause = (name: string, ms: number, hints?: LimiterHints): Effect.Effect<number> =>
+    Effect.suspend(() => {
+      const key = pauses.obtain(name, () => redis.key("pause", name))
+      return Effect.map(ask(key, redis.run(PAUSE, [key], [Math.ceil(ms)]), hints?.patienceMs), (left) =>
+        Number(left ?? 0)
+      )
+    })
+
+  return {
+    rates,
+    take: (rate, cost, _now, hints) =>
+      Effect.suspend(() => {
+        const shared = sharedOf(rate)
+        const { batch } = shared
+        if (batch !== undefined && batch.left >= cost && realNow() < batch.until) {
+          batch.left -= cost
+          return Effect.succeed(0)
+        }
+        if (realNow() < shared.localUntil) {
+          const waitMs = takeLocally(shared, cost)
+          return waitMs > 0 ? Effect.succeed(waitMs) : Effect.as(meter(shared, { action: "adjust", cost }, hints), 0)
+        }
+        const wanted = Math.min(hints?.queuedCost ?? 0, LARGEST_BATCH * cost)
+        return Effect.flatMap(meter(shared, { action: "take", cost, wanted }, hints), (answer) => {
+          if (answer === undefined) return Effect.succeed(takeLocally(shared, cost))
+          return answer.spent > cost
+            ? Effect.as(keepBatch(shared, answer.spent - cost), 0)
+            : Effect.succeed(answer.waitMs)
+        })
+      }),
+    waitFor: (rate, cost, _now, hints) =>
+      Effect.suspend(() => {
+        const shared = sharedOf(rate)
+        // The whole rate, not the share: this is the least wait, and Redis may be back before it ends.
+        return Effect.map(
+          meter(shared, { action: "wait", cost }, hints),
+          (answer) => answer?.waitMs ?? shared.mirror.waitFor(cost, 1, realNow())
+        )
+      }),
+    adjust: (rate, cost, agoMs, _now, hints) => Effect.suspend(() => adjust(sharedOf(rate), cost, agoMs, hints)),
+    pause: (name, ms) => Effect.asVoid(pause(name, ms)),
+    // A queue that is using up a batch would otherwise still pay a round trip for each attempt.
+    pausedFor: (name, hints) =>
+      Effect.suspend(() => (hints?.queuedCost && realNow() < batchUntil ? Effect.succeed(0) : pause(name, 0, hints))),
+    reset: Effect.suspend(() => {
+      const refills = known.entries().map(([name, { mirror }]) => {
+        known.delete(name)
+        return meter(sharedOf(mirror.rate), { action: "reset", cost: 0 })
+      })
+      const resumes = pauses.entries().map(([, key]) => ask(key, redis.send(key, ["UNLINK", key])))
+      return Effect.all([...refills, ...resumes], { concurrency: LARGEST_BATCH, discard: true })
+    })
+  }
+}
