@@ -1,57 +1,7 @@
-export type { ClientOptions } from "./layers/client/clientLayers.js"
+// The root on Node. What also works in a browser is listed in portable.ts.
+export * from "./portable.js"
+
 export { Courier, HttpLive } from "./layers/Courier.js"
-
-export * as MemoryBreaker from "./layers/CircuitBreaker/MemoryBreaker.js"
 export * as FileCookieJar from "./layers/CookieJar/FileCookieJar.js"
-export * as MemoryCookieJar from "./layers/CookieJar/MemoryCookieJar.js"
-export * as ApiKey from "./layers/CredentialProvider/ApiKey.js"
-export * as BasicAuth from "./layers/CredentialProvider/BasicAuth.js"
-export * as Bearer from "./layers/CredentialProvider/Bearer.js"
 export * as SrvBackends from "./layers/Discovery/SrvBackends.js"
-export * as StaticBackends from "./layers/Discovery/StaticBackends.js"
-export * as MemoryCache from "./layers/HttpCache/MemoryCache.js"
-export * as TieredCache from "./layers/HttpCache/TieredCache.js"
 export * as FileCache from "./layers/HttpCache/FileCache.js"
-export * as SlidingWindow from "./layers/HttpRateLimiter/SlidingWindow.js"
-export * as Spacing from "./layers/HttpRateLimiter/Spacing.js"
-export * as TokenBucket from "./layers/HttpRateLimiter/TokenBucket.js"
-export * as Telemetry from "./layers/HttpTracer/Telemetry.js"
-
-export {
-  type Admission,
-  type Applicant,
-  CircuitBreaker,
-  type CircuitBreakerService
-} from "./services/CircuitBreaker.js"
-export { CookieJar, type CookieJarService } from "./services/CookieJar.js"
-export { CredentialProvider } from "./services/CredentialProvider.js"
-export { Discovery, type DiscoveryService } from "./services/Discovery.js"
-export { Http } from "./services/Http.js"
-export { HttpCache, type HttpCacheService } from "./services/HttpCache.js"
-export { HttpRateLimiter, type HttpRateLimiterService, type LimiterHints } from "./services/HttpRateLimiter.js"
-export { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall } from "./services/HttpTracer.js"
-export { type Exchange, Transport, type TransportResponse, type TransportService } from "./services/Transport.js"
-
-export * as Backoff from "./schemas/Backoff.js"
-export { Body, type RequestBody, type EncodedBody, type FileBody } from "./schemas/Body.js"
-export type { CallOptions, Client, CacheControl, CallMethod, StreamMethod, WithMethod } from "./schemas/Client.js"
-export type { BackendState, BreakerState, ClientState, LimitState, PoolState } from "./schemas/ClientState.js"
-export type { Credential, Prepared, Send } from "./schemas/Credential.js"
-export { type CallError, CircuitOpen, HttpError, TimeoutError, type TimeoutPhase } from "./schemas/errors.js"
-export type { HttpEvent } from "./schemas/Event.js"
-export { HttpRequest } from "./schemas/HttpRequest.js"
-export {
-  type DecodedResponse,
-  HttpResponse,
-  type StreamedResponse,
-  type Timings,
-  type CacheResult,
-  type Redirect
-} from "./schemas/HttpResponse.js"
-export type { Classification, Handler, Limit, Middleware, Options, Progress } from "./schemas/Options.js"
-export type { Problem, Reason } from "./schemas/Reason.js"
-export { TransportError } from "./schemas/TransportError.js"
-
-export type { Backend } from "./rules/balancer.js"
-export type { Rate } from "./rules/meters.js"
-export type { AnySchema, TypeOf } from "./schemas/AnySchema.js"
