@@ -1,4 +1,5 @@
 import type { Socket } from "node:net"
+import type { Duplex } from "node:stream"
 import type { TLSSocket } from "node:tls"
 import type { ExchangeStep } from "../../../../services/Transport.js"
 
@@ -24,10 +25,12 @@ export interface Peer {
   /** Sessions are resumed only under the same key. */
   readonly key: string
   readonly alpn: ReadonlyArray<string>
+  /** A proxy's own certificate is checked without the pins, client certificate and server name meant for servers. */
+  readonly isProxy?: boolean | undefined
 }
 
 export interface Tls {
-  readonly secure: (socket: Socket, peer: Peer, dialling: Dialling) => Promise<TLSSocket>
+  readonly secure: (socket: Duplex, peer: Peer, dialling: Dialling) => Promise<TLSSocket>
   /** Changes with the client's certificate, so that connections made with the old one are not used again. */
   readonly generation: () => number
 }
