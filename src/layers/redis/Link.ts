@@ -111,7 +111,11 @@ export class Link {
   async #dial(): Promise<void> {
     this.#retry = this.lastError = undefined
     let line: Line | undefined
-    const limit = setTimeout(() => line?.close(), CONNECT_MS).unref()
+    const limit = setTimeout(() => {
+      // A cluster that is closed while a node is silent may still report that it is ready.
+      this.lastError = new Error("the connection timed out")
+      line?.close()
+    }, CONNECT_MS).unref()
     try {
       line = this.#next = open(this.#address, (error) => {
         if (line !== (this.#next ?? this.#current)) return
