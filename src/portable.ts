@@ -13,6 +13,7 @@ export * as SlidingWindow from "./layers/HttpRateLimiter/SlidingWindow.js"
 export * as Spacing from "./layers/HttpRateLimiter/Spacing.js"
 export * as TokenBucket from "./layers/HttpRateLimiter/TokenBucket.js"
 export * as Telemetry from "./layers/HttpTracer/Telemetry.js"
+export * as FetchTransport from "./layers/Transport/FetchTransport.js"
 
 export {
   type Admission,

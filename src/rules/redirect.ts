@@ -22,6 +22,9 @@ const describesBody = (name: string): boolean => name.startsWith("content-") || 
 
 const FRAMES_BODY = new Set(["content-type", "content-length", "content-encoding", "content-language"])
 
+export const mayCrossOrigins = (name: string, keepHeaders: ReadonlyArray<string>): boolean =>
+  cannotBeCredential(name) || FRAMES_BODY.has(name) || keepHeaders.includes(name)
+
 /** Fields arrive as one character per byte, so raw UTF-8 is encoded byte by byte, exactly once. */
 const escapeHighBytes = (location: string): string =>
   location.replace(/[\x80-\xff]/g, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`)
@@ -42,7 +45,7 @@ export const decideRedirect = (
   const becomesGet = status === 303 ? from.method !== "HEAD" : status <= 302 && from.method === "POST"
   const headers = filterHeaders(from.headers, (name) => {
     if (becomesGet && describesBody(name)) return false
-    return !crossesOrigin || cannotBeCredential(name) || FRAMES_BODY.has(name) || keepHeaders.includes(name)
+    return !crossesOrigin || mayCrossOrigins(name, keepHeaders)
   })
   return {
     _tag: "Follow",

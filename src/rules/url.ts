@@ -41,6 +41,15 @@ export const toBaseUrl = (url: URL): BaseUrl => {
   return { origin, prefix: origin + url.pathname.replace(/\/+$/, ""), href: origin + url.pathname }
 }
 
+/** In a browser, a relative URL starts from the page. It may not name another host, as `//host` would. */
+export const fromPage = (target: string, page: string | undefined, what: string): string => {
+  if (page === undefined || HAS_SCHEME.test(target) || /[\t\n\r]/.test(target)) return target
+  if (!URL.canParse(target, page)) throw new InputError(`${what} is not a valid URL`)
+  const url = new URL(target, page)
+  if (originOf(url) !== originOf(new URL(page))) throw new InputError(`${what} must be absolute to name another origin`)
+  return url.href
+}
+
 /** A relative target is appended to the base, so it can never name another host. */
 export const resolveUrl = (target: string, base: BaseUrl | undefined): URL => {
   if (HAS_SCHEME.test(target)) return parseUrl(target, "the URL")

@@ -3,7 +3,7 @@ import * as Data from "effect/Data"
 /** How a transport fails. The client turns it into an `HttpError` with the same reason. */
 export class TransportError extends Data.TaggedError("TransportError")<{
   /** Default: `"Network"`. Only `"Network"` and `"Proxy"` failures are retried. */
-  readonly reason?: "Network" | "Tls" | "Proxy" | "Blocked" | "InvalidRequest" | "Closed" | undefined
+  readonly reason?: "Network" | "Tls" | "Proxy" | "Blocked" | "Redirect" | "InvalidRequest" | "Closed" | undefined
   /** Such as `ECONNRESET`. */
   readonly code: string
   readonly message: string

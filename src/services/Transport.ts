@@ -29,6 +29,8 @@ export interface Exchange {
 export interface TransportResponse<Body = Stream.Stream<Uint8Array, TransportError>> {
   readonly status: number
   readonly statusText?: string | undefined
+  /** Only where redirects cannot be left to the client, as in a browser: the URL at which they ended. */
+  readonly url?: string | undefined
   /** Default: `"1.1"`. */
   readonly httpVersion?: string | undefined
   /** Lower-case names, repeats joined with `, `. */

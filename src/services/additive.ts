@@ -2,6 +2,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
+import { randomUuid } from "./randomUuid.js"
 
 /** Makes a layer that adds a service to those of its kind, where `Layer.succeed` would replace them. */
 export type Add<Service> = <E = never, R = never>(
@@ -12,7 +13,7 @@ export type Add<Service> = <E = never, R = never>(
 export const adding =
   <Service>(key: string): Add<Service> =>
   <E, R>(service: Service | Effect.Effect<Service, E, R>) => {
-    const tag = Context.GenericTag<never, Service>(`${key}#${crypto.randomUUID()}`)
+    const tag = Context.GenericTag<never, Service>(`${key}#${randomUuid()}`)
     return Layer.scoped(tag, Effect.isEffect(service) ? service : Effect.succeed(service))
   }
 

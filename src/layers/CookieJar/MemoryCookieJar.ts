@@ -3,6 +3,7 @@ import * as Layer from "effect/Layer"
 import * as read from "../../schemas/settings/read.js"
 import { CookieJar, type CookieJarService } from "../../services/CookieJar.js"
 import { markPrompt } from "../../services/prompt.js"
+import { randomUuid } from "../../services/randomUuid.js"
 import { loadCookies } from "./Cookies.js"
 
 export interface Options {
@@ -16,7 +17,7 @@ export const make = (options: Options = {}): Effect.Effect<CookieJarService> =>
     const { maxCookies } = read.fields({ maxCookies: read.count(1) })(options, "MemoryCookieJar")
     const cookies = yield* loadCookies(maxCookies)
     return markPrompt<CookieJarService>({
-      identity: crypto.randomUUID(),
+      identity: randomUuid(),
       header: (url) =>
         Effect.clockWith((clock) => Effect.succeed(cookies.header(url, clock.unsafeCurrentTimeMillis()))),
       store: (url, lines) =>

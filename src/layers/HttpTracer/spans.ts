@@ -4,12 +4,19 @@ import * as DefaultServices from "effect/DefaultServices"
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
 import * as Tracer from "effect/Tracer"
+import { callOf, type CallRequest } from "../../pipeline/runtime/Trip.js"
 import { bareHostname, portOf } from "../../rules/url.js"
 import { HttpError } from "../../schemas/errors.js"
 import { HttpRequest } from "../../schemas/HttpRequest.js"
 import type { HttpResponse } from "../../schemas/HttpResponse.js"
 import type { HttpTracerService, TracedAttempt } from "../../services/HttpTracer.js"
 import { markPrompt } from "../../services/prompt.js"
+import { pageOrigin } from "../platform/page.js"
+
+/** In a browser, a header for another origin costs a preflight, and fails the call unless that server allows it. */
+const needsPreflight = (request: HttpRequest): boolean =>
+  callOf(request as CallRequest).settings.pageUrl !== undefined &&
+  (pageOrigin() ?? request.url.origin) !== request.url.origin
 
 const defaultTracer = Context.get(DefaultServices.liveServices, Tracer.Tracer)
 const KNOWN_METHODS = new Set(["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE", "QUERY"])
@@ -74,7 +81,8 @@ const attemptSpan = <E, R>(
     (span) => {
       // With tracing turned off, Effect gives a span whose ids are not ids.
       const traceparent = `00-${span.traceId}-${span.spanId}-${span.sampled ? "01" : "00"}`
-      const sent = traceparent.length === 55 ? HttpRequest.setHeader(request, "traceparent", traceparent) : request
+      const isSent = traceparent.length === 55 && !needsPreflight(request)
+      const sent = isSent ? HttpRequest.setHeader(request, "traceparent", traceparent) : request
       const answered = Effect.onExit(
         Effect.suspend(() => next(sent)),
         (exit) => recordOutcome(span, exit)

@@ -34,8 +34,10 @@ import { Wiring } from "./Wiring.js"
 export interface Environment extends Platform {
   /** Throws an `InputError` for an option that is wrong, or cannot work here. */
   readonly transportFor: (
-    options: Readonly<Record<string, unknown>>
+    options: Readonly<Record<string, unknown>>,
+    context: Context.Context<never>
   ) => Effect.Effect<TransportService, never, Scope.Scope>
+  readonly pageUrl?: Settings["pageUrl"]
 }
 
 export interface CheckedOptions {
@@ -50,13 +52,13 @@ export const checkOptions = (
   context: Context.Context<never>,
   environment: Environment
 ): CheckedOptions => {
-  const settings = applyOptions(DEFAULT_SETTINGS, options, "client", context)
+  const settings = applyOptions({ ...DEFAULT_SETTINGS, pageUrl: environment.pageUrl }, options, "client", context)
   const given = read.record(options ?? {}, "options")
   // Ignoring `allow` or a pin would leave a guard off without a word.
   const unused =
     Option.isSome(Context.getOption(context, Transport)) && TRANSPORT_OPTIONS.find((name) => given[name] !== undefined)
   if (unused) throw new InputError(`option "${unused}" is for the default transport, and this client was given another`)
-  return { settings, client: readClientSettings(given), transport: environment.transportFor(given) }
+  return { settings, client: readClientSettings(given), transport: environment.transportFor(given, context) }
 }
 
 const orDefault = <Id, Service>(
@@ -175,7 +177,7 @@ export const makeClient = (
     yield* Effect.addFinalizer(() => engine.close(client.shutdownGraceMs))
 
     const listeners = parts.tracers.flatMap((tracer) => (tracer.event ? [tracer.event.bind(tracer)] : []))
-    const bareSettings = { ...DEFAULT_SETTINGS, breaker: false, redact: settings.redact }
+    const bareSettings = { ...DEFAULT_SETTINGS, breaker: false, redact: settings.redact, pageUrl: settings.pageUrl }
     const { routeOf } = new Wiring(context, base, (chosen) => {
       const caller: Caller = { settings: bareSettings, routeOf: () => route }
       const send: Send = (method, url, options) => providers.call(caller, method, url, options) as ReturnType<Send>

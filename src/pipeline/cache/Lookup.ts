@@ -120,6 +120,8 @@ export class Lookup {
     const headers = headersToStore(head.headers)
     const sent = this.#sentHeaders(response)
     const isStorable = keepFor({ ...head, headers }, this.policy, head.receivedAt) !== undefined
+    // A browser follows redirects unseen, and where one led says nothing of how long it will lead there.
+    if (call.settings.pageUrl && response.url !== this.request.url.href) return Effect.succeed(undefined)
     if (sent === undefined || isRefused || response.truncated || !isStorable) return Effect.succeed(undefined)
 
     const hasBody = !willFollow(call.settings, response) || headers["content-length"] === "0"

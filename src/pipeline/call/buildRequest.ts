@@ -3,13 +3,14 @@ import { InputError, kindOf } from "../../rules/InputError.js"
 import { mergeQuery, overrideParams, type Params } from "../../rules/params.js"
 import { RecentMap } from "../../rules/RecentMap.js"
 import { compileTemplate, expandUrl, type Template, type TemplateValue } from "../../rules/template.js"
-import { originOf, resolveUrl } from "../../rules/url.js"
+import { fromPage, originOf, resolveUrl } from "../../rules/url.js"
 import { EMPTY_BODY } from "../../schemas/Body.js"
 import { type HttpRequest, RequestValue } from "../../schemas/HttpRequest.js"
 import { authorizationOf } from "../../schemas/settings/applyOptions.js"
 import * as read from "../../schemas/settings/read.js"
 import type { Scoped } from "../../schemas/settings/Settings.js"
 import { toHeaderValue, toParam, toParams } from "../../schemas/settings/values.js"
+import { randomUuid } from "../../services/randomUuid.js"
 import type { Call } from "../runtime/Call.js"
 import type { Platform } from "../runtime/Parts.js"
 import { callOf, type CallRequest } from "../runtime/Trip.js"
@@ -51,6 +52,7 @@ const urlOf = (target: unknown, options: RawOptions, call: Call): URL => {
   if (typeof text !== "string") throw new InputError(`the URL must be a string or a URL, not ${kindOf(target)}`)
   if (options.path !== undefined)
     text = expandUrl(templates.obtain(text, compileTemplate), pathValues(options.path, call))
+  if (settings.pageUrl && !settings.base) text = fromPage(text as string, settings.pageUrl(), "the URL")
   const url = resolveUrl(text as string, settings.base)
   if (url.hash !== "") url.hash = ""
   if (settings.query.length === 0 && options.query === undefined) return url
@@ -115,7 +117,7 @@ export const addHeaders = (
   }
   if (settings.idempotencyKey !== false) {
     const given = typeof settings.idempotencyKey === "string" ? settings.idempotencyKey : headers["idempotency-key"]
-    headers["idempotency-key"] = given ?? crypto.randomUUID()
+    headers["idempotency-key"] = given ?? randomUuid()
   }
   if (computed) for (const [name, compute] of computed) set(name, toHeaderValue(name, compute(request), redactor))
   call.idempotencyKey = headers["idempotency-key"]

@@ -52,6 +52,9 @@ export const fromTransport = (request: CallRequest, error: TransportError, statu
       status
     )
   }
+  if (reason === "Redirect") {
+    return httpError(request, { _tag: reason, chain: [callOf(request).redactor.url(request.url)], description }, false)
+  }
   return httpError(request, { _tag: reason, description }, false, status)
 }
 

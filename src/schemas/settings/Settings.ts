@@ -33,6 +33,8 @@ export interface OwnLimit {
 /** The options in force for a call: checked, merged and in milliseconds. */
 export interface Settings {
   readonly base: BaseUrl | undefined
+  /** In a browser, what relative URLs start from. */
+  readonly pageUrl: (() => string | undefined) | undefined
   /** Farthest first. */
   readonly headers: ReadonlyArray<Scoped<HeaderEntries>>
   readonly query: ReadonlyArray<Scoped<Params>>
@@ -85,6 +87,7 @@ export const DEFAULT_MAX_BODY_BYTES = 64 * 1024 * 1024
 
 export const DEFAULT_SETTINGS: Settings = {
   base: undefined,
+  pageUrl: undefined,
   headers: [],
   query: [],
   secrets: [],

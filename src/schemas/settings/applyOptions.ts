@@ -2,7 +2,7 @@ import type * as Context from "effect/Context"
 import { basicAuthorization } from "../../rules/bytes.js"
 import { headerValue } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
-import { parseOrigin, parseUrl, percentDecoded, toBaseUrl } from "../../rules/url.js"
+import { fromPage, parseOrigin, parseUrl, percentDecoded, toBaseUrl } from "../../rules/url.js"
 import { isSchema } from "../AnySchema.js"
 import type { Credential } from "../Credential.js"
 import type { Middleware } from "../Options.js"
@@ -44,7 +44,8 @@ export const authorizationOf = (url: URL, secrets: Secrets): string | undefined 
 }
 
 const baseUrl: Apply = (draft, value, name) => {
-  const url = parseUrl(value instanceof URL ? value.href : read.text(value, name), `option "${name}"`)
+  const text = value instanceof URL ? value.href : read.text(value, name)
+  const url = parseUrl(fromPage(text, draft.pageUrl?.(), `option "${name}"`), `option "${name}"`)
   draft.base = toBaseUrl(url)
   const origins = [draft.base.origin]
   const authorization = authorizationOf(url, secretsOf(draft))

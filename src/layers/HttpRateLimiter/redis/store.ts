@@ -3,6 +3,7 @@ import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as Runtime from "effect/Runtime"
 import type * as Scope from "effect/Scope"
+import { randomUuid } from "../../../services/randomUuid.js"
 import { afterPatience, type Connection, type RedisError } from "../../redis/connection.js"
 import { makeOutage, realSleep } from "../../redis/outage.js"
 import { PROBE, ROLL_CALL } from "./scripts.js"
@@ -63,7 +64,7 @@ export const equalShare = (
 ): Effect.Effect<() => number, never, Scope.Scope> =>
   Effect.gen(function* () {
     const key = redis.key("fleet", name)
-    const id = crypto.randomUUID()
+    const id = randomUuid()
     let counts: ReadonlyArray<number> = []
     const count = Effect.map(ask(key, redis.run(ROLL_CALL, [key], [id, ABSENT_MS])), (reply) => {
       if (typeof reply === "number") counts = [...counts, reply].slice(-COUNTS_KEPT)

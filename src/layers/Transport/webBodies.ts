@@ -1,0 +1,69 @@
+import { codingsToUndo } from "../../rules/contentCoding.js"
+import type { HeaderRecord } from "../../rules/headers.js"
+import type { ByteSource } from "../../schemas/ByteSource.js"
+import { TransportError } from "../../schemas/TransportError.js"
+
+/** A request's body as a web stream. It reads nothing ahead, and `abandon` makes it fail instead of end. */
+export class Upload {
+  readonly stream: ReadableStream<Uint8Array>
+  /** Why the body failed, which `fetch` and its likes replace with words of their own. */
+  failure: TransportError | undefined
+  #controller: ReadableStreamDefaultController<Uint8Array> | undefined
+
+  constructor(chunks: AsyncIterable<Uint8Array>) {
+    const iterator = chunks[Symbol.asyncIterator]()
+    const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
+      const next = await iterator.next().catch((thrown: unknown) => {
+        if (thrown instanceof TransportError) this.failure = thrown
+        throw thrown
+      })
+      if (next.done) controller.close()
+      else controller.enqueue(next.value)
+    }
+    const start = (controller: ReadableStreamDefaultController<Uint8Array>): void => {
+      this.#controller = controller
+    }
+    this.stream = new ReadableStream({ start, pull }, { highWaterMark: 0 })
+  }
+
+  abandon(): void {
+    this.#controller?.error(new Error("the upload was abandoned"))
+  }
+}
+
+/** A response's body. `explain` turns a failure to read it into what the source throws. */
+export const sourceOfStream = (
+  stream: ReadableStream<Uint8Array>,
+  explain: (thrown: unknown) => Error,
+  abort: () => void
+): ByteSource => {
+  const reader = stream.getReader()
+  return {
+    read: () =>
+      reader.read().then(
+        ({ value }) => value,
+        (thrown: unknown) => Promise.reject(explain(thrown))
+      ),
+    cancel() {
+      abort()
+      reader.cancel().catch(() => undefined)
+    }
+  }
+}
+
+/** An `Accept-Encoding` without the codings for which it could not be told whether they had been undone. */
+export const acceptingOnly = (codings: ReadonlyArray<string>, field: string): string =>
+  field
+    .split(",")
+    .map((item) => item.trim())
+    .filter((item) => [...codings, "identity"].includes(item.replace(/\s*;.*/, "").toLowerCase()))
+    .join(", ") || "identity"
+
+/** The codings of a response. A list that is too long counts as one that nothing can undo. */
+export const codingsOf = (headers: HeaderRecord): ReadonlyArray<string> => {
+  try {
+    return codingsToUndo(headers["content-encoding"] ?? "")
+  } catch {
+    return ["unknown"]
+  }
+}

@@ -1,0 +1,38 @@
+import { sha256 } from "@noble/hashes/sha2"
+import * as Context from "effect/Context"
+import * as Option from "effect/Option"
+import { InputError } from "../../rules/InputError.js"
+import { TRANSPORT_OPTIONS } from "../../schemas/settings/applyOptions.js"
+import { CookieJar } from "../../services/CookieJar.js"
+import { Transport } from "../../services/Transport.js"
+import type { Environment } from "../client/makeClient.js"
+import * as FetchTransport from "../Transport/FetchTransport.js"
+import { pageOrigin, pageUrl } from "./page.js"
+
+const base64Url = (bytes: Uint8Array): string =>
+  btoa(String.fromCharCode(...bytes))
+    .replaceAll("+", "-")
+    .replaceAll("/", "_")
+    .replaceAll("=", "")
+
+export const browserEnvironment: Environment = {
+  transportFor(options, context) {
+    const impossible = TRANSPORT_OPTIONS.find((name) => options[name] !== undefined)
+    if (impossible) throw new InputError(`option "${impossible}" cannot work in a browser, which makes the connections`)
+    const hasJar = Option.isSome(Context.getOption(context, CookieJar))
+    if (hasJar && pageOrigin() !== undefined && Option.isNone(Context.getOption(context, Transport))) {
+      throw new InputError(
+        `a CookieJar cannot work in a browser, which hides cookies; see FetchTransport's "credentials"`
+      )
+    }
+    return FetchTransport.make()
+  },
+  pageUrl,
+  // `fetch` undoes content codings itself.
+  decoders: new Map(),
+  // The browser sets these, and one more would cost every call to another origin a preflight.
+  defaultHeaders: {},
+  // `crypto.subtle` is asynchronous, and absent from pages that came over plain HTTP.
+  digest: (text) => base64Url(sha256(new TextEncoder().encode(text))),
+  openFile: () => Promise.reject(new Error("Body.file cannot work in a browser; pass the File or Blob as the body"))
+}
