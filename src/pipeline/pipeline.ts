@@ -4,6 +4,7 @@ import { pickBackend } from "./attempt/backend.js"
 import { admitToBreaker, checkBreaker } from "./attempt/breaker.js"
 import type { Bulkhead } from "./attempt/Bulkhead.js"
 import { classify } from "./attempt/classify.js"
+import { compress } from "./attempt/compress.js"
 import { contentCoding } from "./attempt/contentCoding.js"
 import { cookies } from "./attempt/cookies.js"
 import { exchange } from "./attempt/exchange.js"
@@ -61,6 +62,7 @@ export const makePipeline = (
     parts.jar && cookies(parts.jar),
     middleware("attemptMiddleware"),
     contentCoding(parts.platform),
+    compress(parts.platform),
     sign
   )
   return pipe(exchange, perAttempt, openAttempt, perHop, prepareCredentials(parts), perCall)

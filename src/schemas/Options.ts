@@ -131,6 +131,27 @@ export interface CacheOptions {
   staleIfError: DurationInput
 }
 
+/** A content coding. `"br"` is brotli. */
+export type Coding = "gzip" | "deflate" | "br" | "zstd"
+
+export interface CompressOptions {
+  /** Default: `"gzip"`. */
+  coding: Coding
+  /** A body that is known to have fewer bytes is sent as it is. Default: 1024. */
+  threshold: number
+  /** gzip and deflate: 0 to 9, default 6. br: 0 to 11, default 4. zstd: 1 to 19, default 3. */
+  level: number
+  /** For zstd, trained or raw. The server must have it too. */
+  dictionary: Uint8Array
+}
+
+export interface DecompressOptions {
+  /** What `Accept-Encoding` asks for. Default: all four. */
+  codings: ReadonlyArray<Coding>
+  /** For zstd: any number of trained ones, and at most one of raw content. */
+  dictionaries: Uint8Array | ReadonlyArray<Uint8Array>
+}
+
 interface SharedOptions {
   /** Relative URLs are appended to it. The `headers` and `query` of a client or a `with` go to its origin only. */
   baseUrl: string | URL
@@ -165,6 +186,10 @@ interface SharedOptions {
   credentials: Credential | ReadonlyArray<Credential>
   /** `false` follows none: the 3xx is the response, for `ok` to judge. Default: 10. */
   redirects: false | number | Loose<Redirects>
+  /** Compresses request bodies. `true` is gzip. Default: off. */
+  compress: boolean | Coding | Loose<CompressOptions>
+  /** A list sets `codings`. `false` asks for none, and leaves a coded body as it came. Default: on. */
+  decompress: boolean | ReadonlyArray<Coding> | Loose<DecompressOptions>
   /** Which statuses are a success. Default: 2xx. */
   ok: "any" | ((status: number) => boolean)
   /** Counted after decompression. Default: 64 MiB, and no limit for a stream. */

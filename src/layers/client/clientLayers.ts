@@ -1,6 +1,7 @@
 import * as ConfigError from "effect/ConfigError"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
 import { InputError } from "../../rules/InputError.js"
 import type { Absent, MiddlewareContext } from "../../schemas/Client.js"
 import type { CoreClientOptions, MiddlewareList } from "../../schemas/Options.js"
@@ -42,7 +43,10 @@ export const clientLayers = (environment: Environment): ClientLayers => {
   ): Layer.Layer<Http, E> => {
     const client = Effect.flatMap(Effect.zip(options, Effect.context<never>()), ([given, context]) => {
       try {
-        return makeClient(checkOptions(given, context, environment), environment)
+        // Some options, such as a certificate's file, show that they are wrong only when they are put to use.
+        return Effect.catchSomeDefect(makeClient(checkOptions(given, context, environment), environment), (defect) =>
+          defect instanceof InputError ? Option.some(refuse(defect)) : Option.none()
+        )
       } catch (thrown) {
         return thrown instanceof InputError ? refuse(thrown) : Effect.die(thrown)
       }

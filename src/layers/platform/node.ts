@@ -6,6 +6,7 @@ import type { Environment } from "../client/makeClient.js"
 import { makeNodeTransport } from "../Transport/node/nodeTransport.js"
 import { readTransportSettings } from "../Transport/options/transportOptions.js"
 import { nodeDecoders } from "./nodeDecoders.js"
+import { nodeEncode } from "./nodeEncoders.js"
 
 /** Opens the file at the first read of each run, so a Stream that is made and never run holds no descriptor. */
 const chunksOf = (path: string | URL): AsyncIterable<Uint8Array> => ({
@@ -17,6 +18,7 @@ const chunksOf = (path: string | URL): AsyncIterable<Uint8Array> => ({
 export const nodeEnvironment: Environment = {
   transportFor: (options) => makeNodeTransport(readTransportSettings(options)),
   decoders: nodeDecoders,
+  encode: nodeEncode,
   defaultHeaders: { "accept-encoding": [...nodeDecoders.keys()].join(", "), "user-agent": "effect-courier" },
   digest: (text) => hash("sha256", text, "base64url"),
   async openFile(path) {

@@ -3,6 +3,7 @@ import * as zlib from "node:zlib"
 import type { Decoder } from "../../pipeline/runtime/Parts.js"
 import { InputError, messageOf } from "../../rules/InputError.js"
 import type { ByteSource } from "../../schemas/ByteSource.js"
+import { zstdDecoder } from "./zstd/zstdDecoder.js"
 
 /** Up to this size, inflating on the spot is cheaper than a trip to the thread pool, and holds up nothing. */
 const AT_ONCE = { maxOutputLength: 256 * 1024 }
@@ -99,5 +100,6 @@ export const nodeDecoders: ReadonlyMap<string, Decoder> = new Map([
     "br",
     (bytes) => zlib.brotliDecompressSync(bytes, AT_ONCE),
     () => zlib.createBrotliDecompress(STREAMING)
-  )
+  ),
+  ["zstd", zstdDecoder]
 ])

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import { concatBytes, NO_BYTES } from "../../rules/bytes.js"
 import { codingsToUndo, hasNoContent } from "../../rules/contentCoding.js"
 import { wholeNumber } from "../../rules/headers.js"
-import { InputError } from "../../rules/InputError.js"
+import { InputError, messageOf } from "../../rules/InputError.js"
 import { oneLine } from "../../rules/text.js"
 import { isTransient } from "../../rules/verdict.js"
 import { type ByteSource, sourceOfBytes } from "../../schemas/ByteSource.js"
@@ -12,9 +12,11 @@ import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
 import { DEFAULT_MAX_BODY_BYTES } from "../../schemas/settings/Settings.js"
 import { willFollow } from "../call/redirects.js"
 import { isOkStatus } from "../call/result.js"
+import { invalid } from "../runtime/failures.js"
 import type { Decoder, Platform } from "../runtime/Parts.js"
-import { type AttemptRequest, callOf, type Outcome, type Stage, withHeader } from "../runtime/Trip.js"
+import { type AttemptRequest, callOf, type Outcome, type Stage } from "../runtime/Trip.js"
 import { wait } from "../runtime/wait.js"
+import { acceptEncoding } from "./acceptEncoding.js"
 import { bodyFailure, limited, metered, reportDownload, tooLarge } from "./bodySources.js"
 
 /** The body of a failure only explains it, so this much is plenty. */
@@ -89,7 +91,8 @@ const collect = (request: AttemptRequest, response: ResponseValue, source: ByteS
 const readBody = (request: AttemptRequest, response: ResponseValue, plan: Plan, platform: Platform): Outcome => {
   const notes = response[NotesKey]
   const { open } = notes
-  const decoders = !open && response.bytes.length === 0 ? NONE : decodersFor(response, platform)
+  const { isOn, dictionaries } = callOf(request).settings.decompress
+  const decoders = !isOn || (!open && response.bytes.length === 0) ? NONE : decodersFor(response, platform)
   if (open === undefined) {
     reportDownload(request, response, response.bytes.length)
     const whole = decoders.reduce<Uint8Array | undefined>(
@@ -106,7 +109,7 @@ const readBody = (request: AttemptRequest, response: ResponseValue, plan: Plan, 
   const announced = decoders.length === 0 ? (wholeNumber(response.headers["content-length"]) ?? 0) : 0
   if (announced > plan.limit && !plan.truncates) return Effect.fail(refuse())
   const raw = open ? metered(request, response, open.source) : sourceOfBytes(response.bytes)
-  const decoded = decoders.reduce((source, decoder) => decoder.streaming(source), raw)
+  const decoded = decoders.reduce((source, decoder) => decoder.streaming(source, dictionaries), raw)
   const source = limited(decoded, plan.limit, () => {
     if (!plan.truncates) throw refuse()
     response.truncated = true
@@ -125,10 +128,12 @@ export const contentCoding =
   (platform: Platform): Stage<AttemptRequest> =>
   (next) =>
   (request) => {
-    // A range of a compressed body cannot be decompressed.
-    const { range, "accept-encoding": accepted } = request.headers
-    const isDefault = accepted !== undefined && accepted === platform.defaultHeaders["accept-encoding"]
-    const sent = range !== undefined && isDefault ? withHeader(request, "accept-encoding", "identity") : request
+    let sent: AttemptRequest
+    try {
+      sent = acceptEncoding(request, platform)
+    } catch (thrown) {
+      return Effect.fail(invalid(request, messageOf(thrown)))
+    }
 
     return Effect.flatMap(next(sent), (response) => {
       if (hasNoContent(request.method, response.status) || willFollow(callOf(request).settings, response)) {

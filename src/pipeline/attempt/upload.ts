@@ -22,7 +22,7 @@ export interface UploadListener {
 export const sizeOf = (body: RequestBody): number | undefined =>
   body._tag === "Empty" ? undefined : body._tag === "Bytes" ? body.bytes.length : body.size
 
-async function* readStream(
+export async function* readStream(
   request: AttemptRequest,
   body: RequestBody & { _tag: "Stream" }
 ): AsyncGenerator<Uint8Array> {

@@ -2,6 +2,7 @@ import type { ByteSource } from "../../schemas/ByteSource.js"
 import type { ByteStream } from "../../schemas/Body.js"
 import type { Credential } from "../../schemas/Credential.js"
 import type { ConcurrencySettings } from "../../schemas/settings/clientSettings.js"
+import type { Compression } from "../../schemas/settings/compression.js"
 import type { Scoped } from "../../schemas/settings/Settings.js"
 import type { CircuitBreakerService } from "../../services/CircuitBreaker.js"
 import type { CookieJarService } from "../../services/CookieJar.js"
@@ -14,13 +15,22 @@ import type { HttpTracerService } from "../../services/HttpTracer.js"
 export interface Decoder {
   /** For a small body that is already here. Nothing if the result is too large to make in one go. */
   whole(bytes: Uint8Array): Uint8Array | undefined
-  streaming(source: ByteSource): ByteSource
+  streaming(source: ByteSource, dictionaries?: ReadonlyArray<Uint8Array>): ByteSource
 }
+
+/** Compresses a body as it is read. With `isLive`, what has come so far goes out whenever the source pauses. */
+export type Encode = (
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  compression: Compression,
+  isLive: boolean
+) => AsyncIterable<Uint8Array>
 
 /** What differs between Node and a browser. */
 export interface Platform {
   /** By coding, in the order of `Accept-Encoding`. */
   readonly decoders: ReadonlyMap<string, Decoder>
+  /** Without it, `compress` is refused. */
+  readonly encode?: Encode | undefined
   readonly defaultHeaders: Readonly<Record<string, string>>
   readonly openFile: (path: string | URL) => Promise<{ readonly size: number; readonly open: () => ByteStream }>
   /** A hash that stands for secret text in a key. */

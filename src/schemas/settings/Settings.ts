@@ -9,6 +9,7 @@ import type { BaseUrl } from "../../rules/url.js"
 import type { Credential } from "../Credential.js"
 import type { CallError } from "../errors.js"
 import type { ErrorMap, Limit, Middleware, Options, Redirects } from "../Options.js"
+import { type Compression, type Decompression, DEFAULT_DECOMPRESSION } from "./compression.js"
 import type { HeaderEntries } from "./values.js"
 
 /** Defaults that go only to `origins`, or everywhere if that is absent. */
@@ -73,6 +74,8 @@ export interface Settings {
     readonly isOn: boolean
     readonly allow: Redirects["allow"] | undefined
   }
+  readonly compress: Compression | false
+  readonly decompress: Decompression
   readonly ok: Options["ok"]
   readonly errors: ErrorMap
   readonly maxBodyBytes: { readonly limit: number | undefined; readonly truncate: boolean }
@@ -107,6 +110,8 @@ export const DEFAULT_SETTINGS: Settings = {
   tags: Object.freeze({}),
   credentials: [],
   redirects: { isOn: true, max: 10, allow: undefined, keepHeaders: [] },
+  compress: false,
+  decompress: DEFAULT_DECOMPRESSION,
   ok: undefined,
   errors: {},
   maxBodyBytes: { limit: undefined, truncate: false },

@@ -6,6 +6,7 @@ import { fromPage, parseOrigin, parseUrl, percentDecoded, toBaseUrl } from "../.
 import { isSchema } from "../AnySchema.js"
 import type { Credential } from "../Credential.js"
 import type { Middleware } from "../Options.js"
+import { compress, decompress } from "./compression.js"
 import * as policies from "./policies.js"
 import * as read from "./read.js"
 import type { Scoped, Settings } from "./Settings.js"
@@ -141,6 +142,8 @@ const APPLY = new Map<string, Apply>(
     cache: merging("cache", policies.cache),
     tags: merging("tags", tags),
     redirects: merging("redirects", policies.redirects),
+    compress: merging("compress", compress),
+    decompress: merging("decompress", decompress),
     ok: merging("ok", ok),
     maxBodyBytes: merging("maxBodyBytes", policies.maxBodyBytes),
     middleware: middleware("middleware"),

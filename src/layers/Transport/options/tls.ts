@@ -1,8 +1,149 @@
+import type { DurationInput } from "effect/Duration"
+import * as Redacted from "effect/Redacted"
+import { InputError } from "../../../rules/InputError.js"
+import { bareHostname } from "../../../rules/url.js"
+import type { Loose } from "../../../schemas/Options.js"
 import * as read from "../../../schemas/settings/read.js"
 
-export interface TlsOptions {
+/** PEM as text or bytes, or a file that holds it. A file is read again when it changes. */
+export type Pem = string | Uint8Array | Redacted.Redacted<string | Uint8Array> | { readonly file: string | URL }
+
+export type HostTlsOptions = Loose<{
+  /** Authorities to trust besides those that Node does. */
+  ca: Pem | ReadonlyArray<Pem>
+  /** The client's certificate, followed by any intermediates. It needs `key`. */
+  cert: Pem
+  key: Pem
+  /** For an encrypted `key`. */
+  passphrase: string | Redacted.Redacted
+  /** SHA-256 hashes of public keys, as `"sha256/<base64>"`. One must be in the server's verified chain. */
+  pins: string | ReadonlyArray<string> | false
   /** Default: `"TLSv1.2"`. */
-  readonly minVersion?: "TLSv1.2" | "TLSv1.3" | undefined
+  minVersion: "TLSv1.2" | "TLSv1.3"
+  /** The name to ask for, and to expect in the certificate. Default: the URL's host. */
+  serverName: string
+  /** Accepts any certificate that `pins` allows, and logs a warning. Default: `false`. */
+  insecure: boolean
+}>
+
+export type TlsOptions = HostTlsOptions &
+  Loose<{
+    /** Options for one host, or for the subdomains in `"*.example.com"`. Each replaces the one beside `hosts`. */
+    hosts: Readonly<Record<string, HostTlsOptions>>
+    /** How often files are checked for a change, in real time. Default: 1 s. */
+    reloadInterval: DurationInput | false
+  }>
+
+/** `name` is the option's, for errors. */
+export type PemSource = { readonly name: string } & ({ readonly text: string } | { readonly file: string | URL })
+
+export interface HostTlsSettings {
+  readonly ca?: ReadonlyArray<PemSource>
+  readonly identity?: { readonly cert: PemSource; readonly key: PemSource; readonly passphrase: string | undefined }
+  /** In base64. */
+  readonly pins?: ReadonlyArray<string> | false
+  readonly minVersion?: "TLSv1.2" | "TLSv1.3"
+  readonly serverName?: string | undefined
+  readonly insecure?: boolean
 }
 
-export const readTls = read.fields({ minVersion: read.oneOf("TLSv1.2", "TLSv1.3") })
+export interface TlsSettings {
+  readonly general: HostTlsSettings
+  /** By name or pattern, each complete. */
+  readonly hosts: ReadonlyMap<string, HostTlsSettings>
+  readonly reloadInterval: number | false
+}
+
+const revealed = (value: unknown): unknown => (Redacted.isRedacted(value) ? Redacted.value(value) : value)
+
+const fileFields = read.fields({ file: (value, name) => (value instanceof URL ? value : read.text(value, name)) })
+
+const pem: read.Reader<PemSource> = (given, name) => {
+  const value = revealed(given)
+  if (typeof value === "string") return { name, text: value }
+  if (value instanceof Uint8Array) return { name, text: new TextDecoder().decode(value) }
+  if (!read.isRecord(value) || value instanceof URL) throw read.wrong(name, "PEM text or bytes, or { file }", value)
+  return { name, file: read.required(fileFields(value, name).file, `${name}.file`) }
+}
+
+// curl writes two slashes.
+const PIN = /^(?:sha256\/\/?)?([A-Za-z0-9+/]{43}=)$/
+
+const pin: read.Reader<string> = (value, name) => {
+  const hash = PIN.exec(read.text(value, name))?.[1]
+  if (hash === undefined) throw new InputError(`option "${name}" must be "sha256/" and a SHA-256 hash in base64`)
+  return hash
+}
+
+const pins: read.Reader<ReadonlyArray<string> | false> = (value, name) => {
+  if (value === false) return value
+  const hashes = read.oneOrMany(pin)(value, name)
+  // A list that came out empty by mistake must not turn the check off.
+  if (hashes.length === 0) throw new InputError(`option "${name}" is empty; give a pin, or false`)
+  return hashes
+}
+
+/** One spelling for each host. */
+export const plainHost = (hostname: string): string => hostname.toLowerCase().replace(/\.$/, "")
+
+const host: read.Reader<string> = (value, name) => {
+  const text = read.text(value, name).replace(/^\[(.*)\]$/, "$1")
+  const url = `https://${text.includes(":") ? `[${text}]` : text}`
+  if (/[/?#@*\\\s]/.test(text) || !URL.canParse(url)) {
+    throw new InputError(`option "${name}" must be a host name or an address, with no scheme or port`)
+  }
+  return plainHost(bareHostname(new URL(url)))
+}
+
+const HOST_READERS = {
+  ca: read.oneOrMany(pem),
+  cert: pem,
+  key: pem,
+  passphrase: (value: unknown, name: string) => read.text(revealed(value), name),
+  pins,
+  minVersion: read.oneOf("TLSv1.2", "TLSv1.3"),
+  serverName: host,
+  insecure: read.boolean
+}
+
+const tlsFields = read.fields({
+  ...HOST_READERS,
+  hosts: read.record,
+  reloadInterval: (value, name) => (value === false ? value : read.finiteDuration(value, name))
+})
+
+const hostSettings = (fields: read.Read<typeof HOST_READERS>, name: string): HostTlsSettings => {
+  const { cert, key, passphrase, ...rest } = fields
+  if (cert === undefined && key === undefined && passphrase === undefined) return rest
+  const pair = { cert: read.required(cert, `${name}.cert`), key: read.required(key, `${name}.key`) }
+  return { ...rest, identity: { ...pair, passphrase } }
+}
+
+/** The entry for a host: its own, or else that of the longest pattern over it. */
+export const forHost = <A>(entries: ReadonlyMap<string, A>, hostname: string): A | undefined => {
+  let found = entries.get(hostname)
+  for (let dot = hostname.indexOf("."); found === undefined && dot !== -1; dot = hostname.indexOf(".", dot + 1)) {
+    found = entries.get(`*${hostname.slice(dot)}`)
+  }
+  return found
+}
+
+export const readTls = (value: unknown, name: string, baseUrl?: unknown): TlsSettings => {
+  const { hosts: given = {}, reloadInterval = 1000, ...fields } = tlsFields(value, name)
+  const base = typeof baseUrl === "string" || baseUrl instanceof URL ? new URL(baseUrl) : undefined
+  // A server name stands for one server: a redirect elsewhere must be checked against its own name.
+  const general = { ...hostSettings(fields, name), ...(base && { serverName: undefined }) }
+  const hosts = new Map<string, HostTlsSettings>()
+  for (const [pattern, options] of Object.entries(given)) {
+    if (options === undefined) continue
+    const place = `${name}.hosts.${pattern}`
+    const key = pattern.startsWith("*.") ? `*.${host(pattern.slice(2), place)}` : host(pattern, place)
+    hosts.set(key, { ...general, ...hostSettings(read.fields(HOST_READERS)(options, place), place) })
+  }
+  if (base && fields.serverName !== undefined) {
+    const key = plainHost(bareHostname(base))
+    const own = forHost(hosts, key) ?? general
+    hosts.set(key, { ...own, serverName: own.serverName ?? fields.serverName })
+  }
+  return { general, hosts, reloadInterval }
+}

@@ -17,7 +17,7 @@ export interface TransportSettings {
 
 /** Throws an `InputError` that names a wrong option. */
 export const readTransportSettings = (options: Readonly<Record<string, unknown>>): TransportSettings => ({
-  tls: readTls(options.tls ?? {}, "tls"),
+  tls: readTls(options.tls ?? {}, "tls", options.baseUrl),
 
   pool: readPool(options.pool ?? {}, "pool")
 })

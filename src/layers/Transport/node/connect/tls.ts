@@ -1,40 +1,97 @@
 import * as net from "node:net"
+import type { Duplex } from "node:stream"
 import * as tls from "node:tls"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { RecentMap } from "../../../../rules/RecentMap.js"
+import { forHost, type HostTlsSettings, plainHost, type TlsSettings } from "../../options/tls.js"
 import type { TransportSettings } from "../../options/transportOptions.js"
-import { handshakeError } from "../errors.js"
-import { type Tls, whenReady } from "./Dialling.js"
+import { type Dialling, type Peer, type Tls, whenReady } from "./Dialling.js"
+import { checkPins } from "./pins.js"
+import { explainedHandshakeError } from "./tlsAdvice.js"
+import { TlsContext } from "./TlsContext.js"
+import { keepReloading } from "./tlsReload.js"
 
-const SESSIONS_KEPT = 100
+const handshake = async (context: TlsContext, plain: Duplex, peer: Peer, dialling: Dialling): Promise<tls.TLSSocket> => {
+  const { sessions, settings } = context
+  const name = settings.serverName ?? plainHost(peer.hostname)
+  const key = `${name} ${peer.key}`
+  const session = sessions.get(key)
+  const socket = tls.connect({
+    socket: plain,
+    secureContext: context.secure,
+    rejectUnauthorized: settings.insecure !== true,
+    ALPNProtocols: [...peer.alpn],
+    // An address cannot be a server name, yet the certificate must match it and not the backend's.
+    ...(net.isIP(name) === 0 && { servername: name }),
+    checkServerIdentity: (_, certificate) => tls.checkServerIdentity(name, certificate),
+    ...(session && { session })
+  })
 
-export const makeTls = ({
-  tls: { minVersion = "TLSv1.2" }
-}: TransportSettings): Effect.Effect<Tls, never, Scope.Scope> =>
-  Effect.sync(() => {
-    const sessions = new RecentMap<Buffer>(SESSIONS_KEPT)
-    let secureContext: tls.SecureContext | undefined
+  // A resumed session shows no chain. It stands on the checks of its first handshake, so it is kept only after them.
+  let hasPassed = false
+  let offered: Buffer | undefined
+  socket.on("session", (fresh: Buffer) => {
+    if (hasPassed) sessions.set(key, fresh)
+    else offered = fresh
+  })
+  socket.once("error", () => sessions.delete(key))
+  // A tunnel that is destroyed underneath closes the socket with no error.
+  const dropped = (): void => {
+    socket.emit("error", Object.assign(new Error("the connection closed during the TLS handshake"), { code: "ECONNRESET" }))
+  }
+  socket.once("close", dropped)
+  const toError = (thrown: unknown): Error => explainedHandshakeError(thrown, peer.isProxy === true)
+  try {
+    await whenReady(socket, "secureConnect", dialling, toError)
+    if (settings.pins && !(session && socket.isSessionReused())) checkPins(socket, name, settings.pins)
+  } catch (thrown) {
+    sessions.delete(key)
+    socket.destroy()
+    plain.destroy()
+    throw thrown
+  } finally {
+    socket.off("close", dropped)
+  }
+  hasPassed = true
+  if (offered) sessions.set(key, offered)
+  dialling.report("secured")
+  return socket
+}
 
-    const secure: Tls["secure"] = async (plain, { hostname, key, alpn }, dialling) => {
-      const session = sessions.get(key)
-      const socket = tls.connect({
-        socket: plain,
-        secureContext: (secureContext ??= tls.createSecureContext({ minVersion })),
-        ALPNProtocols: [...alpn],
-        // An address cannot be a server name, yet the certificate must match it and not the backend's.
-        ...(net.isIP(hostname) === 0 && { servername: hostname.replace(/\.$/, "") }),
-        checkServerIdentity: (_, certificate) => tls.checkServerIdentity(hostname, certificate),
-        ...(session && { session })
-      })
-      socket.on("session", (fresh: Buffer) => {
-        // A resumed session is not checked again, so only one that passed may be kept.
-        if (socket.authorized) sessions.set(key, fresh)
-      })
-      socket.once("error", () => sessions.delete(key))
-      await whenReady(socket, "secureConnect", dialling, handshakeError)
-      dialling.report("secured")
-      return socket
+const warnIfInsecure = ({ general, hosts }: TlsSettings): Effect.Effect<void> => {
+  const names = [...hosts].filter(([, { insecure }]) => insecure).map(([name]) => name)
+  if (general.insecure !== true && names.length === 0) return Effect.void
+  return Effect.logWarning(
+    `effect-courier: tls.insecure is on${general.insecure ? "" : ` for ${names.join(", ")}`}, so certificates are not verified. Unless tls.pins is set, anyone on the way can read and change the traffic. To trust a private authority, use tls.ca.`
+  )
+}
+
+const forProxies = ({ ca = [], minVersion = "TLSv1.2", insecure = false }: HostTlsSettings): HostTlsSettings => ({
+  ca,
+  minVersion,
+  insecure
+})
+
+/** Dies with an `InputError` that names an option whose PEM is bad. */
+export const makeTls = ({ tls: settings }: TransportSettings): Effect.Effect<Tls, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const contextsFor = (host: HostTlsSettings): Record<"server" | "proxy", TlsContext> => ({
+      server: new TlsContext(host),
+      proxy: new TlsContext(forProxies(host))
+    })
+    const general = contextsFor(settings.general)
+    const hosts = new Map([...settings.hosts].map(([name, host]) => [name, contextsFor(host)]))
+    yield* warnIfInsecure(settings)
+
+    let generation = 0
+    if (settings.reloadInterval !== false) {
+      for (const context of [general, ...hosts.values()].flatMap(({ server, proxy }) => [server, proxy])) {
+        if (context.hasFiles) yield* keepReloading(context, settings.reloadInterval, () => generation++)
+      }
     }
-    return { secure, generation: () => 0 }
+    const secure: Tls["secure"] = (plain, peer, dialling) => {
+      const { server, proxy } = forHost(hosts, plainHost(peer.hostname)) ?? general
+      return handshake(peer.isProxy ? proxy : server, plain, peer, dialling)
+    }
+    return { secure, generation: () => generation }
   })

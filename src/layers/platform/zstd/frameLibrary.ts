@@ -1,0 +1,42 @@
+import type * as Zstd from "@bokuweb/zstd-wasm"
+import { messageOf } from "../../../rules/InputError.js"
+import { libraryError } from "./streamingLibrary.js"
+
+/** libzstd for whole frames, which is the only build for Node 20 that compresses and takes dictionaries. */
+let loading: Promise<typeof Zstd> | undefined
+
+const library = (): Promise<typeof Zstd> =>
+  (loading ??= import("@bokuweb/zstd-wasm").then(async (zstd) => {
+    await zstd.init()
+    return zstd
+  }))
+
+export const compressFrame = async (bytes: Uint8Array, level: number, dictionary?: Uint8Array): Promise<Uint8Array> => {
+  const zstd = await library()
+  if (dictionary === undefined) return zstd.compress(bytes, level)
+  const context = zstd.createCCtx()
+  try {
+    return zstd.compressUsingDict(context, bytes, dictionary, level)
+  } finally {
+    zstd.freeCCtx(context)
+  }
+}
+
+/** Gives nothing if a frame with no stated size needs more than `room`. A stated size must have been checked. */
+export const decompressFrame = async (
+  frame: Uint8Array,
+  dictionary: Uint8Array,
+  room: number
+): Promise<Uint8Array | undefined> => {
+  const zstd = await library()
+  const context = zstd.createDCtx()
+  try {
+    return zstd.decompressUsingDict(context, frame, dictionary, { defaultHeapSize: room })
+  } catch (thrown) {
+    const code = /code -(\d+)$/.exec(messageOf(thrown))?.[1]
+    if (code === "70") return undefined
+    throw code === undefined ? thrown : libraryError(Number(code))
+  } finally {
+    zstd.freeDCtx(context)
+  }
+}
