@@ -43,7 +43,7 @@ async function* piecesOf(
     const result = await next
     if (result.done) break
     isFlushed = false
-    for (let rest = result.value; rest.length > 0; ) {
+    for (let rest = result.value; rest.length > 0;) {
       // A copy, as the source may fill its buffer again.
       const part = new Uint8Array(rest.subarray(0, room))
       held.push(part)
@@ -60,7 +60,11 @@ type Compressor = Transform & zlib.Zlib
 const { createZstdCompress } = zlib as { readonly createZstdCompress?: (options: object) => Compressor }
 const ZSTD_LEVEL_PARAMETER = 100
 
-const compressorFor = ({ coding, level, dictionary }: Compression): readonly [Compressor, flush: number] | undefined => {
+const compressorFor = ({
+  coding,
+  level,
+  dictionary
+}: Compression): readonly [Compressor, flush: number] | undefined => {
   const { BROTLI_OPERATION_FLUSH, BROTLI_PARAM_QUALITY, Z_SYNC_FLUSH } = zlib.constants
   switch (coding) {
     case "gzip":

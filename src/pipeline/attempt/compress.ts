@@ -35,7 +35,8 @@ const compressStream = (
   size: undefined,
   replayable: body.replayable,
   // A body that can be read again must give the same bytes each time, which flushing at pauses would not.
-  open: () => Stream.fromAsyncIterable(encode(readStream(request, body), compression, !body.replayable), (error) => error)
+  open: () =>
+    Stream.fromAsyncIterable(encode(readStream(request, body), compression, !body.replayable), (error) => error)
 })
 
 /** Compresses a request's body. It comes before `sign`, so that a signature covers what is sent. */
@@ -61,7 +62,10 @@ export const compress = ({ encode }: Platform): Stage<AttemptRequest> => {
       let entry = latest.get(call)
       if (entry?.of !== body) {
         const isWanted = (): boolean => call.now() <= Math.max(call.deadline, call.extendedTo)
-        latest.set(call, (entry = { of: body, result: compressWhole(encode([body.bytes], compression, false), isWanted) }))
+        latest.set(
+          call,
+          (entry = { of: body, result: compressWhole(encode([body.bytes], compression, false), isWanted) })
+        )
       }
       entry.result.then(
         (result) => done(Effect.succeed(result)),

@@ -118,13 +118,15 @@ export const cache =
   (next) =>
   (request) => {
     const { method, headers, body } = request
-    const { cache: policy, evicts } = callOf(request).settings
+    const { cache: policy, evicts, decompress } = callOf(request).settings
     if (evicts)
       return Effect.as(entries.remove(request, entries.keyOf(request, request.url.href)), bare(request, 204, ""))
     if (!isSafeMethod(method)) return invalidating(entries, request, next)
     const isCacheable =
       (method === "GET" || method === "HEAD") && body._tag === "Empty" && headers.upgrade === undefined
-    if (!isCacheable || effectiveMode(policy.mode, headers) === "no-store") return uncached(request, next)
+    // Entries hold decoded bodies.
+    if (!isCacheable || !decompress.isOn || effectiveMode(policy.mode, headers) === "no-store")
+      return uncached(request, next)
     return throughCache(entries, jar, request, next)
   }
 

@@ -25,7 +25,8 @@ const LEVELS = { gzip: [0, 6, 9], deflate: [0, 6, 9], br: [0, 4, 11], zstd: [1, 
 const coding = read.oneOf("gzip", "deflate", "br", "zstd")
 
 const dictionary: read.Reader<Uint8Array> = (value, name) => {
-  if (!(value instanceof Uint8Array) || value.length < 8) throw read.wrong(name, "a Uint8Array of 8 bytes or more", value)
+  if (!(value instanceof Uint8Array) || value.length < 8)
+    throw read.wrong(name, "a Uint8Array of 8 bytes or more", value)
   return value
 }
 
@@ -33,7 +34,8 @@ const compressFields = read.fields({ coding, threshold: read.count(0), level: re
 
 export const compress = (value: unknown, name: string, farther: Compression | false): Compression | false => {
   if (value === false) return value
-  const given = typeof value === "string" ? { coding: coding(value, name) } : compressFields(value === true ? {} : value, name)
+  const given =
+    typeof value === "string" ? { coding: coding(value, name) } : compressFields(value === true ? {} : value, name)
   const outer = farther || undefined
   const chosen = given.coding ?? outer?.coding ?? "gzip"
   const [least, usual, most] = LEVELS[chosen]
@@ -41,9 +43,14 @@ export const compress = (value: unknown, name: string, farther: Compression | fa
   const inherited = outer?.coding === chosen ? outer : { level: usual, dictionary: undefined }
   const merged = { threshold: outer?.threshold ?? 1024, ...inherited, ...given, coding: chosen }
   if (!Number.isInteger(merged.level) || merged.level < least || merged.level > most) {
-    throw read.wrong(`${name}.level`, `a whole number from ${String(least)} to ${String(most)} for ${chosen}`, merged.level)
+    throw read.wrong(
+      `${name}.level`,
+      `a whole number from ${String(least)} to ${String(most)} for ${chosen}`,
+      merged.level
+    )
   }
-  if (merged.dictionary && chosen !== "zstd") throw new InputError(`option "${name}.dictionary" needs the coding "zstd"`)
+  if (merged.dictionary && chosen !== "zstd")
+    throw new InputError(`option "${name}.dictionary" needs the coding "zstd"`)
   return merged
 }
 
@@ -59,7 +66,8 @@ const decompressFields = read.fields({ codings: read.list(coding), dictionaries 
 
 export const decompress = (value: unknown, name: string, farther: Decompression): Decompression => {
   if (typeof value === "boolean") return { ...farther, isOn: value }
-  if (!Array.isArray(value) && !read.isRecord(value)) throw read.wrong(name, "a boolean, a list of codings or an object", value)
+  if (!Array.isArray(value) && !read.isRecord(value))
+    throw read.wrong(name, "a boolean, a list of codings or an object", value)
   const given = Array.isArray(value) ? { codings: read.list(coding)(value, name) } : decompressFields(value, name)
   return { ...farther, ...given, isOn: true }
 }

@@ -35,7 +35,7 @@ class Input {
   async take(count: number): Promise<Uint8Array> {
     if (++this.#takes % TAKES_PER_TURN === 0) await setImmediate()
     const bytes = new Uint8Array(count)
-    for (let filled = 0; filled < count; ) {
+    for (let filled = 0; filled < count;) {
       if (this.isCancelled || !(await this.hasMore())) throw Frame.brokenZstd("it ends in the middle of a frame")
       const piece = this.#rest.subarray(0, count - filled)
       bytes.set(piece, filled)
@@ -51,7 +51,7 @@ type Part = readonly [bytes: Uint8Array, most: number]
 
 async function* partsOf(input: Input, head: Uint8Array, header: Frame.FrameHeader): AsyncGenerator<Part> {
   yield [head, 0]
-  for (let isLast = false; !isLast; ) {
+  for (let isLast = false; !isLast;) {
     const start = await input.take(3)
     const block = Frame.blockHeader(start)
     isLast = block.isLast
@@ -66,7 +66,11 @@ const loaded = <A>(result: Promise<A>): Promise<A> =>
     throw thrown instanceof InputError ? thrown : new InputError(`the zstd library failed: ${messageOf(thrown)}`)
   })
 
-const withDictionary = async (parts: AsyncIterable<Part>, stated: number, dictionary: Uint8Array): Promise<Uint8Array> => {
+const withDictionary = async (
+  parts: AsyncIterable<Part>,
+  stated: number,
+  dictionary: Uint8Array
+): Promise<Uint8Array> => {
   const tooLarge = (): InputError => new InputError("a zstd frame that uses a dictionary may hold at most 32 MiB")
   if (stated > MAX_DICTIONARY_FRAME) throw tooLarge()
   // One buffer, as millions of tiny blocks would each cost an object.

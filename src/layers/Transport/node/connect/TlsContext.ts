@@ -45,7 +45,11 @@ const build = ({ ca = [], identity, minVersion = "TLSv1.2" }: HostTlsSettings, t
     const key = privateKeyIn(identity.key, textOf(identity.key), identity.passphrase)
     if (!chain[0].checkPrivateKey(key)) throw badPem(identity.key, `is not the key of "${identity.cert.name}"`)
     try {
-      secure = tls.createSecureContext({ minVersion, cert: chain.join(""), key: key.export({ type: "pkcs8", format: "pem" }) })
+      secure = tls.createSecureContext({
+        minVersion,
+        cert: chain.join(""),
+        key: key.export({ type: "pkcs8", format: "pem" })
+      })
     } catch (thrown) {
       throw badPem(identity.cert, `cannot be used: ${messageOf(thrown)}`)
     }

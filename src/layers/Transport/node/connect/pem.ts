@@ -14,7 +14,10 @@ const checkFraming = (source: PemSource, text: string): void => {
 }
 
 /** OpenSSL would pass over a broken certificate, and all after it, without a word. */
-export const certificatesIn = (source: PemSource, text: string): readonly [X509Certificate, ...Array<X509Certificate>] => {
+export const certificatesIn = (
+  source: PemSource,
+  text: string
+): readonly [X509Certificate, ...Array<X509Certificate>] => {
   checkFraming(source, text)
   const [first, ...rest] = (text.match(CERTIFICATE) ?? []).map((block, index) => {
     try {

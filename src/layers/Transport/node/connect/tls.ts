@@ -11,7 +11,12 @@ import { explainedHandshakeError } from "./tlsAdvice.js"
 import { TlsContext } from "./TlsContext.js"
 import { keepReloading } from "./tlsReload.js"
 
-const handshake = async (context: TlsContext, plain: Duplex, peer: Peer, dialling: Dialling): Promise<tls.TLSSocket> => {
+const handshake = async (
+  context: TlsContext,
+  plain: Duplex,
+  peer: Peer,
+  dialling: Dialling
+): Promise<tls.TLSSocket> => {
   const { sessions, settings } = context
   const name = settings.serverName ?? plainHost(peer.hostname)
   const key = `${name} ${peer.key}`
@@ -34,10 +39,16 @@ const handshake = async (context: TlsContext, plain: Duplex, peer: Peer, diallin
     if (hasPassed) sessions.set(key, fresh)
     else offered = fresh
   })
-  socket.once("error", () => sessions.delete(key))
+  socket.once("error", ({ code }: { readonly code?: unknown }) => {
+    // An ordinary `Connection: close` ends with an error too, and is when a session is of most use.
+    if (String(code).startsWith("ERR_SSL_")) sessions.delete(key)
+  })
   // A tunnel that is destroyed underneath closes the socket with no error.
   const dropped = (): void => {
-    socket.emit("error", Object.assign(new Error("the connection closed during the TLS handshake"), { code: "ECONNRESET" }))
+    socket.emit(
+      "error",
+      Object.assign(new Error("the connection closed during the TLS handshake"), { code: "ECONNRESET" })
+    )
   }
   socket.once("close", dropped)
   const toError = (thrown: unknown): Error => explainedHandshakeError(thrown, peer.isProxy === true)

@@ -18,5 +18,10 @@ export const explainedHandshakeError = (thrown: unknown, isProxy: boolean): Tran
   if (error.reason !== "Tls") return error
   const advice = ADVICE.find(([code]) => code.test(error.code))?.[1]
   const what = isProxy ? error.message.replace(/^TLS failed/, "TLS to the proxy failed") : error.message
-  return new TransportError({ reason: "Tls", code: error.code, message: advice ? `${what}; ${advice}` : what, sent: false })
+  return new TransportError({
+    reason: "Tls",
+    code: error.code,
+    message: advice ? `${what}; ${advice}` : what,
+    sent: false
+  })
 }
