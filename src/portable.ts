@@ -1,5 +1,6 @@
 // What the root exports on every platform. Nothing here may import from `node:`, however indirectly.
 export type { ClientOptions } from "./layers/client/clientLayers.js"
+export type { Pem, TlsOptions } from "./layers/Transport/options/tls.js"
 
 export * as MemoryBreaker from "./layers/CircuitBreaker/MemoryBreaker.js"
 export * as MemoryCookieJar from "./layers/CookieJar/MemoryCookieJar.js"
@@ -46,7 +47,7 @@ export {
   type CacheResult,
   type Redirect
 } from "./schemas/HttpResponse.js"
-export type { Classification, Handler, Limit, Middleware, Options, Progress } from "./schemas/Options.js"
+export type { Classification, Coding, Handler, Limit, Middleware, Options, Progress } from "./schemas/Options.js"
 export type { Problem, Reason } from "./schemas/Reason.js"
 export { TransportError } from "./schemas/TransportError.js"
 
