@@ -1,5 +1,8 @@
 // What the root exports on every platform. Nothing here may import from `node:`, however indirectly.
 export type { ClientOptions } from "./layers/client/clientLayers.js"
+export type { AddressPredicate, AllowOptions } from "./layers/Transport/options/allow.js"
+export type { DnsOptions } from "./layers/Transport/options/dns.js"
+export type { ProxyOptions, ProxyServer } from "./layers/Transport/options/proxy.js"
 export type { Pem, TlsOptions } from "./layers/Transport/options/tls.js"
 
 export * as MemoryBreaker from "./layers/CircuitBreaker/MemoryBreaker.js"

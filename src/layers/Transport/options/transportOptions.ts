@@ -1,23 +1,51 @@
+import { InputError } from "../../../rules/InputError.js"
 import type { Loose } from "../../../schemas/Options.js"
+import * as read from "../../../schemas/settings/read.js"
+import { type AllowOptions, type AllowSettings, readAllow } from "./allow.js"
+import { type DnsOptions, type DnsSettings, readDns } from "./dns.js"
 import { type PoolOptions, type PoolSettings, readPool } from "./pool.js"
+import { cannotCheck, type ProxyOptions, type ProxySettings, readProxy, resolvesNames } from "./proxy.js"
 import { readTls, type TlsOptions } from "./tls.js"
 
 /** What the default transport on Node is built from. */
 export type TransportOptions = Loose<{
   tls: TlsOptions
-
+  proxy: ProxyOptions
+  dns: DnsOptions
+  /** Where requests may go, for an app that fetches URLs which its users supply. Default: anywhere. */
+  allow: AllowOptions
+  /** A unix socket that takes every connection. The URL still gives the scheme, `Host` and the path. */
+  socketPath: string
   pool: PoolOptions
 }>
 
 export interface TransportSettings {
   readonly tls: ReturnType<typeof readTls>
-
+  readonly proxy: ProxySettings
+  readonly dns: DnsSettings
+  readonly allow: AllowSettings | undefined
+  readonly socketPath: string | undefined
   readonly pool: PoolSettings
 }
 
-/** Throws an `InputError` that names a wrong option. */
-export const readTransportSettings = (options: Readonly<Record<string, unknown>>): TransportSettings => ({
-  tls: readTls(options.tls ?? {}, "tls", options.baseUrl),
+const refuseConflicts = (settings: TransportSettings): TransportSettings => {
+  const { allow, socketPath, pool } = settings
+  const proxies = typeof settings.proxy === "object" ? settings.proxy : []
+  const hasProxy = proxies.length > 0 || typeof settings.proxy === "function"
+  const rival = allow ? "allow" : hasProxy ? "proxy" : pool.dialer && "pool.dialer"
+  if (socketPath !== undefined && rival) throw new InputError(`option "${rival}" cannot work with "socketPath"`)
+  const blind = allow && allow.addresses !== "any" && proxies.find(resolvesNames)
+  if (blind) throw new InputError(cannotCheck(blind))
+  return settings
+}
 
-  pool: readPool(options.pool ?? {}, "pool")
-})
+/** Throws an `InputError` that names a wrong option. */
+export const readTransportSettings = (options: Readonly<Record<string, unknown>>): TransportSettings =>
+  refuseConflicts({
+    tls: readTls(options.tls ?? {}, "tls", options.baseUrl),
+    proxy: readProxy(options.proxy, "proxy"),
+    dns: readDns(options.dns ?? {}, "dns"),
+    allow: readAllow(options.allow, "allow"),
+    socketPath: options.socketPath === undefined ? undefined : read.text(options.socketPath, "socketPath"),
+    pool: readPool(options.pool ?? {}, "pool")
+  })

@@ -16,9 +16,6 @@ export interface Address {
   readonly port: number
 }
 
-/** Steps reject with a `TransportError` that was not sent, and leave an error listener on the socket that they give. */
-export type OpenTcp = (address: Address, dialling: Dialling) => Promise<Socket>
-
 export interface Peer {
   /** Whose certificate is expected. */
   readonly hostname: string

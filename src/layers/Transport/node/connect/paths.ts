@@ -2,11 +2,17 @@ import type { Socket } from "node:net"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { HeaderRecord } from "../../../../rules/headers.js"
+import { RecentMap } from "../../../../rules/RecentMap.js"
 import { bareHostname, portOf } from "../../../../rules/url.js"
 import type { HttpRequest } from "../../../../schemas/HttpRequest.js"
+import { resolvesNames } from "../../options/proxy.js"
 import type { TransportSettings } from "../../options/transportOptions.js"
-import type { Dialling } from "./Dialling.js"
-import { makeTcp } from "./tcp.js"
+import type { Address, Dialling } from "./Dialling.js"
+import { Guard } from "./Guard.js"
+import { openProxied, secureOrClose } from "./proxied.js"
+import { type ChosenProxy, proxyChooser } from "./proxyChoice.js"
+import type { Connected } from "./race.js"
+import { makeTcp, openUnix } from "./tcp.js"
 import { makeTls } from "./tls.js"
 
 /** The way from here to a request's backend. */
@@ -22,17 +28,62 @@ export interface Path {
 /** Runs for every attempt, so it does little until `open`. It may throw a `TransportError`. */
 export type FindPath = (request: HttpRequest, backend: string) => Path
 
+const BACKENDS_KEPT = 1000
+
+const addressOf = (url: URL): Address => ({ host: bareHostname(url), port: portOf(url) })
+const parseBackend = (backend: string): Address => addressOf(new URL(backend))
+
 export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, never, Scope.Scope> =>
-  Effect.map(Effect.zip(makeTcp(settings), makeTls(settings)), ([openTcp, tls]) => (request, backend) => {
-    const isSecure = backend.startsWith("https:")
-    // A TLS connection proves one name, whichever backend it leads to.
-    const key = isSecure ? `${backend} ${request.url.hostname} ${String(tls.generation())}` : backend
-    return {
-      key,
-      async open(alpn, dialling) {
-        const url = new URL(backend)
-        const socket = await openTcp({ host: bareHostname(url), port: portOf(url) }, dialling)
-        return isSecure ? tls.secure(socket, { hostname: bareHostname(request.url), key, alpn }, dialling) : socket
+  Effect.map(Effect.all({ tcp: makeTcp(settings), tls: makeTls(settings) }), (wire) => {
+    const { tcp, tls } = wire
+    const { socketPath } = settings
+    const guard = settings.allow && new Guard(settings.allow)
+    const chooseProxy = socketPath === undefined ? proxyChooser(settings.proxy) : undefined
+    const backends = new RecentMap<Address>(BACKENDS_KEPT)
+
+    const reach = async (
+      target: Address,
+      proxy: ChosenProxy | undefined,
+      attempt: number,
+      dialling: Dialling
+    ): Promise<Connected> => {
+      let { host } = target
+      if (socketPath !== undefined) return { socket: await openUnix(socketPath, dialling), host }
+      const vet = guard?.vetFor(target)
+      if (!proxy) return tcp.open(target, dialling, vet)
+      if (!resolvesNames(proxy)) {
+        // The proxy is asked once, so each attempt takes another address. IPv4 is the likelier to work from there.
+        const found = await tcp.addressesOf(host, dialling, vet)
+        const addresses = [...found].sort((a, b) => Number(a.includes(":")) - Number(b.includes(":")))
+        host = addresses[Math.max(0, attempt - 1) % addresses.length] ?? host
+      }
+      return { socket: await openProxied(wire, proxy, { host, port: target.port }, dialling), host }
+    }
+
+    return (request, backend) => {
+      const isSecure = backend.startsWith("https:")
+      const proxy = chooseProxy?.(request, backend)
+      // A TLS connection proves one name, whichever backend it leads to.
+      let key = isSecure ? `${backend} ${request.url.hostname} ${String(tls.generation())}` : backend
+      if (proxy) key += ` via ${proxy.key}`
+      if (guard) {
+        const target = backends.obtain(backend, parseBackend)
+        guard.admit(addressOf(request.url), target, proxy)
+        key = guard.keyFor(key, target)
+      }
+      // A forwarding proxy would drop an upgrade.
+      if (proxy && !isSecure && !proxy.tunnel && request.headers.upgrade === undefined) {
+        const open: Path["open"] = (_, dialling) => openProxied(wire, proxy, undefined, dialling)
+        return { key: `${key} forwarding`, forwarding: proxy.headers, open }
+      }
+      return {
+        key,
+        async open(alpn, dialling) {
+          const connected = await reach(parseBackend(backend), proxy, request.attempt, dialling)
+          guard?.watch(key, connected)
+          const peer = { hostname: bareHostname(request.url), key, alpn }
+          return isSecure ? secureOrClose(tls, connected.socket, peer, dialling) : connected.socket
+        }
       }
     }
   })

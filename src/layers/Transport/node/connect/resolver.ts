@@ -1,0 +1,114 @@
+import { ADDRCONFIG } from "node:dns"
+import { lookup, Resolver } from "node:dns/promises"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { withoutFinalDots } from "../../../../rules/address.js"
+import { RecentMap } from "../../../../rules/RecentMap.js"
+import { TransportError } from "../../../../schemas/TransportError.js"
+import type { DnsSettings } from "../../options/dns.js"
+import { networkError } from "../errors.js"
+
+const NAMES_KEPT = 1000
+/** How long one family's answer waits for the other's. IPv4 is worth more patience: many hosts cannot reach IPv6. */
+const WAIT_FOR_IPV6 = 50
+const WAIT_FOR_IPV4 = 1000
+
+type Records = ReadonlyArray<{ readonly address: string; readonly ttl?: number }>
+
+export interface Names {
+  /** At least one address. It takes no signal, as other callers may be waiting for the same answer. */
+  readonly resolve: (name: string) => Promise<ReadonlyArray<string>>
+  /** For a name none of whose addresses answered: it may have moved. */
+  readonly forget: (name: string) => void
+  /** Whether the `dns` option has a say about this name. */
+  readonly isConfigured: (name: string) => boolean
+}
+
+const notFound = (name: string, family: number | undefined): TransportError => {
+  const message = `${name} has no ${family === undefined ? "" : `IPv${String(family)} `}address`
+  return new TransportError({ code: "ENOTFOUND", message, sent: false })
+}
+
+const isAbsence = (thrown: unknown): boolean => /^ENO(?:TFOUND|DATA)$/.test(networkError(thrown, false).code)
+
+/** Asks for both families at once, so that a server which drops one kind of question does not hold up the other. */
+const askServers = (resolver: Resolver, name: string, family: number | undefined): Promise<Records> =>
+  new Promise((resolve, reject) => {
+    const families = family === undefined ? [4, 6] : [family]
+    const found: Array<Records> = []
+    let waiting = families.length
+    let failure: unknown
+    let timer: NodeJS.Timeout | undefined
+    const finish = (): void => {
+      clearTimeout(timer)
+      if (found.length === 0 && failure !== undefined) reject(networkError(failure, false))
+      else resolve(found.flat())
+    }
+    families.forEach((each, index) => {
+      void (each === 4 ? resolver.resolve4(name, { ttl: true }) : resolver.resolve6(name, { ttl: true }))
+        .then((records) => {
+          if (records.length === 0) return
+          found[index] = records
+          timer ??= setTimeout(finish, each === 4 ? WAIT_FOR_IPV6 : WAIT_FOR_IPV4)
+        })
+        .catch((thrown: unknown) => (failure = isAbsence(thrown) ? failure : thrown))
+        .finally(() => --waiting === 0 && finish())
+    })
+  })
+
+interface Entry {
+  readonly addresses: Promise<ReadonlyArray<string>>
+  /** Unset while the lookup runs. */
+  expires?: number
+}
+
+export const makeNames = ({ overrides, servers, ttl, family }: DnsSettings): Effect.Effect<Names, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const clock = yield* Effect.clock
+    const cache = new RecentMap<Entry>(NAMES_KEPT)
+    const resolver = servers && new Resolver({ timeout: 2000, tries: 2 })
+    if (resolver) {
+      resolver.setServers(servers)
+      yield* Effect.addFinalizer(() => Effect.sync(() => resolver.cancel()))
+    }
+
+    const ask = async (name: string): Promise<Records> => {
+      const fixed = overrides?.get(withoutFinalDots(name))
+      if (fixed) {
+        const usable = fixed.filter((address) => family === undefined || address.includes(":") === (family === 6))
+        return usable.map((address) => ({ address }))
+      }
+      // DNS servers need not know localhost (RFC 6761).
+      if (resolver && name !== "localhost") return askServers(resolver, name, family)
+      return lookup(name, { all: true, ...(family === undefined ? { hints: ADDRCONFIG } : { family }) })
+    }
+
+    const start = (name: string): Entry => {
+      const keep = (records: Records): ReadonlyArray<string> => {
+        if (records.length === 0) throw notFound(name, family)
+        const lifetime = records.reduce((least, record) => Math.min(least, (record.ttl ?? Infinity) * 1000), ttl)
+        entry.expires = clock.unsafeCurrentTimeMillis() + lifetime
+        return [...new Set(records.map(({ address }) => address))]
+      }
+      const drop = (thrown: unknown): never => {
+        entry.expires = -Infinity
+        throw networkError(thrown, false)
+      }
+      const entry: Entry = { addresses: ask(name).then(keep).catch(drop) }
+      cache.set(name, entry)
+      return entry
+    }
+
+    return {
+      resolve(name) {
+        const entry = cache.get(name)
+        const isUsable = entry && (entry.expires ?? Infinity) > clock.unsafeCurrentTimeMillis()
+        return (isUsable ? entry : start(name)).addresses
+      },
+      forget(name) {
+        if (cache.peek(name)?.expires !== undefined) cache.delete(name)
+      },
+      isConfigured: (name) =>
+        servers !== undefined || family !== undefined || overrides?.has(withoutFinalDots(name)) === true
+    }
+  })

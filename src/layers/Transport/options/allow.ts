@@ -1,0 +1,50 @@
+import { hostPattern, type HostTest } from "../../../rules/hostPatterns.js"
+import { InputError } from "../../../rules/InputError.js"
+import type { Loose } from "../../../schemas/Options.js"
+import * as read from "../../../schemas/settings/read.js"
+
+/** Says whether an IP address may be dialled. Anything but `true`, and a throw, blocks it. */
+export type AddressPredicate = (
+  address: string,
+  target: { readonly host: string; readonly port: number; readonly isPublic: boolean }
+) => boolean
+
+export type AllowOptions =
+  | "public"
+  | AddressPredicate
+  | Loose<{
+      /** `"any"` leaves the decision to the host patterns. Default: `"public"`. */
+      addresses: "public" | "any" | AddressPredicate
+      /** If given, a URL's host must match one: `example.com`, `*.example.com`, `example.com:8443` or a CIDR range. */
+      hosts: ReadonlyArray<string>
+      /** Hosts that are refused, even if `hosts` has them. */
+      denyHosts: ReadonlyArray<string>
+    }>
+
+export interface AllowSettings {
+  readonly addresses: "public" | "any" | AddressPredicate
+  readonly hosts?: ReadonlyArray<HostTest>
+  readonly denyHosts?: ReadonlyArray<HostTest>
+}
+
+const patterns = read.list((value, name) => {
+  const test = hostPattern(read.text(value, name))
+  if (test) return test
+  throw new InputError(`option "${name}" must look like example.com, *.example.com, example.com:8443 or 10.0.0.0/8`)
+})
+
+const allowFields = read.fields({
+  addresses: (value, name) => {
+    if (value === "public" || value === "any" || typeof value === "function") return value as AllowSettings["addresses"]
+    throw read.wrong(name, '"public", "any" or a function', value)
+  },
+  hosts: patterns,
+  denyHosts: patterns
+})
+
+export const readAllow: read.Reader<AllowSettings | undefined> = (value, name) => {
+  if (value === undefined) return undefined
+  if (value === "public" || typeof value === "function") return { addresses: value as AllowSettings["addresses"] }
+  if (!read.isRecord(value)) throw read.wrong(name, '"public", a function or { addresses, hosts, denyHosts }', value)
+  return { addresses: "public", ...allowFields(value, name) }
+}

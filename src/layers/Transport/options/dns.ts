@@ -1,0 +1,69 @@
+import type { DurationInput } from "effect/Duration"
+import { canonicalHost, isAddress } from "../../../rules/address.js"
+import { InputError } from "../../../rules/InputError.js"
+import type { Loose } from "../../../schemas/Options.js"
+import * as read from "../../../schemas/settings/read.js"
+
+export type DnsOptions = Loose<{
+  /** Fixed addresses by name, as in a hosts file. `Host` and the certificate still go by the name. */
+  overrides: Readonly<Record<string, string | ReadonlyArray<string>>>
+  /** DNS servers, such as `"127.0.0.1:8600"`. Default: the system's resolver. */
+  servers: ReadonlyArray<string>
+  /** The longest that an answer is kept; with `servers`, its own TTL may be shorter. `0` keeps none. Default: 30 s. */
+  ttl: DurationInput
+  /** Use only IPv4 or only IPv6 addresses of a name. Default: both. */
+  family: 4 | 6
+  /** The head start of each address before the next is tried beside it. Default: 250 ms. */
+  stagger: DurationInput
+}>
+
+export interface DnsSettings {
+  readonly overrides?: ReadonlyMap<string, ReadonlyArray<string>>
+  readonly servers?: ReadonlyArray<string>
+  readonly ttl: number
+  readonly family?: number
+  readonly stagger: number
+}
+
+const address: read.Reader<string> = (value, name) => {
+  if (!isAddress(read.text(value, name))) throw new InputError(`option "${name}" must be an IP address`)
+  return value as string
+}
+
+const server: read.Reader<string> = (value, name) => {
+  const text = read.text(value, name)
+  const [, host = text, port = "53"] = /^\[(.+)\](?::(\d+))?$/.exec(text) ?? /^([^:]+):(\d+)$/.exec(text) ?? []
+  if (isAddress(host) && Number(port) >= 1 && Number(port) <= 65_535) return text
+  throw new InputError(`option "${name}" must be an IP address with an optional port, such as 127.0.0.1:53`)
+}
+
+const some =
+  (item: read.Reader<string>): read.Reader<ReadonlyArray<string>> =>
+  (value, name) => {
+    const items = read.oneOrMany(item)(value, name)
+    if (items.length === 0) throw new InputError(`option "${name}" must hold at least one address`)
+    return items
+  }
+
+const overrides: read.Reader<ReadonlyMap<string, ReadonlyArray<string>>> = (value, name) =>
+  new Map(
+    Object.entries(read.record(value, name)).map(([key, addresses]) => {
+      const host = canonicalHost(key)
+      if (!host || isAddress(host)) throw new InputError(`option "${name}" takes host names as keys, not "${key}"`)
+      return [host, some(address)(addresses, `${name}.${key}`)]
+    })
+  )
+
+const dnsFields = read.fields({
+  overrides,
+  servers: some(server),
+  ttl: read.duration,
+  family: read.number("4 or 6", (value) => value === 4 || value === 6),
+  stagger: read.finiteDuration
+})
+
+export const readDns: read.Reader<DnsSettings> = (value, name) => ({
+  ttl: 30_000,
+  stagger: 250,
+  ...dnsFields(value, name)
+})
