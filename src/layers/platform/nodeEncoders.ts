@@ -94,7 +94,10 @@ const inFrames: Encode = async function* (chunks, { level, dictionary }, isLive)
 
 export const nodeEncode: Encode = async function* (chunks, compression, isLive) {
   const opened = compressorFor(compression)
-  if (opened === undefined) return yield* inFrames(chunks, compression, isLive)
+  if (opened === undefined) {
+    yield* inFrames(chunks, compression, isLive)
+    return
+  }
   const [stream, flush] = opened
   const made: Array<Uint8Array> = []
   stream.on("data", (chunk: Uint8Array) => made.push(chunk))
