@@ -38,13 +38,16 @@ export const sourceOfStream = (
   abort: () => void
 ): ByteSource => {
   const reader = stream.getReader()
+  let isCancelled = false
   return {
-    read: () =>
-      reader.read().then(
-        ({ value }) => value,
-        (thrown: unknown) => Promise.reject(explain(thrown))
-      ),
+    async read() {
+      const { value } = await reader.read().catch((thrown: unknown) => Promise.reject(explain(thrown)))
+      // A web stream that is cancelled ends as if it were whole.
+      if (isCancelled) throw new TransportError({ code: "ECANCELED", message: "the body was given up", sent: true })
+      return value
+    },
     cancel() {
+      isCancelled = true
       abort()
       reader.cancel().catch(() => undefined)
     }

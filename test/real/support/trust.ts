@@ -10,6 +10,8 @@ export default function trustThrowawayAuthority() {
   const dir = mkdtempSync(join(tmpdir(), "courier-ca-"))
   const { cert, key } = authority(dir)
   process.env.NODE_EXTRA_CA_CERTS = cert
+  // impit, under HTTP/3, reads this one instead.
+  process.env.SSL_CERT_FILE = cert
   process.env.COURIER_TEST_CA_KEY = key
   // Not in the teardown, after which a spare worker may still start and miss the file.
   process.once("exit", () => rmSync(dir, { recursive: true, force: true }))

@@ -1,0 +1,1 @@
+export * as Http3Transport from "../layers/Transport/Http3Transport.js"

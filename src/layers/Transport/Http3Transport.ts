@@ -1,0 +1,113 @@
+/**
+ * A request over QUIC that gets no answer may or may not have arrived, so it cannot simply be sent again over TCP.
+ * The choice is therefore made before it leaves, by a probe that is not a request.
+ */
+import type { DurationInput } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
+import { Impit } from "impit"
+import { type HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
+import type { Loose } from "../../schemas/Options.js"
+import * as read from "../../schemas/settings/read.js"
+import { TransportError } from "../../schemas/TransportError.js"
+import { type Dispatch, dispatchOf } from "../../services/DirectTransport.js"
+import { Transport, type TransportService } from "../../services/Transport.js"
+import { directTransport } from "./direct.js"
+import { isHandshakeFailure, quicError } from "./http3/errors.js"
+import { fitsHttp3 } from "./http3/fitness.js"
+import { Paths } from "./http3/Paths.js"
+import { speaksQuic } from "./http3/probe.js"
+import { sendOverQuic } from "./http3/send.js"
+import { makeNodeTransport } from "./node/nodeTransport.js"
+import type { PoolOptions } from "./options/pool.js"
+import { readTransportSettings } from "./options/transportOptions.js"
+
+export type Options = Loose<{
+  /** How long to wait for a sign that UDP gets through, in real time. Default: 500 ms. */
+  probeTimeout: DurationInput
+  /** How long an origin stays on TCP once HTTP/3 has failed to reach it. Default: 5 minutes. */
+  stayOnTcp: DurationInput
+  /** For the connections over TCP. */
+  pool: PoolOptions
+}>
+
+const readOptions = read.fields({ probeTimeout: read.finiteDuration, stayOnTcp: read.duration, pool: read.record })
+
+const PROXY_VARIABLES = ["HTTPS_PROXY", "https_proxy", "ALL_PROXY", "all_proxy"]
+
+const nowOf = (request: HttpRequest): number => request[TripKey].call.now()
+
+/** HTTP/3 where it gets through, and the default transport where it does not. */
+export const make = (options: Options = {}): Effect.Effect<TransportService, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const { probeTimeout = 500, stayOnTcp = 300_000, pool } = readOptions(options, "Http3Transport")
+    const tcp = yield* makeNodeTransport(readTransportSettings({ pool }))
+    const overTcp = dispatchOf(tcp) as Dispatch
+    // QUIC cannot go through a proxy, and must not go around one.
+    if (PROXY_VARIABLES.some((name) => process.env[name])) return tcp
+
+    const paths = new Paths((url) => speaksQuic(url, probeTimeout), stayOnTcp)
+    let client: Impit | undefined
+
+    const overQuic: Dispatch = (request, exchange, receiver) => {
+      const { url } = request
+      const sentAt = nowOf(request)
+      const used = (client ??= new Impit({ http3: true, followRedirects: false }))
+      let isWaiting = true
+      const distrust = (): void => {
+        paths.unanswered(url, nowOf(request))
+        // impit would go on using a connection whose peer is gone, and has no way to close one.
+        if (client === used) client = undefined
+      }
+      exchange.onEnd(() => {
+        if (isWaiting && nowOf(request) - sentAt >= probeTimeout) distrust()
+        isWaiting = false
+      })
+      exchange.report("sending")
+      sendOverQuic(used, request, exchange).then(
+        (response) => {
+          paths.answered(url, nowOf(request))
+          if (!isWaiting) return
+          isWaiting = false
+          receiver.respond(response)
+        },
+        (thrown: unknown) => {
+          if (!isWaiting) return
+          isWaiting = false
+          if (thrown instanceof TransportError) return receiver.fail(thrown)
+          const isUnsent = isHandshakeFailure(thrown)
+          if (isUnsent) paths.avoid(url, nowOf(request))
+          else distrust()
+          // impit has begun to read a streamed body, so that one needs a new attempt.
+          const isIntact = exchange.body === undefined || exchange.body instanceof Uint8Array
+          if (isUnsent && isIntact) overTcp(request, exchange, receiver)
+          else receiver.fail(quicError(thrown))
+        }
+      )
+    }
+
+    const dispatch: Dispatch = (request, exchange, receiver) => {
+      let isOver = false
+      const go = (isQuic: boolean): void => {
+        if (!isOver) (isQuic ? overQuic : overTcp)(request, exchange, receiver)
+      }
+      const isQuic = fitsHttp3(request, exchange) && paths.isQuic(request.url, nowOf(request))
+      if (typeof isQuic === "boolean") return go(isQuic)
+      exchange.onEnd(() => (isOver = true))
+      exchange.report("connecting")
+      isQuic.then(go).catch((thrown: unknown) => receiver.fail(quicError(thrown)))
+    }
+
+    const forget = Effect.sync(() => {
+      paths.forget()
+      client = undefined
+    })
+    yield* Effect.addFinalizer(() => forget)
+    return directTransport(dispatch, {
+      pools: tcp.pools,
+      closeIdle: Effect.zipRight(forget, tcp.closeIdle ?? Effect.void)
+    })
+  })
+
+export const layer = (options?: Options): Layer.Layer<Transport> => Layer.scoped(Transport, make(options))
