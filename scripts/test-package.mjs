@@ -53,6 +53,8 @@ const useAsDependency = (name, spec, effect) => {
   assert.equal(run(app, "node", "main.js"), expected)
   run(app, "node", "tour/main.js")
   run(app, "node", "--input-type=module", "-e", 'import { MockTransport } from "effect-courier/testing"')
+  const inBrowser = 'import * as root from "effect-courier"; console.log("FetchTransport" in root, "FileCache" in root)'
+  assert.equal(run(app, "node", "--conditions=browser", "--input-type=module", "-e", inBrowser), "true false\n")
   console.log(`ok: the README's example and the tour, installed from ${name}, on effect@${effect}`)
 }
 
