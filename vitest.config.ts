@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url"
 import { defineConfig } from "vitest/config"
 
 const source = fileURLToPath(new URL("src", import.meta.url))
+const typeTests = process.env.COURIER_SKIP_TYPE_TESTS === "true" ? ["test/types/compile.test.ts"] : []
 
 export default defineConfig({
   // Tests import the package by its name, as users do, and get the source.
@@ -16,7 +17,10 @@ export default defineConfig({
     isolate: false,
     testTimeout: 20_000,
     projects: [
-      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/real/**"] } },
+      {
+        extends: true,
+        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/real/**", ...typeTests] }
+      },
       {
         extends: true,
         test: {
