@@ -15,6 +15,7 @@ import { redirects } from "./call/redirects.js"
 import { challenge, prepareCredentials, sign } from "./hop/credentials.js"
 import { dedupe, type Flights } from "./hop/dedupe.js"
 import { hedge } from "./hop/hedge.js"
+import { pushes } from "./hop/pushes.js"
 import { retry } from "./hop/retry.js"
 import { middleware } from "./middleware.js"
 import type { Parts } from "./runtime/Parts.js"
@@ -44,6 +45,7 @@ export const makePipeline = (
 ): Handler<CallRequest> => {
   const perCall = inOrder<CallRequest>(middleware("middleware"), redirects)
   const perHop = inOrder<HopRequest>(
+    parts.takesPushes && pushes,
     entries ? cache(entries, parts.jar) : noCache,
     dedupe(flights),
     retry(upstreams),

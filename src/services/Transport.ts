@@ -4,10 +4,21 @@ import type * as Stream from "effect/Stream"
 import type { HeaderRecord } from "../rules/headers.js"
 import type { PoolState } from "../schemas/ClientState.js"
 import type { HttpRequest } from "../schemas/HttpRequest.js"
+import type { HttpResponse } from "../schemas/HttpResponse.js"
 import type { TransportError } from "../schemas/TransportError.js"
 
 /** The steps of opening a connection and starting to write, in order. */
 export type ExchangeStep = "connecting" | "resolved" | "connected" | "secured" | "sending"
+
+/** A response that a server has pushed, to a GET of `url` with `headers`. */
+export interface Push {
+  readonly url: URL
+  readonly headers: HeaderRecord
+  /** Answers its one request with the push. */
+  readonly transport: TransportService
+  readonly onResponse: (response: HttpResponse) => unknown
+  readonly onEnd: () => void
+}
 
 /** One attempt, as its transport sees it. */
 export interface Exchange {
@@ -24,6 +35,10 @@ export interface Exchange {
   report(step: ExchangeStep): void
   /** `release` runs when the attempt is over, however it ends and whether or not its body was read. */
   onEnd(release: () => void): void
+  /** For a request that the server has certainly not processed: makes `body` readable from its start, if it can be. */
+  rewind(): boolean
+  /** Present when the client takes pushes. Only requests with one `caller` may be given the same push. */
+  readonly pushes?: { readonly origin: string; readonly caller: string; accept(push: Push): void } | undefined
 }
 
 export interface TransportResponse<Body = Stream.Stream<Uint8Array, TransportError>> {
@@ -56,5 +71,5 @@ export interface TransportService {
   readonly closeIdle?: Effect.Effect<void> | undefined
 }
 
-/** Carries requests to servers. Default: HTTP/1.1 and HTTPS on pooled connections. */
+/** Carries requests to servers. Default: HTTP/1.1 and HTTP/2 on pooled connections. */
 export class Transport extends Context.Tag("effect-courier/Transport")<Transport, TransportService>() {}

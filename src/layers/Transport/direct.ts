@@ -24,7 +24,6 @@ export const directTransport = (dispatch: Dispatch, rest: Omit<TransportService,
         isOver = true
         for (const release of releases.splice(0)) release()
       }
-      const { backend, body, size } = exchange
       const onEnd = (release: () => void): void => {
         if (isOver) release()
         else releases.push(release)
@@ -32,7 +31,17 @@ export const directTransport = (dispatch: Dispatch, rest: Omit<TransportService,
       exchange.onEnd(end)
       dispatch(
         request,
-        { backend, body, size, onEnd, report: exchange.report.bind(exchange) },
+        {
+          backend: exchange.backend,
+          size: exchange.size,
+          pushes: exchange.pushes,
+          get body() {
+            return exchange.body
+          },
+          onEnd,
+          report: (step) => exchange.report(step),
+          rewind: () => exchange.rewind()
+        },
         {
           respond(head) {
             resume(Effect.succeed({ ...head, body: head.body instanceof Uint8Array ? head.body : streamOf(head.body) }))

@@ -6,12 +6,17 @@ import { InputError } from "../../rules/InputError.js"
 import type { Absent, MiddlewareContext } from "../../schemas/Client.js"
 import type { CoreClientOptions, MiddlewareList } from "../../schemas/Options.js"
 import { Http } from "../../services/Http.js"
+import type { TransportService } from "../../services/Transport.js"
 import type { TransportOptions } from "../Transport/options/transportOptions.js"
 import { resolveConfigs, type WithConfigs } from "./configs.js"
 import { checkOptions, type Environment, makeClient } from "./makeClient.js"
 
 /** What `Courier.layer` takes. */
-export type ClientOptions<R = never> = CoreClientOptions<R> & TransportOptions
+export type ClientOptions<R = never> = CoreClientOptions<R> &
+  TransportOptions & {
+    /** Transports for some URL schemes, such as `{ s3: myTransport }`. Other schemes go to the client's own. */
+    readonly transports?: Readonly<Record<string, TransportService | undefined>> | undefined
+  }
 
 type Plain = Omit<ClientOptions, "middleware" | "attemptMiddleware">
 

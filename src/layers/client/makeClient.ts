@@ -28,6 +28,7 @@ import * as MemoryBreaker from "../CircuitBreaker/MemoryBreaker.js"
 import { tolerant } from "../HttpCache/tolerant.js"
 import { memoryLimiter } from "../HttpRateLimiter/memoryLimiter.js"
 import { withOneTelemetry } from "../HttpTracer/spans.js"
+import { readTransports } from "../Transport/byScheme.js"
 import { Wiring } from "./Wiring.js"
 
 /** A platform, and its own transport. */
@@ -58,7 +59,12 @@ export const checkOptions = (
   const unused =
     Option.isSome(Context.getOption(context, Transport)) && TRANSPORT_OPTIONS.find((name) => given[name] !== undefined)
   if (unused) throw new InputError(`option "${unused}" is for the default transport, and this client was given another`)
-  return { settings, client: readClientSettings(given), transport: environment.transportFor(given, context) }
+  if (given.allow !== undefined && given.transports !== undefined) {
+    throw new InputError('option "allow" cannot check what "transports" dial, so a client cannot have both')
+  }
+  const own = orDefault(Transport, environment.transportFor(given, context))
+  const transport = Effect.map(own, readTransports(given.transports ?? {}, "transports"))
+  return { settings, client: readClientSettings(given), transport }
 }
 
 const orDefault = <Id, Service>(
@@ -80,6 +86,7 @@ const gatherParts = (
     platform,
     breaker,
     concurrency: client.concurrency,
+    takesPushes: client.takesPushes,
     limiters: [memoryLimiter(() => []), ...allOf(context, HttpRateLimiter)],
     credentials: allOf(context, CredentialProvider).map((each) => scopedCredential(each, "CredentialProvider")),
     jar: Option.getOrUndefined(Context.getOption(context, CookieJar)),
@@ -168,7 +175,7 @@ export const makeClient = (
 ): Effect.Effect<Client, never, Scope.Scope> =>
   Effect.gen(function* () {
     const context = yield* Effect.context<never>()
-    const base = yield* orDefault(Transport, transport)
+    const base = yield* transport
     const parts = yield* gatherParts(context, client, environment)
     const engine = new Engine(parts)
     const providers = new Engine(bare(parts))

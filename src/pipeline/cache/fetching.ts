@@ -5,11 +5,10 @@ import type { Stored } from "../../rules/cache/Stored.js"
 import { conditionsFor, describesStored, freshen, hasValidator } from "../../rules/cache/storing.js"
 import { isTransient } from "../../rules/verdict.js"
 import { isCallError } from "../../schemas/errors.js"
-import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
 import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
-import { DEFAULT_SETTINGS } from "../../schemas/settings/Settings.js"
 import { judge } from "../attempt/classify.js"
-import { Call } from "../runtime/Call.js"
+import { detach } from "../runtime/detach.js"
 import { forkFrom } from "../runtime/fork.js"
 import { callOf, copyOf, type Handler, type HopRequest, type Outcome } from "../runtime/Trip.js"
 import { Lookup } from "./Lookup.js"
@@ -80,20 +79,13 @@ export const fetchAndStore = (lookup: Lookup, stale: Stored | undefined, next: H
 export const refreshInBackground = (lookup: Lookup, stale: Stored, next: Handler<HopRequest>): void => {
   const { slot, request } = lookup
   if (slot.isRefreshing || request.method !== "GET" || request.headers.range !== undefined) return
-  const { call: answered, hop } = request[TripKey]
-  const { timeout } = answered.settings
-  const total = timeout.total === Infinity ? DEFAULT_SETTINGS.timeout.total : timeout.total
-  const settings = { ...answered.settings, timeout: { ...timeout, total } }
-  const call = new Call(settings, answered.route, answered.timer, answered.fiber, false)
-  call.redactor.learnFrom(answered.redactor)
-  const detached = new RequestValue(request, { call, hop: { ...hop } })
-  detached.deadline = call.deadline
-
-  const refresh = new Lookup(lookup.entries, detached, lookup.key, lookup.policy)
+  const refresh = new Lookup(lookup.entries, detach(request), lookup.key, lookup.policy)
   Object.assign(refresh, { variants: lookup.variants, headers: lookup.headers })
   slot.isRefreshing = true
-  forkFrom(answered.fiber, Effect.ignore(Effect.suspend(() => fetchAndStore(refresh, stale, next)))).addObserver(() => {
-    slot.isRefreshing = false
-    refresh.end()
-  })
+  forkFrom(callOf(request).fiber, Effect.ignore(Effect.suspend(() => fetchAndStore(refresh, stale, next)))).addObserver(
+    () => {
+      slot.isRefreshing = false
+      refresh.end()
+    }
+  )
 }

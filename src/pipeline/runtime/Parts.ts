@@ -41,6 +41,7 @@ export interface Platform {
 export interface Parts {
   readonly platform: Platform
   readonly concurrency: ConcurrencySettings
+  readonly takesPushes: boolean
   readonly breaker: CircuitBreakerService
   readonly limiters: readonly [HttpRateLimiterService, ...ReadonlyArray<HttpRateLimiterService>]
   readonly credentials: ReadonlyArray<Scoped<Credential>>

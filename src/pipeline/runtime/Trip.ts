@@ -2,6 +2,7 @@ import type * as Effect from "effect/Effect"
 import type { Credential } from "../../schemas/Credential.js"
 import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
+import type { Exchange } from "../../services/Transport.js"
 import type { Attempt } from "./Attempt.js"
 import type { Call } from "./Call.js"
 
@@ -21,6 +22,7 @@ export interface Hop {
   wasChallenged: boolean
   /** The cache has made the request conditional. */
   isRevalidating: boolean
+  pushes?: Exchange["pushes"]
   /** The attempt that ended last. */
   latest: Attempt | undefined
   /** The backends that its attempts went to, if there is a choice. */

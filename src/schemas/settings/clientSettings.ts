@@ -12,6 +12,7 @@ export interface ClientSettings {
   readonly concurrency: ConcurrencySettings
   readonly shutdownGraceMs: number
   readonly telemetry: boolean
+  readonly takesPushes: boolean
 }
 
 const concurrencyFields = read.fields({
@@ -31,5 +32,6 @@ const concurrency: read.Reader<ConcurrencySettings> = (value, name) => {
 export const readClientSettings = (options: Readonly<Record<string, unknown>>): ClientSettings => ({
   concurrency: concurrency(options.concurrency ?? {}, "concurrency"),
   shutdownGraceMs: read.duration(options.shutdownGrace ?? 5000, "shutdownGrace"),
+  takesPushes: read.isRecord(options.http2) && options.http2.onPush !== undefined,
   telemetry: read.boolean(options.telemetry ?? true, "telemetry")
 })

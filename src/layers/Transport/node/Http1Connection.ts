@@ -1,9 +1,10 @@
 import type { Socket } from "node:net"
 import Client from "undici/lib/dispatcher/client.js"
+import type { PoolSettings } from "../options/pool.js"
 import { closedError, resetError } from "./errors.js"
 import { SocketTap } from "./SocketTap.js"
 
-const MAX_HEADER_BYTES = 64 * 1024
+export const MAX_HEADER_BYTES = 64 * 1024
 
 /** What undici calls back. It has a newer form too, which costs a controller and a second parse of the headers. */
 export interface ResponseHandler {
@@ -30,12 +31,13 @@ export interface Outgoing {
  * would dial again for a request that has been cancelled.
  */
 export class Http1Connection {
+  readonly _tag = "Http1"
   readonly socket: Socket
   readonly tap: SocketTap
   handler: ResponseHandler | undefined
   readonly #client: Client
 
-  constructor(origin: string, socket: Socket) {
+  constructor(origin: string, socket: Socket, { idleTimeout, keepAlive }: PoolSettings) {
     this.socket = socket
     socket.on("error", (error) => this.handler?.onSocketError(error))
     this.tap = new SocketTap(socket, () => this.handler?.onSocketError(resetError()))
@@ -44,6 +46,9 @@ export class Http1Connection {
     this.#client = new Client(origin, {
       headersTimeout: 0,
       bodyTimeout: 0,
+      pipelining: keepAlive ? 1 : 0,
+      keepAliveTimeout: idleTimeout,
+      keepAliveMaxTimeout: idleTimeout,
       maxHeaderSize: MAX_HEADER_BYTES,
       connect: (_, callback) => {
         const given = unused

@@ -1,30 +1,23 @@
 import type { Socket } from "node:net"
 import * as Effect from "effect/Effect"
-import { concatBytes, NO_BYTES } from "../../../rules/bytes.js"
 import { hasNoContent } from "../../../rules/contentCoding.js"
-import { Fields, type HeaderRecord } from "../../../rules/headers.js"
+import type { HeaderRecord } from "../../../rules/headers.js"
 import type { HttpRequest } from "../../../schemas/HttpRequest.js"
 import { TransportError } from "../../../schemas/TransportError.js"
-import type { DirectResponse, Receiver } from "../../../services/DirectTransport.js"
+import type { Receiver } from "../../../services/DirectTransport.js"
 import type { Exchange } from "../../../services/Transport.js"
-import { ChunkQueue } from "../ChunkQueue.js"
+import { Delivery, type Head } from "../Delivery.js"
 import { headError, networkError, protocolError, resetError } from "./errors.js"
 import type { Http1Connection, Outgoing, ResponseHandler } from "./Http1Connection.js"
+import { fieldsOf, proxyRefusal, targetOf } from "./messages.js"
 
 /** Nobody asked for these, and the bytes must not pass for the body. An unknown name is ignored, as browsers do. */
 const COMPRESSED_TRANSFER = /\b(?:gzip|deflate|compress|br|zstd)\b/i
 
-const fieldsOf = (raw: ReadonlyArray<Buffer>): Fields => {
-  const fields = new Fields()
-  for (let at = 0; at < raw.length; at += 2) {
-    const value = raw[at + 1]?.toString("latin1") ?? ""
-    const isPadded = value.endsWith(" ") || value.endsWith("\t")
-    fields.add(raw[at]?.toString("latin1").toLowerCase() ?? "", isPadded ? value.trimEnd() : value)
-  }
-  return fields
-}
-
-const outgoingOf = ({ method, url, headers }: HttpRequest, { body, size }: Exchange): Outgoing => {
+const outgoingOf = (request: HttpRequest, exchange: Exchange, { forwarding }: Lease): Outgoing => {
+  const { method, url } = request
+  const { body, size } = exchange
+  const headers = forwarding ? { ...request.headers, ...forwarding } : request.headers
   const { upgrade } = headers
   const lines = headers.host === undefined ? ["host", url.host] : []
   for (const name in headers) {
@@ -32,11 +25,12 @@ const outgoingOf = ({ method, url, headers }: HttpRequest, { body, size }: Excha
     if (!isOurs) lines.push(name, headers[name] ?? "")
   }
   if (size !== undefined && !(body instanceof Uint8Array)) lines.push("content-length", String(size))
-  return { method, path: url.pathname + url.search, headers: lines, body, upgrade }
+  return { method, path: targetOf(request, exchange, forwarding), headers: lines, body, upgrade }
 }
 
 export interface Lease {
   readonly connection: Http1Connection
+  readonly forwarding: HeaderRecord | undefined
   /** Gives the connection back, to be used again if it can be. */
   release(): void
   /** The connection had closed before anything was written. Whether the request now goes on another. */
@@ -53,11 +47,8 @@ export class Http1Exchange implements ResponseHandler {
   #isOver = false
   #abort: ((error: Error) => void) | undefined
   #resume: (() => void) | undefined
-  /** The head, until the receiver has it. The chunks that came with it wait beside it. */
-  #head: DirectResponse | undefined
-  #chunks: Array<Uint8Array> = []
-  #queue: ChunkQueue | undefined
-  #hasHead = false
+  readonly #delivery: Delivery
+  #hasNoBody = false
   #endsWithConnection = false
   #trailers: HeaderRecord | undefined
 
@@ -66,11 +57,12 @@ export class Http1Exchange implements ResponseHandler {
     this.#exchange = exchange
     this.#receiver = receiver
     this.#lease = lease
+    this.#delivery = new Delivery(receiver, () => this.#resume?.(), this.#cancel)
   }
 
   start(): void {
     this.#exchange.onEnd(this.#cancel)
-    if (!this.#isOver) this.#lease.connection.send(outgoingOf(this.#request, this.#exchange), this)
+    if (!this.#isOver) this.#lease.connection.send(outgoingOf(this.#request, this.#exchange, this.#lease), this)
   }
 
   onConnect(abort: (error: Error) => void): void {
@@ -89,23 +81,20 @@ export class Http1Exchange implements ResponseHandler {
       this.onError(protocolError(`the server sent too many interim responses, or a stray ${String(status)}`))
       return true
     }
-    const coding = this.#takeHead(status, rawHeaders, statusText).headers["transfer-encoding"]
-    if (coding !== undefined && COMPRESSED_TRANSFER.test(coding) && !hasNoContent(this.#request.method, status)) {
-      this.#head = undefined
-      this.#hasHead = false
+    const head = this.#headOf(status, rawHeaders, statusText)
+    this.#hasNoBody = hasNoContent(this.#request.method, status)
+    if (status === 407 && this.#lease.forwarding) this.onError(proxyRefusal())
+    else if (!this.#hasNoBody && COMPRESSED_TRANSFER.test(head.headers["transfer-encoding"] ?? "")) {
       this.onError(protocolError("the response is compressed by its Transfer-Encoding"))
-      return true
-    }
+    } else this.#delivery.head(head)
     this.#resume = () => {
       if (!this.#isOver) this.#lease.connection.tap.resumeParser(resume)
     }
-    // A small body follows in the same read, and is then handed over whole, with no queue in between.
-    queueMicrotask(this.#openBody)
     return true
   }
 
   onUpgrade(status: number, rawHeaders: Array<Buffer>, socket: Socket): void {
-    const head = this.#takeHead(status, rawHeaders, "Switching Protocols")
+    const head = this.#headOf(status, rawHeaders, "Switching Protocols")
     const write = (bytes: Uint8Array): Effect.Effect<void, TransportError> =>
       Effect.async((resume) => {
         socket.write(bytes, (error) => {
@@ -115,10 +104,9 @@ export class Http1Exchange implements ResponseHandler {
         })
       })
     this.#lease.connection.tap.isUpgraded = true
-    this.#head = { ...head, write }
+    this.#delivery.head({ ...head, write })
     this.#resume = () => socket.resume()
-    this.#openBody()
-    socket.on("data", (chunk: Buffer) => this.#queue?.push(chunk) === false && socket.pause())
+    socket.on("data", (chunk: Buffer) => this.#delivery.data(chunk) || socket.pause())
     socket.once("end", () => {
       socket.destroy()
       this.onComplete(null)
@@ -130,12 +118,9 @@ export class Http1Exchange implements ResponseHandler {
   }
 
   onData(chunk: Buffer): boolean {
-    if (this.#queue === undefined) this.#chunks.push(chunk)
-    else if (!this.#queue.push(chunk)) {
-      this.#lease.connection.tap.parserPaused()
-      return false
-    }
-    return true
+    const hasRoom = this.#delivery.data(chunk)
+    if (!hasRoom) this.#lease.connection.tap.parserPaused()
+    return hasRoom
   }
 
   onComplete(rawTrailers: Array<Buffer> | null): void {
@@ -146,8 +131,7 @@ export class Http1Exchange implements ResponseHandler {
     queueMicrotask(() => {
       this.#lease.release()
     })
-    this.#queue?.end()
-    this.#respond(concatBytes(this.#chunks))
+    this.#delivery.end()
   }
 
   onSocketError(error: Error): void {
@@ -157,36 +141,21 @@ export class Http1Exchange implements ResponseHandler {
   onError(error: Error): void {
     if (this.#isOver) return
     // undici expects the Content-Length that a 204 or a 304 may state, though neither has a body.
-    const head = this.#head
-    if (head && hasNoContent(this.#request.method, head.status)) this.#respond(NO_BYTES)
-    this.#openBody()
+    const { hasHead } = this.#delivery
+    if (hasHead && this.#hasNoBody) this.#delivery.end()
     this.#drop()
-    const failure = (this.#hasHead ? networkError : headError)(error, this.#isSent)
-    if (this.#hasHead) this.#queue?.end(failure)
+    const failure = (hasHead ? networkError : headError)(error, this.#isSent)
+    if (hasHead) this.#delivery.fail(failure)
     else if (this.#isSent || failure.reason !== undefined || !this.#lease.replace()) this.#receiver.fail(failure)
   }
 
-  #takeHead(status: number, rawHeaders: Array<Buffer>, statusText: string): DirectResponse {
+  #headOf(status: number, rawHeaders: Array<Buffer>, statusText: string): Head {
     const { headers, setCookies } = fieldsOf(rawHeaders)
     const { httpVersion } = this.#lease.connection.tap.head
     const trailers = (): HeaderRecord | undefined => this.#trailers
-    this.#hasHead = true
     this.#endsWithConnection =
       headers["content-length"] === undefined && !/chunked$/i.test(headers["transfer-encoding"] ?? "")
-    return (this.#head = { status, statusText, httpVersion, headers, setCookies, body: NO_BYTES, trailers })
-  }
-
-  #respond(body: DirectResponse["body"]): void {
-    const head = this.#head
-    this.#head = undefined
-    if (head) this.#receiver.respond(Object.assign(head, { body }))
-  }
-
-  readonly #openBody = (): void => {
-    if (this.#head === undefined) return
-    const queue = (this.#queue = new ChunkQueue(() => this.#resume?.(), this.#cancel))
-    for (const chunk of this.#chunks.splice(0)) queue.push(chunk)
-    this.#respond(queue)
+    return { status, statusText, httpVersion, headers, setCookies, trailers }
   }
 
   #drop(): void {
@@ -199,8 +168,7 @@ export class Http1Exchange implements ResponseHandler {
 
   readonly #cancel = (): void => {
     if (this.#isOver) return
-    this.#head = undefined
     this.#drop()
-    this.#queue?.end(new TransportError({ code: "ECANCELED", message: "the body was given up", sent: true }))
+    this.#delivery.cancel()
   }
 }

@@ -1,88 +1,136 @@
+import { RecentMap } from "../../../rules/RecentMap.js"
 import type { PoolState } from "../../../schemas/ClientState.js"
-import type { Http1Connection } from "./Http1Connection.js"
+import type { TransportError } from "../../../schemas/TransportError.js"
+import type { PoolSettings } from "../options/pool.js"
+import { closedError, networkError } from "./errors.js"
+import { Group, type Link, type Ticket } from "./Group.js"
 
-interface Group {
-  readonly origin: string
-  /** The one that was used last is last. Taking it first lets the others time out after a burst. */
-  readonly idle: Array<Http1Connection>
-  readonly busy: Set<Http1Connection>
-  dialling: number
-}
+const HTTP1_KEYS_KEPT = 1000
 
-/** The open connections, by destination. A destination that has none is forgotten. */
+/** The open connections, by destination, and the requests that wait for one. A destination with neither is forgotten. */
 export class Pool {
-  isClosed = false
+  readonly #settings: PoolSettings
   readonly #groups = new Map<string, Group>()
+  /** The groups whose first waiter lacks room under a limit, in the order in which they came to. */
+  readonly #starved = new Set<Group>()
+  /** Destinations that chose HTTP/1.1, whose next requests need not wait to learn that again. */
+  readonly #choseHttp1 = new RecentMap<true>(HTTP1_KEYS_KEPT)
+  #isClosed = false
 
-  take(key: string): Http1Connection | undefined {
-    const group = this.#groups.get(key)
-    if (group === undefined) return undefined
-    for (let connection = group.idle.pop(); connection; connection = group.idle.pop()) {
-      if (connection.isUsable) {
-        group.busy.add(connection)
-        return connection
-      }
-      connection.close()
-    }
-    return undefined
+  constructor(settings: PoolSettings) {
+    this.#settings = settings
   }
 
-  /** Counts a dial. The function that it gives ends that, with the connection if there is one. */
-  dialling(key: string, origin: string): (connection?: Http1Connection) => void {
-    const group = this.#groups.get(key) ?? { origin, idle: [], busy: new Set(), dialling: 0 }
-    this.#groups.set(key, group)
-    group.dialling++
-    return (connection) => {
-      group.dialling--
-      if (connection) this.#adopt(key, group, connection)
-      else this.#tidy(key, group)
+  /** Gives the ticket a connection, now or later. If later, the result withdraws it. */
+  acquire(key: string, origin: string, ticket: Ticket): (() => void) | undefined {
+    if (this.#isClosed) {
+      ticket.fail(closedError(false))
+      return undefined
     }
-  }
-
-  release(key: string, connection: Http1Connection): void {
-    const group = this.#groups.get(key)
-    connection.handler = undefined
-    if (group?.busy.delete(connection) !== true) return
-    if (connection.isUsable && !this.isClosed) group.idle.push(connection)
-    else {
-      connection.close()
-      this.#tidy(key, group)
+    const group = this.#groups.get(key) ?? this.#newGroup(key, origin)
+    if (group.waiters.size === 0 && group.lend(ticket)) return undefined
+    group.waiters.add(ticket)
+    this.#changed(group)
+    return () => {
+      const control = group.dials.get(ticket)
+      if (!group.waiters.delete(ticket) && !group.dials.delete(ticket)) return
+      control?.abort()
+      this.#changed(group)
     }
   }
 
   state(): ReadonlyArray<PoolState> {
-    return [...this.#groups.values()].map(({ origin, idle, busy, dialling }) => ({
-      origin,
-      active: busy.size + dialling,
-      idle: idle.length
-    }))
+    const byOrigin = new Map<string, PoolState>()
+    for (const group of this.#groups.values()) {
+      const { origin, idleCount, size } = group
+      const { active = 0, idle = 0 } = byOrigin.get(origin) ?? {}
+      byOrigin.set(origin, { origin, active: active + size - idleCount, idle: idle + idleCount })
+    }
+    return [...byOrigin.values()]
   }
 
   closeIdle(): void {
-    for (const [key, group] of this.#groups) {
-      for (const connection of group.idle.splice(0)) connection.close()
-      this.#tidy(key, group)
-    }
+    for (const group of [...this.#groups.values()]) while (group.closeOldestIdle()) this.#changed(group)
   }
 
   close(): void {
-    this.isClosed = true
-    this.closeIdle()
-    for (const { busy } of this.#groups.values()) for (const connection of busy) connection.abort()
+    this.#isClosed = true
+    for (const group of [...this.#groups.values()]) group.close()
+    this.#groups.clear()
   }
 
-  #adopt(key: string, group: Group, connection: Http1Connection): void {
-    group.busy.add(connection)
-    connection.socket.once("close", () => {
-      // The oldest idle ones time out first, so the search is short.
-      const at = group.idle.indexOf(connection)
-      if (at !== -1) group.idle.splice(at, 1)
-      this.#tidy(key, group)
-    })
+  #newGroup(key: string, origin: string): Group {
+    const group: Group = new Group(key, origin, () => this.#changed(group))
+    this.#groups.set(key, group)
+    return group
   }
 
-  #tidy(key: string, group: Group): void {
-    const isEmpty = group.idle.length + group.busy.size + group.dialling === 0
-    if (isEmpty && this.#groups.get(key) === group) this.#groups.delete(key)
+  #changed(group: Group): void {
+    if (this.#isClosed) return
+    // What has come free goes to whoever has been without for longest, or a busy origin would keep it for good.
+    const [longest] = this.#starved
+    if (longest !== undefined && longest !== group) this.#serve(longest)
+    this.#serve(group)
+    if (group.size + group.waiters.size === 0 && this.#groups.get(group.key) === group) this.#groups.delete(group.key)
+    if (this.#starved.size === 0) return
+    for (const other of [...this.#starved]) if (other !== group) this.#serve(other)
+  }
+
+  #serve(group: Group): void {
+    if (group.isServing) return
+    group.isServing = true
+    let isStarved = false
+    for (const ticket of group.waiters) {
+      if (group.lend(ticket)) {
+        this.#starved.delete(group)
+        continue
+      }
+      const sharesDial = ticket.mayMultiplex && !this.#choseHttp1.get(group.key) && group.hasYoungDial
+      const hasRoom = !sharesDial && this.#makeRoom(group.origin, this.#settings.perOrigin)
+      if (hasRoom && this.#makeRoom(undefined, this.#settings.total)) {
+        this.#starved.delete(group)
+        this.#dial(group, ticket)
+        continue
+      }
+      isStarved = !sharesDial
+      break
+    }
+    if (isStarved) this.#starved.add(group)
+    else this.#starved.delete(group)
+    group.isServing = false
+  }
+
+  /** Whether there is room for one more connection to an origin, or in all. An idle one is closed for it. */
+  #makeRoom(origin: string | undefined, limit: number): boolean {
+    if (limit === Infinity) return true
+    const groups = [...this.#groups.values()].filter((group) => origin === undefined || group.origin === origin)
+    if (groups.reduce((count, { size }) => count + size, 0) < limit) return true
+    const emptied = groups.find((group) => group.closeOldestIdle())
+    if (emptied?.size === 0 && emptied.waiters.size === 0 && !emptied.isServing) this.#groups.delete(emptied.key)
+    return emptied !== undefined
+  }
+
+  #dial(group: Group, ticket: Ticket): void {
+    const control = group.startDial(ticket)
+    const opened = (link: Link): void => {
+      if (!group.dials.delete(ticket)) {
+        link.close()
+        return
+      }
+      if (ticket.mayMultiplex && link._tag !== "Http2") this.#choseHttp1.set(group.key, true)
+      else this.#choseHttp1.delete(group.key)
+      group.adopt(link, ticket)
+      this.#changed(group)
+    }
+    const failed = (error: TransportError): void => {
+      if (!group.dials.delete(ticket)) return
+      // Those who waited to share it would each meet the same failure in turn.
+      const wasShared = ticket.mayMultiplex && !this.#choseHttp1.get(group.key) && group.size === 0
+      const sharers = wasShared ? [...group.waiters] : []
+      for (const sharer of sharers) group.waiters.delete(sharer)
+      for (const each of [ticket, ...sharers]) each.fail(error)
+      this.#changed(group)
+    }
+    ticket.dial(control.signal).then(opened, (thrown: unknown) => failed(networkError(thrown, false)))
   }
 }

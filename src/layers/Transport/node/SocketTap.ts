@@ -18,13 +18,15 @@ export class SocketTap {
 
   constructor(socket: Socket, onReset: () => void) {
     this.#push = socket.push.bind(socket)
+    // A unix socket or a plain stream never has a peer address.
+    const isTcp = socket.localPort !== undefined
     socket.push = (chunk: Buffer | null): boolean => {
       if (chunk !== null) {
         const passed = this.head.pass(chunk)
         return passed === undefined || this.#push(passed)
       }
       // Node reports a reset that arrives along with data as a clean end. Only a reset leaves the socket with no peer.
-      if (!this.isHungUp && socket.remoteAddress === undefined) onReset()
+      if (isTcp && !this.isHungUp && socket.remoteAddress === undefined) onReset()
       this.isHungUp = this.#holdsEnd = true
       this.#passEnd()
       return false

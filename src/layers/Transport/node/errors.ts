@@ -44,8 +44,8 @@ export const handshakeError = (thrown: unknown): TransportError =>
 export const resetError = (): TransportError =>
   new TransportError({ code: "ECONNRESET", message: "the connection was reset", sent: true })
 
-export const protocolError = (message: string): TransportError =>
-  new TransportError({ code: "EPROTO", message, sent: true })
+export const protocolError = (message: string, sent = true): TransportError =>
+  new TransportError({ code: "EPROTO", message, sent })
 
 /** The failure of a response whose head was refused, which undici words as a closed connection or a short body. */
 export const headError = (thrown: unknown, sent: boolean): TransportError => {

@@ -3,6 +3,7 @@ import type { Loose } from "../../../schemas/Options.js"
 import * as read from "../../../schemas/settings/read.js"
 import { type AllowOptions, type AllowSettings, readAllow } from "./allow.js"
 import { type DnsOptions, type DnsSettings, readDns } from "./dns.js"
+import { type Http2Options, type Http2Settings, readHttp2 } from "./http2.js"
 import { type PoolOptions, type PoolSettings, readPool } from "./pool.js"
 import { cannotCheck, type ProxyOptions, type ProxySettings, readProxy, resolvesNames } from "./proxy.js"
 import { readTls, type TlsOptions } from "./tls.js"
@@ -17,6 +18,8 @@ export type TransportOptions = Loose<{
   /** A unix socket that takes every connection. The URL still gives the scheme, `Host` and the path. */
   socketPath: string
   pool: PoolOptions
+  /** `"prior-knowledge"` speaks it without asking, on `http:` too. Default: `true`, where the server offers it over TLS. */
+  http2: boolean | "prior-knowledge" | Http2Options
 }>
 
 export interface TransportSettings {
@@ -26,6 +29,7 @@ export interface TransportSettings {
   readonly allow: AllowSettings | undefined
   readonly socketPath: string | undefined
   readonly pool: PoolSettings
+  readonly http2: Http2Settings | false
 }
 
 const refuseConflicts = (settings: TransportSettings): TransportSettings => {
@@ -47,5 +51,6 @@ export const readTransportSettings = (options: Readonly<Record<string, unknown>>
     dns: readDns(options.dns ?? {}, "dns"),
     allow: readAllow(options.allow, "allow"),
     socketPath: options.socketPath === undefined ? undefined : read.text(options.socketPath, "socketPath"),
-    pool: readPool(options.pool ?? {}, "pool")
+    pool: readPool(options.pool ?? {}, "pool"),
+    http2: readHttp2(options.http2 ?? true, "http2")
   })

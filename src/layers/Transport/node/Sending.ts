@@ -1,0 +1,114 @@
+import type { Socket } from "node:net"
+import type { RecentMap } from "../../../rules/RecentMap.js"
+import type { HttpRequest } from "../../../schemas/HttpRequest.js"
+import type { TransportError } from "../../../schemas/TransportError.js"
+import type { Receiver } from "../../../services/DirectTransport.js"
+import type { Exchange } from "../../../services/Transport.js"
+import type { TransportSettings } from "../options/transportOptions.js"
+import type { Path } from "./connect/paths.js"
+import { sendExpectingContinue } from "./continueExchange.js"
+import { networkError } from "./errors.js"
+import type { Link, Ticket } from "./Group.js"
+import { Http1Connection } from "./Http1Connection.js"
+import { Http1Exchange } from "./Http1Exchange.js"
+import { type Refusal, sendOnHttp2 } from "./http2Exchange.js"
+import { takePushes } from "./http2Push.js"
+import { openSession } from "./Http2Session.js"
+import { expectsContinue } from "./messages.js"
+import type { Pool } from "./Pool.js"
+
+/** A server that refuses every stream is not asked for ever. */
+const MOST_REFUSALS = 3
+
+export interface Surroundings {
+  readonly settings: TransportSettings
+  readonly pool: Pool
+  /** The paths whose server has said that it needs HTTP/1.1, though it offered HTTP/2. */
+  readonly needsHttp1: RecentMap<true>
+}
+
+/** One request on its way through the pool: which protocols it may use, and how it is sent on each. */
+export class Sending implements Ticket {
+  mayMultiplex = false
+  readonly #around: Surroundings
+  readonly #path: Path
+  readonly #request: HttpRequest
+  readonly #exchange: Exchange
+  readonly #receiver: Receiver
+  #refusals = 0
+
+  constructor(around: Surroundings, path: Path, request: HttpRequest, exchange: Exchange, receiver: Receiver) {
+    this.#around = around
+    this.#path = path
+    this.#request = request
+    this.#exchange = exchange
+    this.#receiver = receiver
+  }
+
+  start(): void {
+    const { settings, pool, needsHttp1 } = this.#around
+    const { key, forwarding } = this.#path
+    const { backend } = this.#exchange
+    const couldMultiplex =
+      settings.http2 && !forwarding && (settings.http2.priorKnowledge || backend.startsWith("https:"))
+    this.mayMultiplex = couldMultiplex && this.#request.headers.upgrade === undefined && !needsHttp1.get(key)
+    // A request that cannot use every connection of its path has a group of its own.
+    const kind = expectsContinue(this.#request) ? " expect" : couldMultiplex && !this.mayMultiplex ? " http/1.1" : ""
+    this.#exchange.report("connecting")
+    const withdraw = pool.acquire(key + kind, backend, this)
+    if (withdraw) this.#exchange.onEnd(withdraw)
+  }
+
+  async dial(signal: AbortSignal): Promise<Link> {
+    const { http2, pool } = this.#around.settings
+    const { backend } = this.#exchange
+    const dialling = { signal, report: this.#exchange.report.bind(this.#exchange) }
+    const isCertain = this.mayMultiplex && http2 && http2.priorKnowledge
+    const alpn = isCertain ? ["h2"] : this.mayMultiplex ? ["h2", "http/1.1"] : ["http/1.1"]
+    const socket: Socket & { readonly alpnProtocol?: unknown } = await this.#path.open(alpn, dialling)
+    if (http2 && (isCertain || socket.alpnProtocol === "h2")) {
+      return openSession(backend, socket, { ...pool, ...http2 }, dialling, takePushes(http2))
+    }
+    if (!expectsContinue(this.#request)) return new Http1Connection(backend, socket, pool)
+    return { _tag: "Dedicated", socket, close: () => void socket.destroy() }
+  }
+
+  use(link: Link, isReused: boolean, release: (connection: Http1Connection) => void): void {
+    const [request, exchange, receiver] = [this.#request, this.#exchange, this.#receiver]
+    const { forwarding } = this.#path
+    const { continueTimeout } = this.#around.settings.pool
+    if (link._tag === "Http1") {
+      // A server may close an idle connection at any time. That costs the call nothing, as nothing was written.
+      const replace = (): boolean => {
+        if (isReused) this.start()
+        return isReused
+      }
+      new Http1Exchange(request, exchange, receiver, {
+        connection: link,
+        forwarding,
+        release: () => release(link),
+        replace
+      }).start()
+    } else if (link._tag === "Http2") {
+      sendOnHttp2(request, exchange, receiver, { session: link, continueTimeout, resend: (why) => this.#resend(why) })
+    } else {
+      try {
+        sendExpectingContinue(request, exchange, receiver, { socket: link.socket, forwarding, continueTimeout })
+      } catch (thrown) {
+        link.close()
+        receiver.fail(networkError(thrown, false))
+      }
+    }
+  }
+
+  fail(error: TransportError): void {
+    this.#receiver.fail(error)
+  }
+
+  #resend(why: Refusal): boolean {
+    if (why === "needs-http1") this.#around.needsHttp1.set(this.#path.key, true)
+    if ((why !== "goaway" && ++this.#refusals > MOST_REFUSALS) || !this.#exchange.rewind()) return false
+    this.start()
+    return true
+  }
+}

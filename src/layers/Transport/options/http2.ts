@@ -1,0 +1,38 @@
+import type { DurationInput } from "effect/Duration"
+import type { HttpResponse } from "../../../schemas/HttpResponse.js"
+import type { Loose } from "../../../schemas/Options.js"
+import * as read from "../../../schemas/settings/read.js"
+
+export type Http2Options = Loose<{
+  /** Speaks HTTP/2 without asking, on `http:` too. Default: `false`, so it is chosen by ALPN. */
+  priorKnowledge: boolean
+  /** How often a connection with open streams is pinged. gRPC servers take more for abuse. Default: 5 min. */
+  pingInterval: DurationInput
+  /** A connection that stays silent this long after a ping is closed. Default: 15 s. */
+  pingTimeout: DurationInput
+  /** Allows server push. It gets each same-origin response that was pushed, which has by then gone to the cache. */
+  onPush: (response: HttpResponse) => unknown
+}>
+
+export interface Http2Settings {
+  readonly priorKnowledge: boolean
+  readonly pingInterval: number
+  readonly pingTimeout: number
+  readonly onPush?: Http2Options["onPush"]
+}
+
+const DEFAULTS: Http2Settings = { priorKnowledge: false, pingInterval: 300_000, pingTimeout: 15_000 }
+
+const http2Fields = read.fields({
+  priorKnowledge: read.boolean,
+  pingInterval: read.duration,
+  pingTimeout: read.finiteDuration,
+  onPush: read.callback<NonNullable<Http2Options["onPush"]>>()
+})
+
+export const readHttp2: read.Reader<Http2Settings | false> = (value, name) => {
+  if (typeof value === "boolean") return value && DEFAULTS
+  if (value === "prior-knowledge") return { ...DEFAULTS, priorKnowledge: true }
+  if (!read.isRecord(value)) throw read.wrong(name, 'true, false, "prior-knowledge" or an object', value)
+  return { ...DEFAULTS, ...http2Fields(value, name) }
+}

@@ -1,0 +1,53 @@
+import * as Effect from "effect/Effect"
+import { filterHeaders } from "../../rules/headers.js"
+import { EMPTY_BODY } from "../../schemas/Body.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import type { Push } from "../../services/Transport.js"
+import { secretHeaders } from "../cache/Entries.js"
+import { detach } from "../runtime/detach.js"
+import { forkFrom } from "../runtime/fork.js"
+import { callOf, type Handler, type HopRequest, type Stage } from "../runtime/Trip.js"
+
+/** A push goes through the stages as a call of its own, whose transport already has the answer. */
+const accept = (parent: HopRequest, next: Handler<HopRequest>, push: Push): void => {
+  const { call, hop } = parent[TripKey]
+  const { retry, limits, cache } = call.settings
+  const request = detach(
+    parent,
+    {
+      retry: { ...retry, isOn: false, budget: false },
+      limits: { ...limits, isOn: false },
+      cache: { ...cache, mode: cache.mode === "no-store" ? "no-store" : "reload" },
+      hedge: false,
+      breaker: false,
+      dedupe: false,
+      attemptMiddleware: []
+    },
+    { ...call.route, transport: push.transport },
+    { ...hop, url: push.url, wasChallenged: true }
+  )
+  // Whose it is, the parent says, and not the server.
+  const [ours, theirs] = [secretHeaders(call, parent.headers), secretHeaders(call, push.headers)]
+  const headers = {
+    ...filterHeaders(push.headers, (name) => !theirs.includes(name) && name !== "host"),
+    ...filterHeaders(parent.headers, (name) => ours.includes(name))
+  }
+  Object.assign(request, { method: "GET", url: push.url, headers, body: EMPTY_BODY })
+  const received = Effect.map(
+    Effect.suspend(() => next(request)),
+    (response) => callOf(request).notify("onPush", push.onResponse, response)
+  )
+  forkFrom(call.fiber, Effect.ignore(received)).addObserver(push.onEnd)
+}
+
+/** Lets the transport hand over what a server pushes with a request. */
+export const pushes: Stage<HopRequest> = (next) => (request) => {
+  const { call, hop } = request[TripKey]
+  const secrets = secretHeaders(call, request.headers).map((name) => request.headers[name])
+  hop.pushes = {
+    origin: hop.origin,
+    caller: JSON.stringify([hop.identity, secrets]),
+    accept: (push) => accept(request, next, push)
+  }
+  return next(request)
+}
