@@ -31,10 +31,10 @@ export const httpServer = (listener: http.RequestListener, host = "127.0.0.1") =
   Effect.suspend(() => listening(http.createServer({ keepAliveTimeout: 60_000 }, listener), host))
 
 /** A TCP server on loopback that calls `answer` at the first bytes of each connection, and discards the rest. */
-export const rawServer = (answer: (socket: net.Socket) => unknown) =>
+export const rawServer = (answer: (socket: net.Socket, first: Buffer) => unknown) =>
   Effect.suspend(() =>
     listening(
-      net.createServer({ noDelay: true }, (socket) => socket.once("data", () => answer(socket))),
+      net.createServer({ noDelay: true }, (socket) => socket.once("data", (first) => answer(socket, first))),
       "127.0.0.1"
     )
   )
