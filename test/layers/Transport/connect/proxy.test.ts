@@ -35,6 +35,18 @@ describe("choosing a proxy", () => {
     })
   )
 
+  it.scopedLive("an error page that quotes the login is masked", () =>
+    Effect.gen(function* () {
+      const { url } = yield* httpServer(({ headers }, response) =>
+        response.writeHead(503).end(`sent ${encodeURIComponent(headers["proxy-authorization"]!)}, ${headers["x-exit"]}`)
+      )
+      const http = yield* liveClient({ proxy: { url: withLogin(url), headers: { "x-exit": "north-7" } } })
+      expect(yield* Effect.flip(http.get("http://a.test"))).toMatchObject({
+        reason: { body: "sent <redacted>, <redacted>" }
+      })
+    })
+  )
+
   it.scopedLive("a list takes turns", () =>
     Effect.gen(function* () {
       const { http, hosts } = yield* routed({ proxy: ["p.test:3128", new URL("http://q.test")] })

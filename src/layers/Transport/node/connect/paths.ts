@@ -4,7 +4,7 @@ import type * as Scope from "effect/Scope"
 import type { HeaderRecord } from "../../../../rules/headers.js"
 import { RecentMap } from "../../../../rules/RecentMap.js"
 import { bareHostname, portOf } from "../../../../rules/url.js"
-import type { HttpRequest } from "../../../../schemas/HttpRequest.js"
+import { type HttpRequest, TripKey } from "../../../../schemas/HttpRequest.js"
 import { resolvesNames } from "../../options/proxy.js"
 import type { TransportSettings } from "../../options/transportOptions.js"
 import type { Address, Dialling } from "./Dialling.js"
@@ -73,6 +73,8 @@ export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, 
       }
       // A forwarding proxy would drop an upgrade.
       if (proxy && !isSecure && !proxy.tunnel && request.headers.upgrade === undefined) {
+        // A proxy's error page may quote the request that it was sent.
+        request[TripKey].call.redactor.watch({ url: request.url, headers: proxy.secrets })
         const open: Path["open"] = (_, dialling) => openProxied(wire, proxy, undefined, dialling)
         return { key: `${key} forwarding`, forwarding: proxy.headers, open }
       }

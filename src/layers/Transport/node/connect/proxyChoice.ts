@@ -1,4 +1,5 @@
 import { createHmac, randomBytes } from "node:crypto"
+import type { HeaderRecord } from "../../../../rules/headers.js"
 import { noProxyMatcher } from "../../../../rules/hostPatterns.js"
 import { messageOf } from "../../../../rules/InputError.js"
 import { RecentMap } from "../../../../rules/RecentMap.js"
@@ -12,6 +13,8 @@ const URLS_KEPT = 100
 export interface ChosenProxy extends Proxy {
   /** Tells apart logins and headers, which may select an account or an exit, and gives neither away. */
   readonly key: string
+  /** The password and the headers' values, under names that a `Redactor` takes for secret. */
+  readonly secrets: HeaderRecord
 }
 
 export type ChooseProxy = (request: HttpRequest, backend: string) => ChosenProxy | undefined
@@ -20,7 +23,9 @@ let salt: Buffer | undefined
 
 const withKey = (proxy: Proxy): ChosenProxy => {
   const digest = createHmac("sha256", (salt ??= randomBytes(16))).update(JSON.stringify([proxy.login, proxy.headers]))
-  return { ...proxy, key: `${proxy.label}#${digest.digest("base64url").slice(0, 22)}` }
+  const values = [proxy.login?.[1] ?? "", ...Object.values(proxy.headers)]
+  const secrets = Object.fromEntries(values.map((value, index) => [`secret-${String(index)}`, value]))
+  return { ...proxy, secrets, key: `${proxy.label}#${digest.digest("base64url").slice(0, 22)}` }
 }
 
 const unusable = (message: string): TransportError =>
