@@ -42,7 +42,7 @@ describe("choosing a proxy", () => {
       )
       const http = yield* liveClient({ proxy: { url: withLogin(url), headers: { "x-exit": "north-7" } } })
       expect(yield* Effect.flip(http.get("http://a.test"))).toMatchObject({
-        reason: { body: "sent <redacted>, <redacted>" }
+        reason: { body: "sent REDACTED, REDACTED" }
       })
     })
   )
@@ -157,6 +157,16 @@ describe("tunnels", () => {
       yield* until(() => server.open.size === 0)
       expect(server.accepted()).toBe(1)
     })
+  )
+
+  it.scopedLive.each([{ http2: "prior-knowledge" }, { headers: { upgrade: "websocket" } }] as const)(
+    "%j needs a tunnel for http: too",
+    (options) =>
+      Effect.gen(function* () {
+        const { url } = yield* rawServer((socket) => socket.end("HTTP/1.1 403 No\r\n\r\n"))
+        const http = yield* liveClient({ proxy: url, ...options })
+        expect((yield* Effect.flip(http.get("http://a.test"))).message).toContain("refused CONNECT to a.test:80")
+      })
   )
 
   it.scopedLive("socks5h leaves the name to the proxy", () =>

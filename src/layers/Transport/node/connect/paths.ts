@@ -39,6 +39,7 @@ export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, 
     const { socketPath } = settings
     const guard = settings.allow && new Guard(settings.allow)
     const chooseProxy = socketPath === undefined ? proxyChooser(settings.proxy) : undefined
+    const mayForward = !(settings.http2 && settings.http2.priorKnowledge)
     const backends = new RecentMap<Address>(BACKENDS_KEPT)
 
     const reach = async (
@@ -71,8 +72,8 @@ export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, 
         guard.admit(addressOf(request.url), target, proxy)
         key = guard.keyFor(key, target)
       }
-      // A forwarding proxy would drop an upgrade.
-      if (proxy && !isSecure && !proxy.tunnel && request.headers.upgrade === undefined) {
+      // A forwarding proxy speaks HTTP/1.1, and would drop an upgrade.
+      if (proxy && mayForward && !isSecure && !proxy.tunnel && request.headers.upgrade === undefined) {
         // A proxy's error page may quote the request that it was sent.
         request[TripKey].call.redactor.watch({ url: request.url, headers: proxy.secrets })
         const open: Path["open"] = (_, dialling) => openProxied(wire, proxy, undefined, dialling)
