@@ -160,6 +160,11 @@ describeIf(locate("chromium") !== undefined, "apt-get install chromium", "a Vite
         defect: saying(`"${name}" cannot work in a browser`)
       })
     }
+    for (const [name, value] of Object.entries({ compress: "gzip", decompress: false })) {
+      expect(await run("get", "/", { [name]: value, body: name === "compress" ? "a" : undefined })).toMatchObject({
+        message: saying(`"${name}"`)
+      })
+    }
     expect(await run("jar")).toEqual({ defect: saying("CookieJar cannot work") })
     expect(await run("file")).toMatchObject({ message: saying("Body.file cannot work") })
     expect(await run("get", "/", { headers: { cookie: "a=1" } })).toMatchObject({ message: saying('header "cookie"') })

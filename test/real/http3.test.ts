@@ -84,6 +84,7 @@ describeWith(caddy(SITE), "HTTP/3 against caddy", (server) => {
       const calls = [
         http.request("PROPFIND", "/"),
         http.get("/", { body: "a" }),
+        http.get("/", { decompress: false }),
         http.get("/", { headers: { "x-empty": "" } }),
         http.get("/", { headers: { "x-latin": "é" } }),
         http.post("/", { body: Stream.make(Buffer.from("a")) })
@@ -150,8 +151,10 @@ describeWith(caddy(SITE), "HTTP/3 against caddy", (server) => {
       const wall = yield* firewall(server().port)
       vi.stubEnv("HTTPS_PROXY", `http://127.0.0.1:${yield* Effect.promise(freePort)}`)
       for (const name of ["NO_PROXY", "no_proxy"]) vi.stubEnv(name, "")
-      yield* Effect.ignore((yield* clientAt(wall.port)).get("/", { retry: false }))
-      expect(wall.packets).toBe(0)
+      const error = yield* Effect.flip((yield* clientAt(wall.port)).get("/", { retry: false }))
+      expect([error.sent, wall.packets]).toEqual([false, 0])
+      vi.stubEnv("NO_PROXY", "127.0.0.1")
+      expect((yield* (yield* clientAt(wall.port)).get("/")).httpVersion).toBe("3")
     })
   )
 

@@ -19,6 +19,7 @@ import { fitsHttp3 } from "./http3/fitness.js"
 import { Paths } from "./http3/Paths.js"
 import { speaksQuic } from "./http3/probe.js"
 import { sendOverQuic } from "./http3/send.js"
+import { proxyChooser } from "./node/connect/proxyChoice.js"
 import { makeNodeTransport } from "./node/nodeTransport.js"
 import type { PoolOptions } from "./options/pool.js"
 import { readTransportSettings } from "./options/transportOptions.js"
@@ -34,8 +35,6 @@ export type Options = Loose<{
 
 const readOptions = read.fields({ probeTimeout: read.finiteDuration, stayOnTcp: read.duration, pool: read.record })
 
-const PROXY_VARIABLES = ["HTTPS_PROXY", "https_proxy", "ALL_PROXY", "all_proxy"]
-
 const nowOf = (request: HttpRequest): number => request[TripKey].call.now()
 
 /** HTTP/3 where it gets through, and the default transport where it does not. */
@@ -44,9 +43,7 @@ export const make = (options: Options = {}): Effect.Effect<TransportService, nev
     const { probeTimeout = 500, stayOnTcp = 300_000, pool } = readOptions(options, "Http3Transport")
     const tcp = yield* makeNodeTransport(readTransportSettings({ pool }))
     const overTcp = dispatchOf(tcp) as Dispatch
-    // QUIC cannot go through a proxy, and must not go around one.
-    if (PROXY_VARIABLES.some((name) => process.env[name])) return tcp
-
+    const chooseProxy = proxyChooser(undefined)
     const paths = new Paths((url) => speaksQuic(url, probeTimeout), stayOnTcp)
     let client: Impit | undefined
 
@@ -92,7 +89,7 @@ export const make = (options: Options = {}): Effect.Effect<TransportService, nev
       const go = (isQuic: boolean): void => {
         if (!isOver) (isQuic ? overQuic : overTcp)(request, exchange, receiver)
       }
-      const isQuic = fitsHttp3(request, exchange) && paths.isQuic(request.url, nowOf(request))
+      const isQuic = fitsHttp3(request, exchange, chooseProxy) && paths.isQuic(request.url, nowOf(request))
       if (typeof isQuic === "boolean") return go(isQuic)
       exchange.onEnd(() => (isOver = true))
       exchange.report("connecting")

@@ -1,6 +1,8 @@
+import { callOf, type CallRequest } from "../../pipeline/runtime/Trip.js"
 import { codingsToUndo } from "../../rules/contentCoding.js"
 import type { HeaderRecord } from "../../rules/headers.js"
 import type { ByteSource } from "../../schemas/ByteSource.js"
+import type { HttpRequest } from "../../schemas/HttpRequest.js"
 import { TransportError } from "../../schemas/TransportError.js"
 
 /** A request's body as a web stream. It reads nothing ahead, and `abandon` makes it fail instead of end. */
@@ -52,6 +54,12 @@ export const sourceOfStream = (
       reader.cancel().catch(() => undefined)
     }
   }
+}
+
+/** Whether the call's `decompress` option needs the body as it came, which `fetch` and its likes never give. */
+export const needsCodedBytes = (request: HttpRequest): boolean => {
+  const { isOn, dictionaries } = callOf(request as CallRequest).settings.decompress
+  return !isOn || dictionaries.length > 0
 }
 
 /** An `Accept-Encoding` without the codings for which it could not be told whether they had been undone. */

@@ -29,6 +29,7 @@ describe("FetchTransport", () => {
     [Http.get("https://a.test/", { body: "a" }), "body with GET"],
     [Http.get("https://a.test/", { headers: { host: "b.test" } }), '"host"'],
     [Http.get("https://a.test/", { headers: { upgrade: "echo" } }), '"upgrade"'],
+    [Http.get("https://a.test/", { decompress: false }), '"decompress"'],
     [Http.request("TRACE", "https://a.test/"), "TRACE"]
   ] as const)("refuses by name what fetch cannot send (%#)", ([call, name]) =>
     Effect.gen(function* () {

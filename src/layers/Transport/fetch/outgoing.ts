@@ -2,7 +2,7 @@ import { messageOf } from "../../../rules/InputError.js"
 import { isHttp, originOf } from "../../../rules/url.js"
 import type { HttpRequest } from "../../../schemas/HttpRequest.js"
 import type { Exchange } from "../../../services/Transport.js"
-import { acceptingOnly } from "../webBodies.js"
+import { acceptingOnly, needsCodedBytes } from "../webBodies.js"
 import { refusal } from "./errors.js"
 
 /** What every `fetch` undoes. Only some undo zstd, and none says whether it has. */
@@ -25,6 +25,7 @@ export const headersOf = (request: HttpRequest, exchange: Exchange, isInPage: bo
   if (exchange.body !== undefined && (method === "GET" || method === "HEAD")) {
     throw refusal(`fetch cannot send a body with ${method}`)
   }
+  if (needsCodedBytes(request)) throw refusal('option "decompress" cannot work with fetch, which undoes codings itself')
   let kept: Headers
   try {
     kept = new Request(request.url, { method, ...(isInPage && { headers }) }).headers
