@@ -22,7 +22,7 @@ route @to {
 handle_errors {
   abort
 }
-respond "{http.request.proto}"`
+respond "{http.request.proto}{http.request.body}"`
 
 const PATIENT = { probeTimeout: "1500 millis" } as const
 
@@ -74,7 +74,7 @@ describeWith(caddy(SITE), "HTTP/3 against caddy", (server) => {
     Effect.gen(function* () {
       const http = yield* clientAt(server().port)
       const seen = Effect.flatMap(http.post("/", { json: {} }), ({ text }) => text)
-      expect(new Set(yield* Effect.replicateEffect(seen, 20, { concurrency: 20 }))).toEqual(new Set(["HTTP/3.0"]))
+      expect(new Set(yield* Effect.replicateEffect(seen, 20, { concurrency: 20 }))).toEqual(new Set(["HTTP/3.0{}"]))
     })
   )
 

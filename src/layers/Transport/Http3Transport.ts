@@ -72,7 +72,10 @@ export const make = (options: Options = {}): Effect.Effect<TransportService, nev
         (thrown: unknown) => {
           if (!isWaiting) return
           isWaiting = false
-          if (thrown instanceof TransportError) return receiver.fail(thrown)
+          if (thrown instanceof TransportError) {
+            receiver.fail(thrown)
+            return
+          }
           const isUnsent = isHandshakeFailure(thrown)
           if (isUnsent) paths.avoid(url, nowOf(request))
           else distrust()
@@ -90,7 +93,10 @@ export const make = (options: Options = {}): Effect.Effect<TransportService, nev
         if (!isOver) (isQuic ? overQuic : overTcp)(request, exchange, receiver)
       }
       const isQuic = fitsHttp3(request, exchange, chooseProxy) && paths.isQuic(request.url, nowOf(request))
-      if (typeof isQuic === "boolean") return go(isQuic)
+      if (typeof isQuic === "boolean") {
+        go(isQuic)
+        return
+      }
       exchange.onEnd(() => (isOver = true))
       exchange.report("connecting")
       isQuic.then(go).catch((thrown: unknown) => receiver.fail(quicError(thrown)))

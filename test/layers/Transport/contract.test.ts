@@ -8,3 +8,5 @@ transportContract("fetch", {
   transport: FetchTransport.layer(),
   lacks: ["connectLimit", "trailers", "cutCoding"]
 })
+
+transportContract("HTTP/2", { httpVersion: "2", options: { http2: "prior-knowledge" }, server: "http2" })
