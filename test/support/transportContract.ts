@@ -103,7 +103,7 @@ export const transportContract = (name: string, subject: Subject) => {
       Effect.gen(function* () {
         const { client } = yield* setUp(async (request, response) => {
           const body = Buffer.concat(await request.toArray())
-          response.setHeader("x-length", request.headers["content-length"] ?? "none").end(body)
+          response.writeHead(200, { "x-length": request.headers["content-length"] ?? "none" }).end(body)
         })
         const roundTrip = (size: number) =>
           Effect.gen(function* () {
@@ -134,7 +134,7 @@ export const transportContract = (name: string, subject: Subject) => {
         }
         const { client } = yield* setUp(({ headers }, response) => {
           const coding = headers["x-coding"] as keyof typeof bodies
-          response.setHeader("content-encoding", coding).end(bodies[coding])
+          response.writeHead(200, { "content-encoding": coding }).end(bodies[coding])
         })
         for (const coding of Object.keys(bodies)) {
           expect(yield* (yield* client.get("/", { headers: { "x-coding": coding } })).text).toBe("hello")
@@ -165,7 +165,7 @@ export const transportContract = (name: string, subject: Subject) => {
     it.scoped("gives trailers, and a slow reader every byte before them", () =>
       Effect.gen(function* () {
         const { client } = yield* setUp((_, response) => {
-          response.setHeader("trailer", "sum").write("a".repeat(1_000_000))
+          response.writeHead(200, { trailer: "sum" }).write("a".repeat(1_000_000))
           response.addTrailers({ sum: "7" })
           response.end()
         })
@@ -313,7 +313,9 @@ export const transportContract = (name: string, subject: Subject) => {
     it.scoped.each(has("cutCoding") ? ["broken", "cut"] : ["broken"])("fails a %s coding with Decode", (kind) =>
       Effect.gen(function* () {
         const body = kind === "cut" ? gzipSync(randomBytes(1000)).subarray(0, 500) : Buffer.from("not gzip at all")
-        const { client } = yield* setUp((_, response) => response.setHeader("content-encoding", "gzip").end(body))
+        const { client } = yield* setUp((_, response) =>
+          response.writeHead(200, { "content-encoding": "gzip" }).end(body)
+        )
         expect(yield* Effect.flip(client.get("/"))).toMatchObject({ transient: false, reason: { _tag: "Decode" } })
       })
     )
