@@ -43,10 +43,10 @@ export const clients = {
     label: "effect-courier (defaults, Schema)",
     async open(job) {
       const { Effect, Schema } = await import("effect")
-      const { Http, HttpLive } = await import("effect-courier")
+      const { Courier, Http } = await import("effect-courier")
       const schema = schemas(Schema)[job.document]
       const call = (http) => () => http.request(job.method, job.url, { schema, json: jsonOf(job) })
-      return inFibers(job, HttpLive, Effect.map(Http, call))
+      return inFibers(job, Courier.layer({ tls: job.ca && { ca: job.ca } }), Effect.map(Http, call))
     }
   },
 
@@ -54,7 +54,7 @@ export const clients = {
     label: "undici.request (bare)",
     async open(job) {
       const { Agent, request } = await import("undici")
-      const dispatcher = new Agent()
+      const dispatcher = new Agent({ connect: { ca: job.ca }, allowH2: job.isHttp2 })
       return inPromises(job, async () => (await request(job.url, { dispatcher, ...undiciOptions(job) })).body.json())
     }
   },
@@ -63,7 +63,10 @@ export const clients = {
     label: "undici (retry, redirect, timeout)",
     async open(job) {
       const { Agent, interceptors, request } = await import("undici")
-      const dispatcher = new Agent().compose(interceptors.redirect({ maxRedirections: 10 }), interceptors.retry())
+      const dispatcher = new Agent({ connect: { ca: job.ca }, allowH2: job.isHttp2 }).compose(
+        interceptors.redirect({ maxRedirections: 10 }),
+        interceptors.retry()
+      )
       return inPromises(job, async () => {
         const signal = AbortSignal.timeout(TIMEOUT_MS)
         return (await request(job.url, { dispatcher, signal, ...undiciOptions(job) })).body.json()
@@ -95,7 +98,11 @@ export const clients = {
     label: "got (retry, timeout)",
     async open(job) {
       const { default: got } = await import("got")
-      const client = got.extend({ timeout: { request: TIMEOUT_MS } })
+      const client = got.extend({
+        timeout: { request: TIMEOUT_MS },
+        https: { certificateAuthority: job.ca },
+        http2: job.isHttp2 === true
+      })
       return inPromises(job, () => client(job.url, { method: job.method, json: jsonOf(job) }).json())
     }
   },

@@ -2,9 +2,9 @@ import { fork } from "node:child_process"
 
 const ROUNDS = 5
 
-/** Starts a process that answers each message with one. Nothing is inherited, so no proxy variable applies. */
+/** Starts a process that answers each message with one. Only PATH is inherited, so no proxy variable applies. */
 export const start = async (file, argument, execArgv = []) => {
-  const child = fork(file, [JSON.stringify(argument ?? {})], { env: {}, execArgv })
+  const child = fork(file, [JSON.stringify(argument ?? {})], { env: { PATH: process.env.PATH }, execArgv })
   const died = new Promise((_, reject) => child.once("exit", (code) => reject(new Error(`${file} ended with ${code}`))))
   const next = () => Promise.race([new Promise((resolve) => child.once("message", resolve)), died])
   const ready = await next()

@@ -1,4 +1,5 @@
 import { writeFile } from "node:fs/promises"
+import { userInfo } from "node:os"
 import { join } from "node:path"
 import type { Certificate } from "./certificates.js"
 import { locate, type Place, type Program } from "./program.js"
@@ -7,6 +8,8 @@ interface Site<More> {
   /** The inside of the `http` block. One server must listen on `127.0.0.1:${port}`. */
   readonly http: string
   readonly more?: More
+  /** Runs a master and a worker, so that SIGHUP reloads. */
+  readonly reloads?: boolean
 }
 
 export const nginx = <More>(site: (place: Place) => Site<More> | Promise<Site<More>>): Program<More> => ({
@@ -14,11 +17,11 @@ export const nginx = <More>(site: (place: Place) => Site<More> | Promise<Site<Mo
   install: "apt-get install nginx openssl",
   isComplete: () => locate("openssl") !== undefined,
   prepare: async (place) => {
-    const { http, more } = await site(place)
+    const { http, more, reloads } = await site(place)
     const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path t;`)
     await writeFile(
       join(place.dir, "nginx.conf"),
-      `daemon off; master_process off; pid nginx.pid; events {}
+      `daemon off; ${reloads ? `user ${userInfo().username};` : "master_process off;"} pid nginx.pid; events {}
        http { access_log off; ${temporary.join(" ")} ${http} }`
     )
     return { args: ["-p", place.dir, "-c", "nginx.conf", "-e", "stderr"], more }
