@@ -47,6 +47,11 @@ describeWith(site, "nginx", (server) => {
       expect(yield* text(`${origin()}/connection`)).toBe(yield* text(`${origin()}/connection`))
     })
 
+    test(`${scheme}: keeps its connections under load`, function* () {
+      const connections = yield* Effect.replicateEffect(text(`${origin()}/connection`), 400, { concurrency: 10 })
+      expect(new Set(connections).size).toBeLessThanOrEqual(10)
+    })
+
     test(`${scheme}: moves on when the server ends a connection`, function* () {
       const responses = yield* Effect.replicateEffect(Http.post(`${origin()}/brief`, { retry: false }), 6)
       expect(new Set(yield* Effect.forEach(responses, (response) => response.text)).size).toBe(3)

@@ -6,6 +6,12 @@ import { SocketTap } from "./SocketTap.js"
 
 export const MAX_HEADER_BYTES = 64 * 1024
 
+/**
+ * With this much unwritten after a response, the server has answered early and stopped reading. Less means nothing:
+ * TLS reports a write as done a turn late, and a near server answers before that.
+ */
+const STALLED_WRITE_BYTES = 64 * 1024
+
 /** What undici calls back. It has a newer form too, which costs a controller and a second parse of the headers. */
 export interface ResponseHandler {
   onConnect(abort: (error: Error) => void): void
@@ -62,7 +68,7 @@ export class Http1Connection {
   }
 
   get isUsable(): boolean {
-    return !this.socket.destroyed && !this.tap.isHungUp && this.socket.writableLength === 0
+    return !this.socket.destroyed && !this.tap.isHungUp && this.socket.writableLength < STALLED_WRITE_BYTES
   }
 
   send({ method, path, headers, body, upgrade }: Outgoing, handler: ResponseHandler): void {
