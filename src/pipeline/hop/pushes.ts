@@ -11,13 +11,15 @@ import { callOf, type Handler, type HopRequest, type Stage } from "../runtime/Tr
 /** A push goes through the stages as a call of its own, whose transport already has the answer. */
 const accept = (parent: HopRequest, next: Handler<HopRequest>, push: Push): void => {
   const { call, hop } = parent[TripKey]
-  const { retry, limits, cache } = call.settings
+  const { retry, limits, cache, attemptMiddleware } = call.settings
+  // An `attemptMiddleware` may have said who is calling, which the cache's key cannot know of.
+  const isStored = cache.mode !== "no-store" && attemptMiddleware.length === 0
   const request = detach(
     parent,
     {
       retry: { ...retry, isOn: false, budget: false },
       limits: { ...limits, isOn: false },
-      cache: { ...cache, mode: cache.mode === "no-store" ? "no-store" : "reload" },
+      cache: { ...cache, mode: isStored ? "reload" : "no-store" },
       hedge: false,
       breaker: false,
       dedupe: false,

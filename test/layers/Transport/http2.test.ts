@@ -1,6 +1,6 @@
 import { describe, expect, it } from "@effect/vitest"
 import { Context, Effect, Fiber, Layer, Stream } from "effect"
-import { Courier, Http, type HttpResponse, MemoryCache } from "effect-courier"
+import { Courier, Http, HttpRequest, type HttpResponse, MemoryCache } from "effect-courier"
 import { once } from "node:events"
 import * as http2 from "node:http2"
 import * as net from "node:net"
@@ -359,4 +359,36 @@ describe("Expect: 100-continue", () => {
       })
     )
   }
+})
+
+describe("what must not be trusted", () => {
+  for (const code of [NGHTTP2_REFUSED_STREAM, http2.constants.NGHTTP2_HTTP_1_1_REQUIRED]) {
+    it.scopedLive(`a GOAWAY with code ${code} does not make a POST that it accepted look refused`, () =>
+      Effect.gen(function* () {
+        let posts = 0
+        const { url, sockets } = yield* h2Server((stream) => (posts++, stream.session!.goaway(code, stream.id)))
+        const error = yield* Effect.flip((yield* h2Client()).post(url, { body: "charge" }))
+        expect([error.sent, posts, sockets.length]).toEqual([true, 1, 1])
+      })
+    )
+  }
+
+  it.scopedLive("a push for a caller whom an attemptMiddleware named is not stored for all", () =>
+    Effect.gen(function* () {
+      const { url } = yield* h2Server((stream, headers) => {
+        if (headers[":path"] === "/") {
+          stream.pushStream({ ":path": "/me" }, (_, pushed) => ok(pushed, "alice", { "cache-control": "max-age=60" }))
+        }
+        ok(stream, "nobody")
+      })
+      let pushes = 0
+      const client = Courier.layer({ baseUrl: url, http2: { priorKnowledge: true, onPush: () => pushes++ } })
+      const http = Context.get(yield* Layer.build(Layer.provide(client, MemoryCache.layer())), Http)
+      yield* http.get("/", {
+        attemptMiddleware: (next) => (request) => next(HttpRequest.setHeader(request, "authorization", "alice"))
+      })
+      yield* until(() => pushes > 0)
+      expect(yield* textOf(http.get("/me"))).toBe("nobody")
+    })
+  )
 })

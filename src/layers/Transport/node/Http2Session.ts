@@ -34,6 +34,7 @@ export class Http2Session {
   readonly users = new Set<SessionUser>()
   /** From a GOAWAY: streams with a higher id were not processed. */
   lastAccepted = Infinity
+  goawayCode: number | undefined
   /** Called when it has room for another stream, or has closed. */
   onChange: () => void = () => undefined
   readonly #socket: Socket
@@ -63,7 +64,8 @@ export class Http2Session {
       this.#limit = maxConcurrentStreams
       this.onChange()
     })
-    session.on("goaway", (_, lastAccepted) => {
+    session.on("goaway", (code, lastAccepted) => {
+      this.goawayCode = code
       this.lastAccepted = lastAccepted
       this.#isRetired = true
     })

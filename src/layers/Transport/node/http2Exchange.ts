@@ -38,9 +38,12 @@ const headersOf = ({ method, url, headers }: HttpRequest, { backend, size }: Exc
   return fields
 }
 
-const refusalOf = (stream: ClientHttp2Stream, { lastAccepted }: Http2Session): Refusal | undefined => {
+const refusalOf = (stream: ClientHttp2Stream, { lastAccepted, goawayCode }: Http2Session): Refusal | undefined => {
+  const wasLeftOut = (stream.id ?? Infinity) > lastAccepted
+  // Node gives a GOAWAY's code to every stream, and so also to those that the server accepted.
+  if (!wasLeftOut && stream.rstCode === goawayCode) return undefined
   if (stream.rstCode === HTTP_1_1_REQUIRED) return "needs-http1"
-  if ((stream.id ?? Infinity) > lastAccepted) return lastAccepted > 0 ? "goaway" : "refused"
+  if (wasLeftOut) return lastAccepted > 0 ? "goaway" : "refused"
   return stream.rstCode === REFUSED_STREAM ? "refused" : undefined
 }
 
