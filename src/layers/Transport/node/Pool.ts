@@ -11,7 +11,8 @@ const HTTP1_KEYS_KEPT = 1000
 export class Pool {
   readonly #settings: PoolSettings
   readonly #groups = new Map<string, Group>()
-  /** The groups whose first waiter lacks room under a limit, in the order in which they came to. */
+  readonly #byOrigin = new Map<string, Set<Group>>()
+  /** The groups whose first waiter lacks room under the total limit, in the order in which they came to. */
   readonly #starved = new Set<Group>()
   /** Destinations that chose HTTP/1.1, whose next requests need not wait to learn that again. */
   readonly #choseHttp1 = new RecentMap<true>(HTTP1_KEYS_KEPT)
@@ -57,12 +58,22 @@ export class Pool {
     this.#isClosed = true
     for (const group of [...this.#groups.values()]) group.close()
     this.#groups.clear()
+    this.#byOrigin.clear()
   }
 
   #newGroup(key: string, origin: string): Group {
     const group: Group = new Group(key, origin, () => this.#changed(group))
     this.#groups.set(key, group)
+    this.#byOrigin.set(origin, (this.#byOrigin.get(origin) ?? new Set<Group>()).add(group))
     return group
+  }
+
+  #forgetIfEmpty(group: Group): void {
+    if (group.size + group.waiters.size > 0 || group.isServing || this.#groups.get(group.key) !== group) return
+    this.#groups.delete(group.key)
+    const siblings = this.#byOrigin.get(group.origin)
+    siblings?.delete(group)
+    if (siblings?.size === 0) this.#byOrigin.delete(group.origin)
   }
 
   #changed(group: Group): void {
@@ -70,10 +81,15 @@ export class Pool {
     // What has come free goes to whoever has been without for longest, or a busy origin would keep it for good.
     const [longest] = this.#starved
     if (longest !== undefined && longest !== group) this.#serve(longest)
+    if (this.#settings.perOrigin !== Infinity) {
+      for (const other of this.#byOrigin.get(group.origin) ?? []) if (other !== group) this.#serve(other)
+    }
     this.#serve(group)
-    if (group.size + group.waiters.size === 0 && this.#groups.get(group.key) === group) this.#groups.delete(group.key)
-    if (this.#starved.size === 0) return
-    for (const other of [...this.#starved]) if (other !== group) this.#serve(other)
+    // They all lack the same room, so none after the first that finds none would find any.
+    for (const other of this.#starved) {
+      this.#serve(other)
+      if (this.#starved.has(other)) break
+    }
   }
 
   #serve(group: Group): void {
@@ -81,32 +97,28 @@ export class Pool {
     group.isServing = true
     let isStarved = false
     for (const ticket of group.waiters) {
-      if (group.lend(ticket)) {
-        this.#starved.delete(group)
-        continue
-      }
-      const sharesDial = ticket.mayMultiplex && !this.#choseHttp1.get(group.key) && group.hasYoungDial
-      const hasRoom = !sharesDial && this.#makeRoom(group.origin, this.#settings.perOrigin)
-      if (hasRoom && this.#makeRoom(undefined, this.#settings.total)) {
-        this.#starved.delete(group)
+      if (!group.lend(ticket)) {
+        if (ticket.mayMultiplex && !this.#choseHttp1.get(group.key) && group.hasYoungDial) break
+        if (!this.#makeRoom(group.origin, this.#settings.perOrigin)) break
+        isStarved = !this.#makeRoom(undefined, this.#settings.total)
+        if (isStarved) break
         this.#dial(group, ticket)
-        continue
       }
-      isStarved = !sharesDial
-      break
+      this.#starved.delete(group)
     }
     if (isStarved) this.#starved.add(group)
     else this.#starved.delete(group)
     group.isServing = false
+    this.#forgetIfEmpty(group)
   }
 
   /** Whether there is room for one more connection to an origin, or in all. An idle one is closed for it. */
   #makeRoom(origin: string | undefined, limit: number): boolean {
     if (limit === Infinity) return true
-    const groups = [...this.#groups.values()].filter((group) => origin === undefined || group.origin === origin)
+    const groups = [...(origin === undefined ? this.#groups.values() : (this.#byOrigin.get(origin) ?? []))]
     if (groups.reduce((count, { size }) => count + size, 0) < limit) return true
-    const emptied = groups.find((group) => group.closeOldestIdle())
-    if (emptied?.size === 0 && emptied.waiters.size === 0 && !emptied.isServing) this.#groups.delete(emptied.key)
+    const emptied = groups.find((group) => group.size > 0 && group.closeOldestIdle())
+    if (emptied) this.#forgetIfEmpty(emptied)
     return emptied !== undefined
   }
 
