@@ -13,6 +13,9 @@ import { Slots } from "./Slots.js"
 
 /** The most of its remaining time that a call spends on one question to the store. */
 const SHARE_OF_DEADLINE = 0.25
+const IN_IDENTITY = new Set(["authorization", "cookie"])
+/** Each one doubles the deletions that a write costs. */
+const MOST_OPTIONAL_SECRETS = 4
 const NONE: ReadonlyArray<Stored> = []
 
 /** The headers that may say who is calling, whatever their name. */
@@ -31,12 +34,21 @@ export class Entries {
     this.digest = digest
   }
 
-  keyOf(request: HopRequest, href: string): string {
-    const { call, hop } = request[TripKey]
+  keyOf(request: HopRequest, href: string, secrets = secretHeaders(callOf(request), request.headers)): string {
     const { headers } = request
-    let text = `${href}\n${headers.host ?? ""}\n${hop.identity}`
-    for (const name of secretHeaders(call, headers).toSorted()) text += `\n${name}:${headers[name] ?? ""}`
+    let text = `${href}\n${headers.host ?? ""}\n${request[TripKey].hop.identity}`
+    for (const name of secrets.toSorted()) text += `\n${name}:${headers[name] ?? ""}`
     return `${String(ENTRY_VERSION)}-${this.digest(text)}`
+  }
+
+  /** A write often carries a secret that the same caller's reads do not, such as a CSRF token. */
+  keysChangedBy(request: HopRequest, href: string): ReadonlyArray<string> {
+    const secrets = secretHeaders(callOf(request), request.headers)
+    let subsets: Array<ReadonlyArray<string>> = [secrets]
+    for (const name of secrets.filter((each) => !IN_IDENTITY.has(each)).slice(0, MOST_OPTIONAL_SECRETS)) {
+      subsets = subsets.flatMap((names) => [names, names.filter((other) => other !== name)])
+    }
+    return subsets.map((names) => this.keyOf(request, href, names))
   }
 
   read(request: HopRequest, key: string): Effect.Effect<ReadonlyArray<Stored>> {

@@ -62,9 +62,11 @@ export class Lookup {
   readonly policy: CachePolicy
   readonly asked: Directives
   readonly entries: Entries
-  variants: ReadonlyArray<Stored> = []
   /** The request's headers as the server will see them, as far as is known here. */
   headers: HeaderRecord
+  #variants: ReadonlyArray<Stored> = []
+  readonly #generation: number
+  readonly #writtenBefore: Stored | undefined
 
   /** Whoever makes one must `end` it. */
   constructor(entries: Entries, request: HopRequest, key: string, policy: CachePolicy) {
@@ -75,6 +77,22 @@ export class Lookup {
     this.slot = entries.slots.enter(key)
     this.asked = requestDirectives(request.headers)
     this.headers = request.headers
+    this.#generation = this.slot.generation
+    this.#writtenBefore = this.slot.written
+  }
+
+  /** What the store held, until the entry is invalidated. */
+  get variants(): ReadonlyArray<Stored> {
+    return this.#generation === this.slot.generation ? this.#variants : []
+  }
+
+  set variants(read: ReadonlyArray<Stored>) {
+    this.#variants = read
+  }
+
+  /** What another call has fetched too lately for the store to have shown it. */
+  get #latest(): Stored | undefined {
+    return this.slot.latest === this.#writtenBefore ? undefined : this.slot.latest
   }
 
   end(): void {
@@ -88,7 +106,7 @@ export class Lookup {
       matchesVariant(stored, this.headers, this.entries.digest) &&
       stored.body.length <= (settings.maxBodyBytes.limit ?? DEFAULT_MAX_BODY_BYTES) &&
       (stored.hasBody || willFollow(settings, stored))
-    const { latest } = this.slot
+    const latest = this.#latest
     return latest && fits(latest) ? latest : this.variants.find(fits)
   }
 
@@ -150,14 +168,22 @@ export class Lookup {
     if (generation !== this.slot.generation) return Effect.succeed(undefined)
     if (ttlMs === undefined) return Effect.as(this.entries.remove(this.request, this.key), undefined)
     let olderBytes = 0
-    const older = [this.slot.latest ?? [], this.variants]
+    const older = [this.#latest ?? [], this.variants]
       .flat()
       .filter((other) => !matchesVariant(other, this.headers, this.entries.digest) && !isSameVariant(other, stored))
       .filter((other, at, all) => all.findIndex((first) => isSameVariant(first, other)) === at)
       .filter((other, at) => at < MOST_VARIANTS - 1 && (olderBytes += other.body.length) <= MOST_OLDER_BYTES)
     const longestMs = Math.max(ttlMs, ...older.map((other) => keepFor(other, this.policy, now) ?? 0))
     this.slot.latest = stored
-    return Effect.as(this.entries.write(this.request, this.key, [stored, ...older], longestMs), stored)
+    return Effect.map(this.entries.write(this.request, this.key, [stored, ...older], longestMs), () => {
+      if (this.slot.latest === stored) this.slot.written = stored
+      return stored
+    })
+  }
+
+  /** Whether the response is to the caller and the URL that the key stands for. */
+  isOwn(response: ResponseValue): boolean {
+    return this.#sentHeaders(response) !== undefined
   }
 
   /**
@@ -169,7 +195,8 @@ export class Lookup {
     const { unsigned = this.request } = response[NotesKey]
     if (call.settings.attemptMiddleware.length > 0) {
       const isAdded = (name: string): boolean => unsigned.headers[name] !== this.headers[name]
-      if (unsigned.url.href !== hop.url.href || secretHeaders(call, unsigned.headers).some(isAdded)) return undefined
+      const telling = ["host", ...secretHeaders(call, unsigned.headers)]
+      if (unsigned.url.href !== hop.url.href || telling.some(isAdded)) return undefined
     }
     return unsigned.headers
   }

@@ -9,8 +9,11 @@ import { wait } from "../runtime/wait.js"
 const UNSHARED_MS = 60_000
 const UNSHARED_KEPT = 5000
 
-/** How the request that others waited for ended. If its caller left, one of them takes its place. */
-export type Turn = "done" | "abandoned"
+/**
+ * How a wait for another call's request ended. If its caller left, or it is overdue, one of those who wait takes its
+ * place.
+ */
+export type Turn = "done" | "failed" | "abandoned" | "overdue"
 
 /** What the calls that are busy with one key know of each other. */
 export class Slot {
@@ -19,41 +22,53 @@ export class Slot {
   generation = 0
   /** What one of them has just fetched. It reaches the others even if the store is slow or down. */
   latest: Stored | undefined = undefined
+  /** The last of those whose write has ended. Later calls go by the store, where another process may have dropped it. */
+  written: Stored | undefined = undefined
   isRefreshing = false
+  #leaders = 0
+  /** Goes up with each new leader. */
+  #term = 0
   #followers: Set<(turn: Turn) => void> | undefined
 
   get hasLeader(): boolean {
-    return this.#followers !== undefined
+    return this.#leaders > 0
   }
 
   /** The caller fetches for all, and must then call what this gives. */
   lead(): (turn: Turn) => void {
-    const followers = (this.#followers = new Set())
+    this.#leaders++
+    this.#term++
     return (turn) => {
+      const followers = this.#followers ?? []
       this.#followers = undefined
+      this.#leaders--
       for (const wake of followers) wake(turn)
     }
   }
 
-  /** Waits for the leader, but for no more than half of the caller's time: the rest is for a request of its own. */
+  /** Waits for a leader. After half of the caller's time it is overdue, unless another call has since joined it. */
   follow(request: CallRequest): Effect.Effect<Turn, unknown> {
     return wait<Turn>(request, "another call's request for the same URL", (done) => {
       const { timer } = callOf(request)
-      const followers = this.#followers
+      const followers = (this.#followers ??= new Set())
+      const term = this.#term
       const leave = (): void => {
         timer.clear(patience)
-        followers?.delete(wake)
+        followers.delete(wake)
       }
       const wake = (turn: Turn): void => {
         leave()
         done(Effect.succeed(turn))
       }
-      const patience = alarm(() => wake("done"))
-      if (followers === undefined) wake("done")
-      else {
+      const patience = alarm(() => {
+        if (this.#term !== term) return
+        this.#term++
+        wake("overdue")
+      })
+      if (this.hasLeader) {
         followers.add(wake)
         timer.set(patience, (timer.now() + request.deadline) / 2)
-      }
+      } else wake("done")
       return leave
     })
   }

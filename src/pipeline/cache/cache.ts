@@ -4,6 +4,7 @@ import { NO_BYTES } from "../../rules/bytes.js"
 import { decideReuse, effectiveMode, headersForMode } from "../../rules/cache/reuse.js"
 import type { Stored } from "../../rules/cache/Stored.js"
 import { invalidatedBy, isSafeMethod } from "../../rules/cache/storing.js"
+import { isTransient } from "../../rules/verdict.js"
 import { NotesKey, ResponseValue } from "../../schemas/ResponseValue.js"
 import type { CookieJarService } from "../../services/CookieJar.js"
 import { judge } from "../attempt/classify.js"
@@ -11,8 +12,14 @@ import { withStoredCookies } from "../attempt/cookies.js"
 import { forkFrom } from "../runtime/fork.js"
 import { callOf, copyOf, type Handler, type HopRequest, type Outcome, type Stage } from "../runtime/Trip.js"
 import type { Entries } from "./Entries.js"
-import { fetchAndStore, refreshInBackground } from "./fetching.js"
+import { fetchAndStore, isOutage, refreshInBackground, staleOr } from "./fetching.js"
 import { Lookup } from "./Lookup.js"
+import type { Turn } from "./Slots.js"
+
+/** The first response may be another variant, or be spoiled by a write. More turns would only form a queue. */
+const MOST_WAITS = 2
+/** A gateway says these without knowing what the server did. */
+const ANSWER_LOST = new Set([502, 504])
 
 const bare = (request: HopRequest, status: number, statusText: string): ResponseValue =>
   new ResponseValue(request, status, statusText, {}, NO_BYTES)
@@ -28,35 +35,67 @@ const uncached = (request: HopRequest, next: Handler<HopRequest>): Outcome => {
 }
 
 /** A request that may have changed something drops it from the cache, unless the server has clearly refused. */
-const invalidating = (entries: Entries, request: HopRequest, next: Handler<HopRequest>): Outcome =>
-  Effect.onExit(uncached(request, next), (exit) => {
-    const isRefused = Exit.isSuccess(exit) ? exit.value.status >= 400 : !callOf(request).sent
+const invalidating = (entries: Entries, request: HopRequest, next: Handler<HopRequest>): Outcome => {
+  const call = callOf(request)
+  const sentBefore = call.sentCount
+  return Effect.onExit(uncached(request, next), (exit) => {
+    const response = Exit.isSuccess(exit) ? exit.value : undefined
+    // The refusal of a repeat says nothing of the attempts before it.
+    const isRefused = response
+      ? response.status >= 400 && !ANSWER_LOST.has(response.status) && call.sentCount - sentBefore <= 1
+      : !call.sent
     if (isRefused) return Effect.void
-    const changed = invalidatedBy(request.url, Exit.isSuccess(exit) ? exit.value.headers : {})
-    return Effect.forEach(changed, (href) => entries.remove(request, entries.keyOf(request, href)))
+    const changed = invalidatedBy(request.url, response?.headers ?? {})
+    const keys = changed.flatMap((href) => entries.keysChangedBy(request, href))
+    return Effect.forEach(keys, (key) => entries.remove(request, key))
   })
+}
 
 const fetchForAll = (lookup: Lookup, stale: Stored | undefined, next: Handler<HopRequest>): Outcome => {
   const { request, slot, entries } = lookup
   const call = callOf(request)
-  let finish: ReturnType<Lookup["slot"]["lead"]> | undefined
+  const { generation } = slot
+  let finish: ((turn: Turn) => void) | undefined
   const fetched = Effect.suspend(() => {
-    if (!slot.hasLeader) finish = slot.lead()
+    finish = slot.lead()
     return fetchAndStore(lookup, stale, next)
   })
   return Effect.onExit(fetched, (exit) => {
-    if (Exit.isSuccess(exit) && exit.value.status < 500) {
+    const hasFailed = Exit.isFailure(exit) || exit.value.cache === "stale" || isTransient(exit.value[NotesKey].verdict)
+    if (!hasFailed && slot.generation === generation) {
       const stored = slot.latest && decideReuse(slot.latest, lookup.asked, lookup.policy, call.wallTime())
       entries.slots.noteShared(lookup.key, stored?._tag === "Serve", call.now())
     }
     // The leader's deadline is its own, and says nothing of how the others would fare.
-    const isOwnTrouble = Exit.isInterrupted(exit) || (Exit.isFailure(exit) && call.now() >= request.deadline)
-    finish?.(isOwnTrouble ? "abandoned" : "done")
+    const isOwnTrouble = Exit.isInterrupted(exit) || (hasFailed && call.now() >= request.deadline)
+    finish?.(isOwnTrouble ? "abandoned" : hasFailed ? "failed" : "done")
     return Effect.void
   })
 }
 
-const resolve = (lookup: Lookup, next: Handler<HopRequest>, mayWait: boolean): Outcome => {
+/** The request that was given up on may have been answered while the one that replaced it failed. */
+const freshOr = (lookup: Lookup, otherwise: Outcome): Outcome => {
+  const found = lookup.find()
+  const reuse = found && decideReuse(found, lookup.asked, lookup.policy, callOf(lookup.request).wallTime())
+  const response = found && reuse?._tag === "Serve" && !reuse.isStale && lookup.answer(found, "hit", reuse.ageMs)
+  return response ? judge(lookup.request, response) : otherwise
+}
+
+const followLeader = (lookup: Lookup, stale: Stored | undefined, next: Handler<HopRequest>, waits: number): Outcome => {
+  const { generation } = lookup.slot
+  const orStale = (otherwise: Outcome): Outcome =>
+    staleOr(lookup, lookup.slot.generation === generation ? stale : undefined, otherwise)
+  return Effect.matchEffect(lookup.slot.follow(lookup.request), {
+    onFailure: (error) => (isOutage(error) ? orStale(Effect.fail(error)) : Effect.fail(error)),
+    onSuccess: (turn) => {
+      if (turn === "failed") return orStale(Effect.suspend(() => resolve(lookup, next, 0)))
+      if (turn !== "overdue") return resolve(lookup, next, turn === "done" ? waits - 1 : waits)
+      return Effect.catchIf(resolve(lookup, next, 0), isOutage, (error) => freshOr(lookup, Effect.fail(error)))
+    }
+  })
+}
+
+const resolve = (lookup: Lookup, next: Handler<HopRequest>, waits: number): Outcome => {
   const { request, slot, policy, asked } = lookup
   const call = callOf(request)
   const found = lookup.find()
@@ -78,10 +117,10 @@ const resolve = (lookup: Lookup, next: Handler<HopRequest>, mayWait: boolean): O
 
   const isPlain = request.method === "GET" && request.headers.range === undefined && !call.isStream
   if (!isPlain || policy.mode === "no-cache" || asked.has("no-cache")) return fetchAndStore(lookup, stale, next)
-  if (!mayWait || !slot.hasLeader || !lookup.entries.slots.isWorthWaiting(lookup.key, call.now())) {
+  if (waits === 0 || !slot.hasLeader || !lookup.entries.slots.isWorthWaiting(lookup.key, call.now())) {
     return fetchForAll(lookup, stale, next)
   }
-  return Effect.flatMap(slot.follow(request), (turn) => resolve(lookup, next, turn === "abandoned"))
+  return followLeader(lookup, stale, next, waits)
 }
 
 const throughCache = (
@@ -94,10 +133,9 @@ const throughCache = (
   let lookup: Lookup | undefined
   const answered = Effect.suspend(() => {
     const own = (lookup = new Lookup(entries, request, entries.keyOf(request, request.url.href), call.settings.cache))
-    const { generation } = own.slot
     const found = Effect.flatMap(entries.read(request, own.key), (variants) => {
-      if (own.slot.generation === generation) own.variants = variants
-      return own.policy.mode === "reload" ? fetchAndStore(own, undefined, next) : resolve(own, next, true)
+      own.variants = variants
+      return own.policy.mode === "reload" ? fetchAndStore(own, undefined, next) : resolve(own, next, MOST_WAITS)
     })
     if (jar === undefined) return found
     return Effect.flatMap(withStoredCookies(jar, request), ({ headers }) => {

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import type { Head } from "../../rules/cache/freshness.js"
 import { ageIfUsableOnError, headersForMode } from "../../rules/cache/reuse.js"
 import type { Stored } from "../../rules/cache/Stored.js"
-import { conditionsFor, describesStored, freshen, hasValidator } from "../../rules/cache/storing.js"
+import { conditionsFor, describesStored, freshen, hasValidator, withdraws } from "../../rules/cache/storing.js"
 import { isTransient } from "../../rules/verdict.js"
 import { isCallError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
@@ -13,9 +13,10 @@ import { forkFrom } from "../runtime/fork.js"
 import { callOf, copyOf, type Handler, type HopRequest, type Outcome } from "../runtime/Trip.js"
 import { Lookup } from "./Lookup.js"
 
-const isOutage = (error: unknown): boolean => isCallError(error) && (error._tag !== "HttpError" || error.transient)
+export const isOutage = (error: unknown): boolean =>
+  isCallError(error) && (error._tag !== "HttpError" || error.transient)
 
-const staleOr = (lookup: Lookup, stale: Stored | undefined, otherwise: Outcome): Outcome => {
+export const staleOr = (lookup: Lookup, stale: Stored | undefined, otherwise: Outcome): Outcome => {
   const ageMs = stale && ageIfUsableOnError(stale, lookup.asked, lookup.policy, callOf(lookup.request).wallTime())
   const response = stale && ageMs !== undefined ? lookup.answer(stale, "stale", ageMs) : undefined
   return response ? judge(lookup.request, response) : otherwise
@@ -33,7 +34,8 @@ const revalidated = (
   const response = lookup.answer(updated, "revalidated", undefined) ?? notModified
   const { setCookies, timings, attempts } = notModified
   Object.assign(response, { setCookies, timings, attempts })
-  return Effect.zipRight(lookup.put(updated, generation), judge(lookup.request, response))
+  const stored = lookup.isOwn(notModified) ? lookup.put(updated, generation) : Effect.void
+  return Effect.zipRight(stored, judge(lookup.request, response))
 }
 
 /** Asks the server, with the validators of `stale` if it has any, and brings the cache up to date with the answer. */
@@ -46,6 +48,7 @@ export const fetchAndStore = (lookup: Lookup, stale: Stored | undefined, next: H
   sent.headers = { ...headersForMode(policy.mode, request.headers), ...(validated && conditionsFor(validated)) }
   request[TripKey].hop.isRevalidating = validated !== undefined
   const { generation } = slot
+  request[TripKey].hop.cacheGeneration = generation
   const startedAt = call.wallTime()
 
   const onResponse = (response: ResponseValue): Outcome => {
@@ -60,6 +63,9 @@ export const fetchAndStore = (lookup: Lookup, stale: Stored | undefined, next: H
     }
     const missed = (): Outcome => {
       lookup.mark(response, "miss")
+      if (stale && isWhole && lookup.isOwn(response) && withdraws(head, policy)) {
+        return Effect.as(entries.remove(request, lookup.key), response)
+      }
       if (request.method === "GET") return Effect.as(lookup.keep(response, head, generation), response)
       const isOutdated = stale !== undefined && status === 200 && !describesStored(stale, headers)
       return isOutdated ? Effect.as(entries.remove(request, lookup.key), response) : Effect.succeed(response)

@@ -22,6 +22,8 @@ export interface Hop {
   wasChallenged: boolean
   /** The cache has made the request conditional. */
   isRevalidating: boolean
+  /** Tells requests from before a write to the URL from those after it, which must not share a response. */
+  cacheGeneration?: number
   pushes?: Exchange["pushes"]
   /** The attempt that ended last. */
   latest: Attempt | undefined

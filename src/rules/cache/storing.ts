@@ -11,6 +11,7 @@ const LONGEST_KEPT_MS = 365 * KEPT_STALE_MS
 
 /** Partial content and answers to conditions say nothing of the whole; RFC 6585 forbids storing its statuses. */
 const NEVER_STORED = new Set([101, 206, 304, 401, 407, 412, 416, 428, 429, 431, 511])
+const GONE = new Set([301, 302, 307, 308, 403, 404, 410])
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "QUERY", "PROPFIND"])
 
 /** RFC 9111 §3.1, and the fields that hand a client something secret. */
@@ -42,6 +43,10 @@ export const keepFor = (head: Head, policy: CachePolicy, now: number): number | 
   if (lifetimeMs + staleMs === 0 && !hasValidator(headers) && policy.mode !== "force-cache") return undefined
   return Math.min(LONGEST_KEPT_MS, Math.max(0, lifetimeMs - ageMs) + Math.max(staleMs, KEPT_STALE_MS))
 }
+
+/** Whether an answer that cannot itself be stored still shows that the stored one no longer holds. */
+export const withdraws = (head: Head, policy: CachePolicy): boolean =>
+  (head.status === 200 || GONE.has(head.status)) && keepFor(head, policy, head.receivedAt) === undefined
 
 export const headersToStore = (headers: HeaderRecord): HeaderRecord => {
   const dropped = [...namesIn(headers.connection), ...namesIn(directivesOf(headers).get("no-cache"))]
