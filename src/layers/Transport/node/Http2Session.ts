@@ -1,4 +1,4 @@
-import type { ClientHttp2Session, ClientHttp2Stream, IncomingHttpHeaders } from "node:http2"
+import type { ClientHttp2Session, ClientHttp2Stream, IncomingHttpHeaders, Settings } from "node:http2"
 import type { Socket } from "node:net"
 import type { Exchange } from "../../../services/Transport.js"
 import type { Http2Settings } from "../options/http2.js"
@@ -60,11 +60,11 @@ export class Http2Session {
       Math.min(settings.pingInterval, LONGEST_TIMER_MS)
     ).unref()
     session.setLocalWindowSize(SESSION_WINDOW)
-    session.on("remoteSettings", ({ maxConcurrentStreams = Infinity }) => {
+    session.on("remoteSettings", ({ maxConcurrentStreams = Infinity }: Settings) => {
       this.#limit = maxConcurrentStreams
       this.onChange()
     })
-    session.on("goaway", (code, lastAccepted) => {
+    session.on("goaway", (code: number, lastAccepted: number) => {
       this.goawayCode = code
       this.lastAccepted = lastAccepted
       this.#isRetired = true
@@ -193,7 +193,10 @@ export const openSession = async (
     session.once("remoteSettings", () => {
       signal.removeEventListener("abort", abort)
       session.off("close", closedEarly)
-      if (session.destroyed) return closedEarly()
+      if (session.destroyed) {
+        closedEarly()
+        return
+      }
       const opened = new Http2Session(session, socket, settings)
       session.on("stream", (stream, promised) => onPush(opened, stream, promised))
       resolve(opened)
