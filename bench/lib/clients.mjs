@@ -101,7 +101,11 @@ export const clients = {
       const client = got.extend({
         timeout: { request: TIMEOUT_MS },
         https: { certificateAuthority: job.ca },
-        http2: job.isHttp2 === true
+        // Node's server ends got's HTTP/2 session with an error every so often, so those calls are repeated at once.
+        ...(job.isHttp2 && {
+          http2: true,
+          retry: { limit: 5, calculateDelay: ({ attemptCount }) => Number(attemptCount < 5) }
+        })
       })
       return inPromises(job, () => client(job.url, { method: job.method, json: jsonOf(job) }).json())
     }

@@ -29,9 +29,6 @@ process.on("disconnect", () => process.exit())
 process.send({
   http: await listen("http", createServer({ keepAliveTimeout: 60_000 }, answer)),
   https: await listen("https", createHttpsServer({ ...pem, keepAliveTimeout: 60_000 }, answer)),
-  http2: await listen(
-    "https",
-    createSecureServer({ ...pem, streamResetBurst: 1e9, streamResetRate: 1e9, maxSessionMemory: 1000 }, answer)
-  ),
+  http2: await listen("https", createSecureServer(pem, answer)),
   ca: pem.cert
 })

@@ -43,7 +43,7 @@ export class Http1Connection {
   handler: ResponseHandler | undefined
   readonly #client: Client
 
-  constructor(origin: string, socket: Socket, { idleTimeout, keepAlive }: PoolSettings) {
+  constructor(origin: string, socket: Socket, { idleTimeout, longestIdle, keepAlive }: PoolSettings) {
     this.socket = socket
     socket.on("error", (error) => this.handler?.onSocketError(error))
     this.tap = new SocketTap(socket, () => this.handler?.onSocketError(resetError()))
@@ -54,7 +54,7 @@ export class Http1Connection {
       bodyTimeout: 0,
       pipelining: keepAlive ? 1 : 0,
       keepAliveTimeout: idleTimeout,
-      keepAliveMaxTimeout: idleTimeout,
+      keepAliveMaxTimeout: longestIdle,
       maxHeaderSize: MAX_HEADER_BYTES,
       connect: (_, callback) => {
         const given = unused

@@ -14,7 +14,7 @@ export type PoolOptions = Loose<{
   perOrigin: number
   /** Connections in all. An idle one is closed to make room. Default: no limit. */
   total: number
-  /** An idle connection is closed after this long, or sooner if the server's `Keep-Alive` says so. Default: 4 s. */
+  /** An idle connection is closed after this long at the latest. Default: 4 s, or up to 1 min if `Keep-Alive` allows. */
   idleTimeout: DurationInput
   /** `false` closes each connection after one request. Default: `true`. */
   keepAlive: boolean
@@ -40,18 +40,24 @@ export interface PoolSettings {
   readonly perOrigin: number
   readonly total: number
   readonly idleTimeout: number
+  /** The most that a server's `Keep-Alive` can stretch it to. */
+  readonly longestIdle: number
   readonly keepAlive: boolean
   readonly tcpKeepAlive: number | false
   readonly continueTimeout: number
   readonly dialer?: Dialer
 }
 
-export const readPool: read.Reader<PoolSettings> = (value, name) => ({
-  perOrigin: Infinity,
-  total: Infinity,
-  idleTimeout: 4000,
-  keepAlive: true,
-  tcpKeepAlive: 60_000,
-  continueTimeout: 1000,
-  ...poolFields(value, name)
-})
+export const readPool: read.Reader<PoolSettings> = (value, name) => {
+  const given = poolFields(value, name)
+  return {
+    perOrigin: Infinity,
+    total: Infinity,
+    idleTimeout: 4000,
+    longestIdle: given.idleTimeout ?? 60_000,
+    keepAlive: true,
+    tcpKeepAlive: 60_000,
+    continueTimeout: 1000,
+    ...given
+  }
+}
