@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import { NodeInspectSymbol } from "effect/Inspectable"
+import { NO_BYTES } from "../rules/bytes.js"
 import type { HeaderRecord } from "../rules/headers.js"
 import { Redactor } from "../rules/Redactor.js"
 import { statusTextOf } from "../rules/statusText.js"
@@ -10,7 +11,7 @@ import type { ByteSource } from "./ByteSource.js"
 import { decodeBody, readJson } from "./decodeBody.js"
 import type { CallFields, HttpError } from "./errors.js"
 import { callFieldsOf, type HttpRequest, TripKey } from "./HttpRequest.js"
-import type { CacheResult, HttpResponse, Redirect, Timings } from "./HttpResponse.js"
+import type { CacheResult, HttpResponse, Redirect, ResponseHead, Timings } from "./HttpResponse.js"
 import type { TransportError } from "./TransportError.js"
 
 export const NotesKey: unique symbol = Symbol.for("effect-courier/ResponseNotes")
@@ -155,4 +156,19 @@ export class ResponseValue implements HttpResponse {
   [NodeInspectSymbol](): unknown {
     return this.toJSON()
   }
+}
+
+const behindStreams = new WeakMap<ResponseHead, ResponseValue>()
+
+export const standsFor = (streamed: ResponseHead, response: ResponseValue): void =>
+  void behindStreams.set(streamed, response)
+
+/** The client's own record of a response, buffered or streamed. For one that is not the client's, a blank one. */
+export const valueBehind = (response: ResponseHead): ResponseValue => {
+  if (response instanceof ResponseValue) return response
+  const { status, statusText, headers, url } = response
+  return (
+    behindStreams.get(response) ??
+    Object.assign(new ResponseValue(undefined, status, statusText, headers, NO_BYTES), { url })
+  )
 }

@@ -5,7 +5,7 @@ import { NodeInspectSymbol } from "effect/Inspectable"
 import { sourceOfBytes } from "../../schemas/ByteSource.js"
 import type { HttpError, TimeoutError } from "../../schemas/errors.js"
 import type { StreamedResponse } from "../../schemas/HttpResponse.js"
-import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
+import { NotesKey, type ResponseValue, standsFor } from "../../schemas/ResponseValue.js"
 import type { TransportError } from "../../schemas/TransportError.js"
 import { bodyFailure } from "../attempt/bodySources.js"
 import { fromTransport, httpError, invalid } from "../runtime/failures.js"
@@ -70,6 +70,7 @@ export const toStreamed = (request: CallRequest, response: ResponseValue, lifeti
     trailers: Effect.sync(() => open?.trailers() ?? response.trailers),
     write: send && ((bytes) => write(send(bytes)))
   }
+  standsFor(streamed, response)
   const printed = { value: (): unknown => response.toJSON() }
   return Object.defineProperties(streamed, { toJSON: printed, [NodeInspectSymbol]: printed })
 }
