@@ -87,6 +87,7 @@ const gatherParts = (
     breaker,
     concurrency: client.concurrency,
     takesPushes: client.takesPushes,
+    standpoint: client.standpoint,
     limiters: [memoryLimiter(() => []), ...allOf(context, HttpRateLimiter)],
     credentials: allOf(context, CredentialProvider).map((each) => scopedCredential(each, "CredentialProvider")),
     jar: Option.getOrUndefined(Context.getOption(context, CookieJar)),

@@ -27,16 +27,19 @@ export class Entries {
   readonly slots = new Slots()
   readonly digest: (text: string) => string
   readonly #store: HttpCacheService
+  /** Keeps apart the entries of clients that share a store but not a certificate, a socket or what they may reach. */
+  readonly #standpoint: string
   #hasWarned = false
 
-  constructor(store: HttpCacheService, digest: (text: string) => string) {
+  constructor(store: HttpCacheService, digest: (text: string) => string, standpoint: string) {
+    this.#standpoint = standpoint && digest(standpoint)
     this.#store = store
     this.digest = digest
   }
 
   keyOf(request: HopRequest, href: string, secrets = secretHeaders(callOf(request), request.headers)): string {
     const { headers } = request
-    let text = `${href}\n${headers.host ?? ""}\n${request[TripKey].hop.identity}`
+    let text = `${this.#standpoint}${href}\n${headers.host ?? ""}\n${request[TripKey].hop.identity}`
     for (const name of secrets.toSorted()) text += `\n${name}:${headers[name] ?? ""}`
     return `${String(ENTRY_VERSION)}-${this.digest(text)}`
   }

@@ -42,6 +42,7 @@ export interface Parts {
   readonly platform: Platform
   readonly concurrency: ConcurrencySettings
   readonly takesPushes: boolean
+  readonly standpoint: string
   readonly breaker: CircuitBreakerService
   readonly limiters: readonly [HttpRateLimiterService, ...ReadonlyArray<HttpRateLimiterService>]
   readonly credentials: ReadonlyArray<Scoped<Credential>>

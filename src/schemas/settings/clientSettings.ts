@@ -1,3 +1,4 @@
+import * as Redacted from "effect/Redacted"
 import * as read from "./read.js"
 
 export interface ConcurrencySettings {
@@ -13,6 +14,8 @@ export interface ClientSettings {
   readonly shutdownGraceMs: number
   readonly telemetry: boolean
   readonly takesPushes: boolean
+  /** The options that say who the client is or whom it reaches, as text that may hold secrets. Empty if there are none. */
+  readonly standpoint: string
 }
 
 const concurrencyFields = read.fields({
@@ -29,9 +32,24 @@ const concurrency: read.Reader<ConcurrencySettings> = (value, name) => {
   return { ...defaults, ...concurrencyFields(value, name) }
 }
 
+function writeOut(this: Readonly<Record<string, unknown>>, name: string, converted: unknown): unknown {
+  const value = this[name]
+  if (Redacted.isRedacted(value)) return Redacted.value(value)
+  return typeof value === "function" ? String(value) : converted
+}
+
+const standpointOf = ({ tls, socketPath, allow, dns }: Readonly<Record<string, unknown>>): string => {
+  const text = JSON.stringify(
+    { tls, socketPath, allow, overrides: read.isRecord(dns) ? dns.overrides : undefined },
+    writeOut
+  )
+  return text === "{}" ? "" : text
+}
+
 export const readClientSettings = (options: Readonly<Record<string, unknown>>): ClientSettings => ({
   concurrency: concurrency(options.concurrency ?? {}, "concurrency"),
   shutdownGraceMs: read.duration(options.shutdownGrace ?? 5000, "shutdownGrace"),
+  standpoint: standpointOf(options),
   takesPushes: read.isRecord(options.http2) && options.http2.onPush !== undefined,
   telemetry: read.boolean(options.telemetry ?? true, "telemetry")
 })
