@@ -1,0 +1,136 @@
+import { bytesToHex } from "@noble/hashes/utils"
+import * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
+import * as Redacted from "effect/Redacted"
+import { answerDigest, chooseDigest, type DigestChallenge } from "../../rules/digest.js"
+import { RecentMap } from "../../rules/RecentMap.js"
+import { originOf } from "../../rules/url.js"
+import type { Credential } from "../../schemas/Credential.js"
+import { HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
+import * as read from "../../schemas/settings/read.js"
+import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
+import { credentialLayer, origins, reveal, secret } from "./secretCredential.js"
+import { attempt, hashBody } from "./signedBody.js"
+
+export interface Options<Username = Secret, Password = Secret, Where = Origin> extends Origins<Where> {
+  readonly username: Username
+  readonly password: Password
+}
+
+/** How one nonce of a server has been used. */
+interface Uses {
+  /** The `-sess` algorithms tie their key to the first client nonce, so they keep to it. */
+  readonly firstCnonce: string
+  count: number
+}
+
+interface Session {
+  readonly origin: string
+  readonly challenge: DigestChallenge
+  readonly uses: Uses
+}
+
+interface Login {
+  readonly username: string
+  readonly password: string
+  /** What this request last answered. */
+  answered?: DigestChallenge
+}
+
+const REMEMBERED = 256
+
+const newCnonce = (): string => bytesToHex(crypto.getRandomValues(new Uint8Array(16)))
+
+const folderOf = (url: URL): string => originOf(url) + url.pathname.slice(0, url.pathname.lastIndexOf("/") + 1)
+
+/** What servers have asked for, so that later calls answer at once. */
+class Sessions {
+  readonly #byNonce = new RecentMap<Uses>(REMEMBERED)
+  readonly #byRealm = new RecentMap<Session>(REMEMBERED)
+  /** By folder, and by origin for folders not yet met. */
+  readonly #realms = new RecentMap<string>(REMEMBERED)
+  /** A call answers the challenge that it got itself, since some servers take a nonce only once. */
+  readonly #owed = new WeakMap<object, Session>()
+
+  learn(request: HttpRequest, challenge: DigestChallenge): void {
+    const origin = originOf(request.url)
+    const realm = `${origin} ${challenge.realm}`
+    // Concurrent calls, and several realms, may be handed one nonce, whose count must not start again.
+    const uses = this.#byNonce.obtain(`${origin} ${challenge.nonce}`, () => ({ firstCnonce: newCnonce(), count: 0 }))
+    const session = { origin, challenge, uses }
+    this.#byRealm.set(realm, session)
+    this.#realms.set(origin, realm)
+    this.#realms.set(folderOf(request.url), realm)
+    this.#owed.set(request[TripKey].call, session)
+  }
+
+  take({ url, [TripKey]: { call } }: HttpRequest): Session | undefined {
+    const owed = this.#owed.get(call)
+    this.#owed.delete(call)
+    if (owed?.origin === originOf(url)) return owed
+    return this.#byRealm.get(this.#realms.get(folderOf(url)) ?? this.#realms.get(originOf(url)) ?? "")
+  }
+}
+
+const answer = (request: HttpRequest, login: Login, session: Session): Effect.Effect<HttpRequest, unknown> => {
+  const { challenge, uses } = session
+  const { method, url, body } = request
+  const hashed = challenge.qop === "auth-int" ? hashBody(body, "DigestAuth", challenge.hash) : Effect.succeed("")
+  return Effect.flatMap(hashed, (bodyHash) =>
+    attempt(() => {
+      const cnonce = challenge.isSession ? uses.firstCnonce : newCnonce()
+      const input = { ...login, method, uri: url.pathname + url.search, count: ++uses.count, cnonce, bodyHash }
+      const { field, response } = answerDigest(challenge, input)
+      login.answered = challenge
+      request[TripKey].call.redactor.add(response)
+      return HttpRequest.setHeader(request, "authorization", Redacted.make(field))
+    })
+  )
+}
+
+const readOptions = read.fields({ origin: origins, username: secret, password: secret })
+
+/** `Authorization: Digest …` (RFC 7616), as a value for the `credentials` option. Keep it: it remembers nonces. */
+export const make = (options: Options): Credential => {
+  const given = readOptions(options, "DigestAuth")
+  const name = read.required(given.username, "DigestAuth.username")
+  const pair = Effect.zip(reveal(name), reveal(read.required(given.password, "DigestAuth.password")))
+  const sessions = new Sessions()
+  const credential: Credential<Login> = {
+    kind: "header:authorization",
+    origins: read.required(given.origin, "DigestAuth.origin"),
+    prepare: (request) =>
+      Effect.map(pair, ([username, password]) => {
+        const { redactor } = request[TripKey].call
+        redactor.add(password)
+        if (typeof name !== "string") redactor.add(username)
+        return { token: { username, password }, identity: JSON.stringify(["digest", username, password]) }
+      }),
+    sign: (request, login) =>
+      Effect.suspend(() => {
+        const session = sessions.take(request)
+        return session ? answer(request, login, session) : Effect.succeed(request)
+      }),
+    challenge: (response, login, request) =>
+      Effect.sync(() => {
+        const challenge = chooseDigest(response.headers["www-authenticate"] ?? "")
+        if (challenge === undefined) return false
+        sessions.learn(request, challenge)
+        // A server that has restarted gives a new nonce without calling the old one stale.
+        return (
+          challenge.isStale || challenge.nonce !== login.answered?.nonce || challenge.realm !== login.answered.realm
+        )
+      })
+  }
+  return credential
+}
+
+/** Adds a user name and password for Digest authentication to the client's credentials. */
+export const layer = <
+  Username extends Secret<unknown>,
+  Password extends Secret<unknown>,
+  Where extends LayerOrigin = Origin
+>(
+  options: Options<Username, Password, Where>
+): Layer.Layer<never, ErrorOf<Username | Password | Where>, ContextOf<Username | Password>> =>
+  credentialLayer(options, make)

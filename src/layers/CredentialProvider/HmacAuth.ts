@@ -1,0 +1,157 @@
+import { hmac } from "@noble/hashes/hmac"
+import { sha1 } from "@noble/hashes/legacy"
+import { sha256, sha384, sha512 } from "@noble/hashes/sha2"
+import { bytesToHex, hexToBytes } from "@noble/hashes/utils"
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
+import * as Redacted from "effect/Redacted"
+import { concatBytes, fromBinaryString, NO_BYTES, toBinaryString } from "../../rules/bytes.js"
+import { headerName, type HeaderRecord } from "../../rules/headers.js"
+import { InputError, kindOf } from "../../rules/InputError.js"
+import { encodeText } from "../../rules/text.js"
+import type { RequestBody } from "../../schemas/Body.js"
+import type { Credential } from "../../schemas/Credential.js"
+import { HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
+import * as read from "../../schemas/settings/read.js"
+import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
+import { credentialLayer, origins, revealToken, secret } from "./secretCredential.js"
+import { attempt, scanBody } from "./signedBody.js"
+
+/** What the signed text can be made of. */
+export interface Parts {
+  readonly method: string
+  readonly url: URL
+  readonly timestamp: string
+  readonly headers: HeaderRecord
+  /** As it is sent, so after any compression. A streamed body needs `includeBody`. */
+  readonly body: Uint8Array
+}
+
+/** The pieces of a list are joined with nothing between them. */
+export type Text = string | Uint8Array | ReadonlyArray<string | Uint8Array>
+
+export interface Options<Key = Secret, Where = Origin> extends Origins<Where> {
+  readonly secret: Key
+  /** How the secret spells the key. Default: `"utf8"`. */
+  readonly secretEncoding?: "utf8" | "hex" | "base64" | undefined
+  /** Default: `"x-signature"`. */
+  readonly signatureHeader?: string | undefined
+  /** `false` sends none. Default: `"x-timestamp"`. */
+  readonly timestampHeader?: string | false | undefined
+  /** Default: RFC 3339 in UTC, to the second. */
+  readonly timestamp?: ((now: Date) => string) | undefined
+  /** What is signed. Default: the method, the URL and the timestamp, on three lines. */
+  readonly text?: ((parts: Parts) => Text) | undefined
+  /** Adds the body to the default text, as a fourth line, and reads a streamed body ahead. Default: `false`. */
+  readonly includeBody?: boolean | undefined
+  /** Default: `"sha256"`. */
+  readonly algorithm?: "sha1" | "sha256" | "sha384" | "sha512" | undefined
+  /** Of the signature. Default: `"hex"`. */
+  readonly encoding?: "hex" | "base64" | undefined
+  /** The value of the signature's header. Default: the signature alone. */
+  readonly format?: ((signature: string, timestamp: string) => string) | undefined
+}
+
+const MAX_STREAMED_BYTES = 64 * 1024 * 1024
+
+const header: read.Reader<string> = (value, name) => headerName(read.text(value, name))
+
+const readOptions = read.fields({
+  origin: origins,
+  secret,
+  secretEncoding: read.oneOf("utf8", "hex", "base64"),
+  signatureHeader: header,
+  timestampHeader: (value, name): string | false => value !== false && header(value, name),
+  timestamp: read.callback<(now: Date) => string>(),
+  text: read.callback<(parts: Parts) => Text>(),
+  includeBody: read.boolean,
+  algorithm: read.oneOf("sha1", "sha256", "sha384", "sha512"),
+  encoding: read.oneOf("hex", "base64"),
+  format: read.callback<(signature: string, timestamp: string) => string>()
+})
+
+const rfc3339 = (now: Date): string => now.toISOString().replace(/\.\d+Z$/, "Z")
+const threeLines = ({ method, url, timestamp }: Parts): string => `${method}\n${url.href}\n${timestamp}`
+const fourLines = (parts: Parts): Text => [threeLines(parts), "\n", parts.body]
+
+const keyOf = (text: string, encoding: string): Uint8Array => {
+  try {
+    return encoding === "hex"
+      ? hexToBytes(text)
+      : encoding === "base64"
+        ? fromBinaryString(atob(text))
+        : encodeText(text)
+  } catch {
+    // The decoder's own message quotes the secret.
+    throw new InputError(`the HMAC secret is not valid ${encoding}`)
+  }
+}
+
+const toBytes = (piece: unknown): Uint8Array => {
+  if (typeof piece === "string") return encodeText(piece)
+  if (piece instanceof Uint8Array) return piece
+  throw new InputError(`HmacAuth.text must give strings or bytes, not ${kindOf(piece)}`)
+}
+
+const bytesOf = (body: RequestBody, readsStreams: boolean): Effect.Effect<Uint8Array | undefined, unknown> => {
+  if (body._tag !== "Stream") return Effect.succeed(body._tag === "Bytes" ? body.bytes : NO_BYTES)
+  if (!readsStreams) return Effect.succeed(undefined)
+  const chunks: Array<Uint8Array> = []
+  let size = 0
+  const keep = (chunk: Uint8Array): void => {
+    size += chunk.length
+    if (size > MAX_STREAMED_BYTES) throw new InputError("HmacAuth signs a streamed body of at most 64 MiB")
+    chunks.push(new Uint8Array(chunk))
+  }
+  return Effect.map(scanBody(body, "HmacAuth", keep), () => concatBytes(chunks))
+}
+
+const partsOf = ({ method, url, headers }: HttpRequest, timestamp: string, bytes: Uint8Array | undefined): Parts => ({
+  ...{ method, url, headers, timestamp },
+  get body() {
+    if (bytes === undefined) throw new InputError('HmacAuth needs "includeBody: true" to sign a streamed body')
+    return bytes
+  }
+})
+
+/** A timestamp and an HMAC of the request in two headers, as a value for the `credentials` option. */
+export const make = (options: Options): Credential => {
+  const given = readOptions(options, "HmacAuth")
+  const { signatureHeader = "x-signature", timestampHeader = "x-timestamp", includeBody = false } = given
+  const { timestamp: stamp = rfc3339, text = includeBody ? fourLines : threeLines } = given
+  if (signatureHeader === timestampHeader) throw new InputError("HmacAuth needs different names for its two headers")
+  const hash = { sha1, sha256, sha384, sha512 }[given.algorithm ?? "sha256"]
+  const secretText = revealToken(read.required(given.secret, "HmacAuth.secret"), "the HMAC secret")
+
+  const signed = (request: HttpRequest, key: Uint8Array, body: Uint8Array | undefined, now: number): HttpRequest => {
+    const timestamp = stamp(new Date(now))
+    const stamped = timestampHeader === false ? request : HttpRequest.setHeader(request, timestampHeader, timestamp)
+    const state = hmac.create(hash, key)
+    for (const piece of [text(partsOf(stamped, timestamp, body))].flat()) state.update(toBytes(piece))
+    const signature = given.encoding === "base64" ? btoa(toBinaryString(state.digest())) : bytesToHex(state.digest())
+    request[TripKey].call.redactor.add(signature)
+    const value = given.format?.(signature, timestamp) ?? signature
+    return HttpRequest.setHeader(stamped, signatureHeader, Redacted.make(value))
+  }
+
+  const credential: Credential<Uint8Array> = {
+    kind: `header:${signatureHeader}`,
+    origins: read.required(given.origin, "HmacAuth.origin"),
+    prepare: (request) =>
+      Effect.flatMap(secretText, (key) => {
+        request[TripKey].call.redactor.add(key)
+        return attempt(() => ({ token: keyOf(key, given.secretEncoding ?? "utf8"), identity: `hmac ${key}` }))
+      }),
+    sign: (request, key) =>
+      Effect.flatMap(Effect.zip(bytesOf(request.body, includeBody), Clock.currentTimeMillis), ([body, now]) =>
+        attempt(() => signed(request, key, body, now))
+      )
+  }
+  return credential
+}
+
+/** Adds HMAC signatures to the client's credentials. */
+export const layer = <Key extends Secret<unknown>, Where extends LayerOrigin = Origin>(
+  options: Options<Key, Where>
+): Layer.Layer<never, ErrorOf<Key | Where>, ContextOf<Key>> => credentialLayer(options, make)
