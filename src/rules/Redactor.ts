@@ -75,6 +75,11 @@ export class Redactor {
     for (const request of other.#sent) this.watch(request)
   }
 
+  /** What it has been told, for a recording, which must hide the secrets of each call in all the others. */
+  told(): { readonly names: ReadonlyArray<string | RegExp>; readonly secrets: ReadonlyArray<string> } {
+    return { names: this.#names, secrets: this.#secrets }
+  }
+
   isSecretName(name: string): boolean {
     return SECRET_NAME.test(name) || this.#isListed(name)
   }
