@@ -21,6 +21,7 @@ export * as Spacing from "./layers/HttpRateLimiter/Spacing.js"
 export * as TokenBucket from "./layers/HttpRateLimiter/TokenBucket.js"
 export * as Telemetry from "./layers/HttpTracer/Telemetry.js"
 export * as FetchTransport from "./layers/Transport/FetchTransport.js"
+export { HarRecorder, type HarRecorderOptions } from "./layers/HttpTracer/HarRecorder.js"
 
 export {
   type Admission,
@@ -44,6 +45,7 @@ export type { BackendState, BreakerState, ClientState, LimitState, PoolState } f
 export type { Credential, Prepared, Send } from "./schemas/Credential.js"
 export { type CallError, CircuitOpen, HttpError, TimeoutError, type TimeoutPhase } from "./schemas/errors.js"
 export type { HttpEvent } from "./schemas/Event.js"
+export { Har, type HarEntry } from "./schemas/Har.js"
 export { HttpRequest } from "./schemas/HttpRequest.js"
 export {
   type DecodedResponse,

@@ -1,0 +1,1 @@
+export * as SentryTracer from "../layers/HttpTracer/SentryTracer.js"
