@@ -31,6 +31,7 @@ describe("Cassette files", () => {
     ["UTF-8 with a BOM", Buffer.from(`\ufeff${harOf(entry())}`)],
     ["UTF-16 with a BOM", Buffer.from(`\ufeff${harOf(entry())}`, "utf16le")],
     ["UTF-16 without", Buffer.from(harOf(entry()), "utf16le").swap16()],
+    ["a version as text", harOf(entry()).replace('"entries"', '"_cassette": "1", "entries"')],
     ["loose types", harOf({ ...entry({ status: "200", headers: null, bodySize: "n/a" }), timings: 1, time: null })],
     [
       "headers of a body that is stored decoded",
