@@ -33,6 +33,8 @@ export interface Credential<Token = unknown> {
   prepare(request: HttpRequest, send: Send): Effect.Effect<Prepared<Token>, unknown>
   /** Runs for each attempt, just as it leaves. Set secrets as `Redacted` values, so that they are masked. */
   sign(request: HttpRequest, token: Token, send: Send): Effect.Effect<HttpRequest, unknown>
+  /** Sees the response to each attempt that it signed, as a server may send its next nonce with any status. */
+  observe?(response: HttpResponse, request: HttpRequest): void
   /** Sees a 401. `true` prepares and sends the request again, once. */
   challenge?(response: HttpResponse, token: Token, request: HttpRequest, send: Send): Effect.Effect<boolean, unknown>
 }

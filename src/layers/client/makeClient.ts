@@ -4,6 +4,7 @@ import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import { type Caller, Engine } from "../../pipeline/Engine.js"
 import type { Route } from "../../pipeline/runtime/Call.js"
+import { Errands } from "../../pipeline/runtime/Errands.js"
 import type { Parts, Platform } from "../../pipeline/runtime/Parts.js"
 import { InputError } from "../../rules/InputError.js"
 import { parseOrigin } from "../../rules/url.js"
@@ -29,6 +30,7 @@ import { tolerant } from "../HttpCache/tolerant.js"
 import { memoryLimiter } from "../HttpRateLimiter/memoryLimiter.js"
 import { withOneTelemetry } from "../HttpTracer/spans.js"
 import { readTransports } from "../Transport/byScheme.js"
+import { sendOf } from "./sendOf.js"
 import { Wiring } from "./Wiring.js"
 
 /** A platform, and its own transport. */
@@ -166,6 +168,10 @@ const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
         return limits.charge(rate, cost, time)
       })
   }
+  sendOf.set(
+    untyped as Client,
+    Effect.withFiberRuntime((fiber) => Effect.succeed(caller.routeOf(fiber).send))
+  )
   return untyped as Client
 }
 
@@ -180,8 +186,10 @@ export const makeClient = (
     const parts = yield* gatherParts(context, client, environment)
     const engine = new Engine(parts)
     const providers = new Engine(bare(parts))
+    const errands = new Errands()
     // Finalizers run in reverse: running calls may still need a token, and all of them need the transport.
     yield* Effect.addFinalizer(() => providers.close(0))
+    yield* Effect.addFinalizer(() => errands.close(client.shutdownGraceMs))
     yield* Effect.addFinalizer(() => engine.close(client.shutdownGraceMs))
 
     const listeners = parts.tracers.flatMap((tracer) => (tracer.event ? [tracer.event.bind(tracer)] : []))
@@ -190,6 +198,7 @@ export const makeClient = (
       const caller: Caller = { settings: bareSettings, routeOf: () => route }
       const send: Send = (method, url, options) => providers.call(caller, method, url, options) as ReturnType<Send>
       const route: Route = { transport: chosen, listeners, send }
+      errands.serve(send)
       return route
     })
     return clientOf(engine, parts, { settings, routeOf })

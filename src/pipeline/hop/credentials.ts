@@ -5,6 +5,7 @@ import type { Credential } from "../../schemas/Credential.js"
 import { type CallError, type HttpError, isCallError } from "../../schemas/errors.js"
 import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
 import { NotesKey } from "../../schemas/ResponseValue.js"
+import { isRecord } from "../../schemas/settings/read.js"
 import type { Scoped } from "../../schemas/settings/Settings.js"
 import { isPrompt } from "../../services/prompt.js"
 import { httpError, shown } from "../runtime/failures.js"
@@ -26,7 +27,7 @@ const NONE: ReadonlyArray<never> = []
 
 const credentialsError = (request: CallRequest, error: unknown): HttpError => {
   const description = `its credentials could not be had: ${shown(request, messageOf(error))}`
-  const transient = isCallError(error) && (error._tag !== "HttpError" || error.transient)
+  const transient = (isCallError(error) && error._tag !== "HttpError") || (isRecord(error) && error.transient === true)
   return httpError(request, { _tag: "Credentials", description }, transient)
 }
 
@@ -133,10 +134,12 @@ export const sign: Stage<AttemptRequest> = (next) => {
     if (prepared === undefined || (request.url !== hop.url && originOf(request.url) !== hop.origin))
       return next(request)
     const { credential, token } = prepared
-    return Effect.flatMap(
+    const outcome = Effect.flatMap(
       consult(request, credential, () => credential.sign(request, token, call.route.send)),
       (signed) => passOn(signed, (checked: AttemptRequest) => signFrom(checked, position + 1))
     )
+    if (!("observe" in credential)) return outcome
+    return Effect.tap(outcome, (response) => Effect.sync(() => credential.observe?.(response, request)))
   }
   return (request) => signFrom((request[TripKey].attempt.unsigned = request), 0)
 }

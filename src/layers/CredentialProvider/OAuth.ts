@@ -1,0 +1,17 @@
+import type { Credential } from "../../schemas/Credential.js"
+import { oauthCredential, type Options } from "./oauth/credential.js"
+import { type InLayer, type TokenLayer, tokenLayer } from "./tokens/tokenOptions.js"
+
+export type { AuthMethod, ClientOptions } from "./oauth/clientOptions.js"
+export type { Options } from "./oauth/credential.js"
+export type { Authorization, AuthorizeOptions, Callback, DeviceAuthorization, Metadata } from "./oauth/flows.js"
+export { authorize, authorizeDevice, discover, exchangeCode } from "./oauth/flows.js"
+export { generateKey } from "./oauth/keys.js"
+export { Tokens } from "./oauth/Tokens.js"
+
+/** OAuth 2 access tokens, as a value for the `credentials` option. It holds the tokens, so keep it. */
+export const make = (options: Options): Credential => oauthCredential(options, false)
+
+/** Adds OAuth 2 access tokens that refresh themselves to the client's credentials. */
+export const layer = <Given extends InLayer<Options<unknown>>>(options: Given): TokenLayer<Given> =>
+  tokenLayer(options, (resolved) => oauthCredential(resolved, true))

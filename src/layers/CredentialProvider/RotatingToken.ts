@@ -1,0 +1,175 @@
+import * as Cause from "effect/Cause"
+import * as Clock from "effect/Clock"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Redacted from "effect/Redacted"
+import { headerName } from "../../rules/headers.js"
+import { InputError } from "../../rules/InputError.js"
+import { isRefusal } from "../../rules/tokenState.js"
+import type { Credential, Send } from "../../schemas/Credential.js"
+import { HttpError, isCallError } from "../../schemas/errors.js"
+import { HttpRequest } from "../../schemas/HttpRequest.js"
+import * as read from "../../schemas/settings/read.js"
+import { randomUuid } from "../../services/randomUuid.js"
+import { TokenKeeper } from "./tokens/TokenKeeper.js"
+import type { InLayer, RefreshOptions, TokenLayer } from "./tokens/tokenOptions.js"
+import { refreshReaders, refreshSettings, tokenLayer } from "./tokens/tokenOptions.js"
+import { describeCause, type Grant, type TokenFailure } from "./tokens/TokenSource.js"
+
+export interface FetchInput {
+  /** Makes a call on the client's transport, with none of its headers, credentials or queues. */
+  readonly send: Send
+  /** The latest one, if there is any. */
+  readonly refreshToken: Redacted.Redacted | undefined
+}
+
+/** With neither `expiresIn` nor `expiresAt`, the token is kept until a 401. */
+export interface Fetched {
+  readonly token: string | Redacted.Redacted
+  /** A bare number is milliseconds, as everywhere in Effect. */
+  readonly expiresIn?: Duration.DurationInput | undefined
+  readonly expiresAt?: Date | undefined
+  /** Replaces the last one. */
+  readonly refreshToken?: string | Redacted.Redacted | undefined
+}
+
+export interface Refreshed {
+  readonly token: Redacted.Redacted
+  readonly expiresAt: Date | undefined
+  readonly refreshToken: Redacted.Redacted | undefined
+}
+
+export interface Options<R = never> extends RefreshOptions<R> {
+  /** Gets a new token. It never runs twice at once. */
+  readonly fetch: (input: FetchInput) => Effect.Effect<Fetched, unknown, R>
+  /** Saves what `fetch` got. */
+  readonly onRefresh?: ((tokens: Refreshed) => Effect.Effect<unknown, unknown, R>) | undefined
+  /** Default: `"authorization"`. */
+  readonly header?: string | undefined
+  /** The word before the token. Default: `"Bearer"` in `Authorization`, and none in another header. */
+  readonly scheme?: string | undefined
+}
+
+const readOptions = read.fields({
+  ...refreshReaders,
+  fetch: read.callback<Options["fetch"]>(),
+  onRefresh: read.callback<NonNullable<Options["onRefresh"]>>(),
+  header: read.text,
+  scheme: (value, name) => (value === "" ? value : read.text(value, name))
+})
+
+const tokenText: read.Reader<string> = (value, name) => {
+  const text = Redacted.isRedacted(value) ? Redacted.value(value) : value
+  return read.text(typeof text === "string" ? text.trim() : text, name)
+}
+
+const date: read.Reader<number> = (value, name) => {
+  if (value instanceof Date && !Number.isNaN(value.getTime())) return value.getTime()
+  throw read.wrong(name, "a valid Date", value)
+}
+
+const readFetched = read.fields({
+  token: tokenText,
+  expiresIn: read.duration,
+  expiresAt: date,
+  refreshToken: tokenText
+})
+
+const hidden = (text: string | undefined): Redacted.Redacted | undefined =>
+  text === undefined ? undefined : Redacted.make(text)
+
+const retryAfterOf = (error: unknown): number | undefined =>
+  error instanceof HttpError && error.reason._tag === "Status" && error.reason.retryAfter !== undefined
+    ? Duration.toMillis(error.reason.retryAfter)
+    : undefined
+
+const wasNotProcessed = (error: unknown): boolean =>
+  isCallError(error) &&
+  (!error.sent || (error instanceof HttpError && isRefusal(error.status ?? 0, retryAfterOf(error) !== undefined)))
+
+const obtain = (
+  { fetch, onRefresh }: Pick<Options, "fetch" | "onRefresh">,
+  send: Send,
+  refreshToken: string | undefined
+): Effect.Effect<Grant, TokenFailure> =>
+  Effect.flatMap(Clock.currentTimeMillis, (askedAt) => {
+    // The calls tell what became of the refresh token, whatever `fetch` makes of their errors.
+    const calls = { made: 0, harmless: 0, lastError: undefined as unknown }
+    const watched: Send = (...call) =>
+      Effect.suspend(() => {
+        calls.made++
+        return Effect.onExit(send(...call), (exit) => {
+          if (Exit.isFailure(exit)) calls.lastError = Cause.squash(exit.cause)
+          const isHarmless = Exit.isSuccess(exit)
+            ? isRefusal(exit.value.status, "retry-after" in exit.value.headers)
+            : wasNotProcessed(calls.lastError)
+          return Effect.sync(() => (calls.harmless += Number(isHarmless)))
+        })
+      })
+
+    const toGrant = (fetched: Fetched): Grant => {
+      const given = readFetched(fetched, "fetch()")
+      const token = read.required(given.token, "fetch().token")
+      const expiresAt = Math.min(given.expiresAt ?? Infinity, askedAt + (given.expiresIn ?? Infinity))
+      const shown = { token: Redacted.make(token), expiresAt: expiresAt === Infinity ? undefined : new Date(expiresAt) }
+      const persist: Grant["persist"] = onRefresh && ((next) => onRefresh({ ...shown, refreshToken: hidden(next) }))
+      return { token, isBound: false, expiresAt, refreshToken: given.refreshToken, persist }
+    }
+
+    const toFailure = (cause: Cause.Cause<unknown>): TokenFailure => {
+      const error = calls.lastError ?? Cause.squash(cause)
+      const isUnspent = calls.made === 0 ? wasNotProcessed(error) : calls.harmless === calls.made
+      return {
+        message: describeCause(cause, [refreshToken]),
+        transient: isCallError(error) && (error._tag !== "HttpError" || error.transient),
+        fate: isUnspent ? "unspent" : "unknown",
+        retryAfterMs: retryAfterOf(error)
+      }
+    }
+
+    return Effect.suspend(() => fetch({ send: watched, refreshToken: hidden(refreshToken) })).pipe(
+      Effect.map(toGrant),
+      Effect.catchAllCause((cause) => Effect.fail(toFailure(cause)))
+    )
+  })
+
+const build = (options: unknown, hasTimer: boolean): Credential => {
+  const given = readOptions(options, "RotatingToken")
+  const origins = read.required(given.origin, "RotatingToken.origin")
+  const hooks = { fetch: read.required(given.fetch, "RotatingToken.fetch"), onRefresh: given.onRefresh }
+  if (given.store !== undefined && given.identity === undefined) {
+    throw new InputError('option "RotatingToken.identity" is required with a store, to name the tokens there')
+  }
+  const header = headerName(given.header ?? "authorization")
+  const scheme = given.scheme ?? (header === "authorization" ? "Bearer" : "")
+  const identity = JSON.stringify(["RotatingToken", origins.toSorted(), header, given.identity ?? randomUuid()])
+  const keeper = new TokenKeeper({
+    ...refreshSettings(given),
+    label: "RotatingToken",
+    hasTimer,
+    isPersisted: given.onRefresh !== undefined,
+    source: (send) => Effect.succeed({ name: identity, obtain: (refreshToken) => obtain(hooks, send, refreshToken) })
+  })
+  // An attempt may leave with a later token than its call was prepared with, and a 401 is about that one.
+  const credential: Credential<{ sent: string }> = {
+    kind: `header:${header}`,
+    origins,
+    prepare: (_request, send) =>
+      Effect.map(keeper.current(send), ({ token }) => ({ token: { sent: token }, identity })),
+    sign: (request, latest, send) =>
+      Effect.map(keeper.current(send), ({ token }) => {
+        latest.sent = token
+        return HttpRequest.setHeader(request, header, Redacted.make(`${scheme} ${token}`.trimStart()))
+      }),
+    challenge: (_response, { sent }, _request, send) => keeper.replace(send, sent)
+  }
+  return credential
+}
+
+/** A token that is fetched and refreshed, as a value for the `credentials` option. It holds the token, so keep it. */
+export const make = (options: Options): Credential => build(options, false)
+
+/** Adds a token that refreshes itself to the client's credentials. */
+export const layer = <Given extends InLayer<Options<unknown>>>(options: Given): TokenLayer<Given> =>
+  tokenLayer(options, (resolved) => build(resolved, true))

@@ -1,0 +1,187 @@
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Random from "effect/Random"
+import * as oauth from "oauth4webapi"
+import type { Send } from "../../../schemas/Credential.js"
+import { revealToken } from "../secretCredential.js"
+import { describeCause, type TokenFailure, unspent } from "../tokens/TokenSource.js"
+import { type AuthMethod, type ClientSettings, isSafeEndpoint } from "./clientOptions.js"
+import { fetchMetadata } from "./discovery.js"
+import type { Key } from "./keys.js"
+import { AUTHORIZATION_SERVER, type Proofs } from "./Proofs.js"
+import { type Tokens, tokensOf } from "./Tokens.js"
+import { bodyOf, checked, draft, type Drafting, type Json, secretsIn, transmit } from "./wire.js"
+
+const ENDPOINTS = {
+  tokenEndpoint: "token_endpoint",
+  authorizationEndpoint: "authorization_endpoint",
+  deviceAuthorizationEndpoint: "device_authorization_endpoint"
+} as const
+
+export type Endpoint = keyof typeof ENDPOINTS
+
+const TOKEN_ENDPOINT = "the token endpoint"
+const ATTEMPTS = 3
+const FIRST_RETRY_MS = 200
+/** No further attempt starts later than this, so that a request always ends within the limit of a renewal. */
+const RETRY_WINDOW_MS = 5000
+const ASSERTION_LIFE_S = 60
+
+/** The server's metadata, discovered only if the options lack an endpoint that is needed. */
+export const serverFor = (
+  settings: ClientSettings,
+  send: Send,
+  needed: ReadonlyArray<Endpoint>
+): Effect.Effect<oauth.AuthorizationServer, TokenFailure> =>
+  Effect.gen(function* () {
+    const { issuer } = settings
+    const isComplete = issuer === undefined || needed.every((name) => settings[name] !== undefined)
+    const server = isComplete
+      ? { issuer: issuer ?? settings.tokenEndpoint ?? "" }
+      : yield* fetchMetadata(send, new URL(issuer))
+    const endpoints: Record<string, string> = {}
+    for (const name of needed) {
+      const address: unknown = settings[name] ?? (server as oauth.AuthorizationServer)[ENDPOINTS[name]]
+      if (typeof address !== "string" || !isSafeEndpoint(address, settings.allowHttp)) {
+        return yield* Effect.fail(unspent(`no https ${ENDPOINTS[name]} is known: set the option "${name}"`, false))
+      }
+      endpoints[ENDPOINTS[name]] = address
+    }
+    return { ...server, ...endpoints }
+  })
+
+export interface Secrets {
+  readonly clientId: string
+  readonly clientSecret: string | undefined
+  readonly key: Key | undefined
+}
+
+export const secretsOf = (settings: ClientSettings): Effect.Effect<Secrets, TokenFailure> =>
+  Effect.all({
+    clientId: revealToken(settings.clientId, "the client id"),
+    clientSecret:
+      settings.clientSecret === undefined
+        ? Effect.succeed(undefined)
+        : revealToken(settings.clientSecret, "the client secret"),
+    key: settings.privateKey ?? Effect.succeed(undefined)
+  }).pipe(Effect.catchAllCause((cause) => Effect.fail(unspent(describeCause(cause, []), false))))
+
+export type Build = (
+  server: oauth.AuthorizationServer,
+  client: oauth.Client,
+  authenticate: oauth.ClientAuth,
+  options: Drafting & { readonly DPoP?: oauth.DPoPHandle }
+) => Promise<unknown>
+
+export interface TokenRequest {
+  readonly build: Build
+  /** Whether it may be sent again after it may have been processed. */
+  readonly isRepeatable: boolean
+  readonly attempts?: number
+  /** For a sign-in, whose ID token is checked and kept. */
+  readonly signIn?: { readonly nonce?: string | undefined }
+}
+
+/** Talks to an authorization server as one client. */
+export class Session {
+  constructor(
+    readonly settings: ClientSettings,
+    readonly server: oauth.AuthorizationServer,
+    readonly secrets: Secrets,
+    readonly proofs: Proofs | undefined,
+    readonly send: Send
+  ) {}
+
+  /** The user's parameters and scope. */
+  parameters(): URLSearchParams {
+    const { parameters = [], scope } = this.settings
+    return new URLSearchParams(scope ? [...parameters, ["scope", scope]] : parameters)
+  }
+
+  clientAt(now: number): oauth.Client {
+    return { client_id: this.secrets.clientId, [oauth.clockSkew]: Math.round((now - Date.now()) / 1000) }
+  }
+
+  /** Sends an authenticated request, and once more if the server only wanted its DPoP nonce in it. */
+  post(endpoint: string, build: Build): Effect.Effect<Json, TokenFailure> {
+    const once = Effect.gen(this, function* () {
+      const now = yield* Clock.currentTimeMillis
+      const proof = this.proofs && { DPoP: yield* this.proofs.handleFor(AUTHORIZATION_SERVER) }
+      const request = yield* draft((options) =>
+        build(this.server, this.clientAt(now), this.#authentication(now), { ...options, ...proof })
+      )
+      const response = yield* transmit(this.send, request)
+      this.proofs?.note(AUTHORIZATION_SERVER, response)
+      return yield* bodyOf(response, endpoint, [this.secrets.clientSecret, ...secretsIn(request)])
+    })
+    return Effect.catchIf(
+      once,
+      ({ code }) => code === "use_dpop_nonce" && this.proofs !== undefined,
+      () => once
+    )
+  }
+
+  tokens({ build, isRepeatable, attempts = ATTEMPTS, signIn }: TokenRequest): Effect.Effect<Tokens, TokenFailure> {
+    return Effect.gen(this, function* () {
+      const startedAt = yield* Clock.currentTimeMillis
+      for (let attempt = 1; ; attempt++) {
+        const askedAt = yield* Clock.currentTimeMillis
+        const result = yield* Effect.either(this.post(TOKEN_ENDPOINT, build))
+        const now = yield* Clock.currentTimeMillis
+        if (Either.isRight(result)) return tokensOf(yield* this.#check(result.right, signIn, now), askedAt)
+
+        const { transient, fate, retryAfterMs = 0 } = result.left
+        const waitMs = Math.max(retryAfterMs, FIRST_RETRY_MS * 2 ** (attempt - 1) * (0.5 + (yield* Random.next)))
+        const hasRoom = attempt < attempts && now + waitMs - startedAt < RETRY_WINDOW_MS
+        if (!transient || !hasRoom || !(isRepeatable || fate === "unspent")) return yield* Effect.fail(result.left)
+        yield* Effect.sleep(waitMs)
+      }
+    })
+  }
+
+  #check(
+    json: Json,
+    signIn: TokenRequest["signIn"],
+    now: number
+  ): Effect.Effect<oauth.TokenEndpointResponse, TokenFailure> {
+    // A refresh must not lose its new refresh token over an ID token that nobody reads.
+    const readsIdToken = signIn !== undefined && this.settings.issuer !== undefined
+    const answer = { token_type: "bearer", ...json, ...(!readsIdToken && { id_token: undefined }) }
+    const expectedNonce = readsIdToken ? signIn.nonce : undefined
+    return checked(answer, TOKEN_ENDPOINT, (response) =>
+      expectedNonce === undefined
+        ? oauth.processGenericTokenEndpointResponse(this.server, this.clientAt(now), response)
+        : oauth.processAuthorizationCodeResponse(this.server, this.clientAt(now), response, { expectedNonce })
+    )
+  }
+
+  #method(): AuthMethod {
+    if (this.secrets.key !== undefined) return "private_key_jwt"
+    if (this.secrets.clientSecret === undefined) return "none"
+    const offered = this.server.token_endpoint_auth_methods_supported
+    const methods = ["client_secret_basic", "client_secret_post", "client_secret_jwt"] as const
+    return methods.find((method) => Array.isArray(offered) && offered.includes(method)) ?? "client_secret_basic"
+  }
+
+  #authentication(now: number): oauth.ClientAuth {
+    const { clientId, clientSecret = "", key } = this.secrets
+    const { authMethod = this.#method(), keyId = key?.kid, assertionAudience } = this.settings
+    const stamp: oauth.ModifyAssertionFunction = (header, payload) => {
+      const seconds = Math.floor(now / 1000)
+      header.kid = keyId
+      Object.assign(payload, { iat: seconds, nbf: seconds, exp: seconds + ASSERTION_LIFE_S })
+      payload.aud = assertionAudience ?? payload.aud
+    }
+    if (authMethod === "private_key_jwt" && key) {
+      return oauth.PrivateKeyJwt(key.privateKey, { [oauth.modifyAssertion]: stamp })
+    }
+    if (authMethod === "client_secret_jwt")
+      return oauth.ClientSecretJwt(clientSecret, { [oauth.modifyAssertion]: stamp })
+    if (authMethod === "client_secret_post") return oauth.ClientSecretPost(clientSecret)
+    if (authMethod !== "client_secret_basic") return oauth.None()
+    // The library also escapes "-", "_" and ".", which fails on the many servers that do not unescape.
+    const pair = [clientId, clientSecret].map((part) => encodeURIComponent(part).replaceAll("%20", "+")).join(":")
+    return (_server, _client, _body, headers) => headers.set("authorization", `Basic ${btoa(pair)}`)
+  }
+}

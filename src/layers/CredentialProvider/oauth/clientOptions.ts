@@ -1,0 +1,108 @@
+import * as Effect from "effect/Effect"
+import { InputError } from "../../../rules/InputError.js"
+import { parseUrl } from "../../../rules/url.js"
+import * as read from "../../../schemas/settings/read.js"
+import { type Secret, secret } from "../secretCredential.js"
+import { generateKey, type KeySource, keySource, type WebKey, type WebKeyPair } from "./keys.js"
+
+const METHODS = ["client_secret_basic", "client_secret_post", "client_secret_jwt", "private_key_jwt", "none"] as const
+
+export type AuthMethod = (typeof METHODS)[number]
+
+/** The authorization server, and the app as it is registered there. */
+export interface ClientOptions<R = never> {
+  /** Endpoints that are not given are discovered from it. */
+  readonly issuer?: string | URL | undefined
+  readonly tokenEndpoint?: string | URL | undefined
+  readonly authorizationEndpoint?: string | URL | undefined
+  readonly deviceAuthorizationEndpoint?: string | URL | undefined
+  readonly clientId: Secret<R>
+  readonly clientSecret?: Secret<R> | undefined
+  /** Signs a JWT in place of a secret: PKCS #8 PEM, the text of a JWK, or a `CryptoKey`. */
+  readonly privateKey?: Secret<R> | WebKey | undefined
+  /** The `kid` of that JWT. Default: the JWK's. */
+  readonly keyId?: string | undefined
+  /** The `aud` of that JWT. Default: the issuer, or without one the token endpoint. */
+  readonly assertionAudience?: string | undefined
+  /** Default: by the secret or key that is given, and what the server says that it supports. */
+  readonly authMethod?: AuthMethod | undefined
+  readonly scope?: string | ReadonlyArray<string> | undefined
+  /** Further parameters, such as `audience` or `resource`. */
+  readonly parameters?: Readonly<Record<string, string | ReadonlyArray<string>>> | undefined
+  /** Binds tokens to this private key. `true` makes one in memory, which suits client credentials only. */
+  readonly dpop?: boolean | Secret<R> | WebKeyPair | undefined
+  /** Lets secrets go over plain HTTP to other hosts than loopback. Default: `false`. */
+  readonly allowHttp?: boolean | undefined
+}
+
+const url: read.Reader<string> = (value, name) => {
+  const text = value instanceof URL ? value.href : read.text(value, name)
+  parseUrl(text, `option "${name}"`)
+  return text
+}
+
+const OWN_PARAMETERS =
+  /^(?:grant_type|scope|client_(?:id|secret|assertion)|refresh_token|state|nonce|redirect_uri|response_type|code(?:_.*)?)$/
+
+const parameters: read.Reader<Array<[string, string]>> = (value, name) =>
+  Object.entries(read.record(value, name)).flatMap(([key, given]) => {
+    if (given === undefined) return []
+    if (OWN_PARAMETERS.test(key)) throw new InputError(`option "${name}.${key}" is set by the flow itself`)
+    return read
+      .oneOrMany(read.text)(given, `${name}.${key}`)
+      .map((each): [string, string] => [key, each])
+  })
+
+const dpop: read.Reader<{ readonly key: KeySource; readonly isEphemeral: boolean } | undefined> = (value, name) => {
+  if (value === false) return undefined
+  const given = value === true ? Effect.runSync(Effect.cached(Effect.uninterruptible(generateKey))) : value
+  return { key: keySource(given, name), isEphemeral: value === true }
+}
+
+export const clientReaders = {
+  issuer: url,
+  tokenEndpoint: url,
+  authorizationEndpoint: url,
+  deviceAuthorizationEndpoint: url,
+  clientId: secret,
+  clientSecret: secret,
+  privateKey: keySource,
+  keyId: read.text,
+  assertionAudience: read.text,
+  authMethod: read.oneOf(...METHODS),
+  scope: (value: unknown, name: string): string => read.oneOrMany(read.text)(value, name).join(" "),
+  parameters,
+  dpop,
+  allowHttp: read.boolean
+}
+
+export type ClientSettings = read.Read<typeof clientReaders> & { readonly clientId: Secret }
+
+export const isSafeEndpoint = (address: string, allowHttp = false): boolean => {
+  if (!URL.canParse(address)) return false
+  const { protocol, hostname } = new URL(address)
+  const isLoopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/.test(hostname)
+  return protocol === "https:" || (protocol === "http:" && (allowHttp || isLoopback))
+}
+
+/** Checks that the options fit together. */
+export const clientSettings = (given: read.Read<typeof clientReaders>): ClientSettings => {
+  const { clientSecret, privateKey, authMethod } = given
+  if (given.issuer === undefined && given.tokenEndpoint === undefined) {
+    throw new InputError('one of the options "OAuth.issuer" and "OAuth.tokenEndpoint" is required')
+  }
+  for (const name of ["issuer", "tokenEndpoint", "authorizationEndpoint", "deviceAuthorizationEndpoint"] as const) {
+    const address = given[name]
+    if (address !== undefined && !isSafeEndpoint(address, given.allowHttp)) {
+      throw new InputError(
+        `option "OAuth.${name}" must be an https URL, unless it is on loopback or "allowHttp" is set`
+      )
+    }
+  }
+  if (clientSecret !== undefined && privateKey !== undefined) {
+    throw new InputError('OAuth takes "clientSecret" or "privateKey", not both')
+  }
+  if (authMethod === "private_key_jwt") read.required(privateKey, "OAuth.privateKey")
+  if (authMethod?.startsWith("client_secret")) read.required(clientSecret, "OAuth.clientSecret")
+  return { ...given, clientId: read.required(given.clientId, "OAuth.clientId") }
+}

@@ -1,0 +1,119 @@
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import * as oauth from "oauth4webapi"
+import { messageOf } from "../../../rules/InputError.js"
+import { retryAfterMs } from "../../../rules/retryAfter.js"
+import { decodeText } from "../../../rules/text.js"
+import { isRefusal } from "../../../rules/tokenState.js"
+import type { Send } from "../../../schemas/Credential.js"
+import type { HttpResponse } from "../../../schemas/HttpResponse.js"
+import { isRecord } from "../../../schemas/settings/read.js"
+import { masked, type TokenFailure, unspent } from "../tokens/TokenSource.js"
+
+/** A request that oauth4webapi has built and signed. */
+export interface Draft {
+  readonly url: string
+  readonly method: string
+  readonly headers: Record<string, string>
+  readonly body: unknown
+}
+
+export interface Drafting {
+  readonly [oauth.customFetch]: (url: string, request: Omit<Draft, "url">) => Promise<Response>
+  readonly [ALLOW_HTTP]: true
+}
+
+// Endpoints are checked when they are read, by a rule that lets loopback use plain HTTP.
+// eslint-disable-next-line @typescript-eslint/no-deprecated
+const ALLOW_HTTP: typeof oauth.allowInsecureRequests = oauth.allowInsecureRequests
+const SECRET_FIELDS = ["client_secret", "client_assertion", "refresh_token", "code", "code_verifier", "device_code"]
+
+/** Lets the library build a request without sending it, so that the sending is an Effect like any other. */
+export const draft = (build: (options: Drafting) => Promise<unknown>): Effect.Effect<Draft, TokenFailure> =>
+  Effect.tryPromise({
+    try: () =>
+      new Promise<Draft>((resolve, reject) => {
+        const keep: Drafting[typeof oauth.customFetch] = (url, request) => {
+          resolve({ ...request, url })
+          return Promise.resolve(new Response())
+        }
+        build({ [oauth.customFetch]: keep, [ALLOW_HTTP]: true }).catch(reject)
+      }),
+    catch: (thrown) => unspent(`the OAuth request could not be made: ${masked(messageOf(thrown), [])}`, false)
+  })
+
+export const transmit = (send: Send, request: Draft): Effect.Effect<HttpResponse, TokenFailure> =>
+  send(request.method, request.url, {
+    headers: request.headers,
+    // A repeat needs a new assertion and a new proof, so it is made further up.
+    ...(request.body instanceof URLSearchParams && { body: request.body.toString(), retry: false, redirects: false }),
+    ok: "any",
+    timeout: "20 seconds",
+    maxBodyBytes: 1024 * 1024
+  }).pipe(
+    Effect.mapError((error) => ({
+      message: error.message,
+      transient: error._tag !== "HttpError" || error.transient,
+      fate: error.sent ? "unknown" : "unspent"
+    }))
+  )
+
+export const secretsIn = ({ body, headers }: Draft): ReadonlyArray<string | undefined> => [
+  headers.authorization?.replace(/^\S+ /, ""),
+  headers.dpop,
+  ...SECRET_FIELDS.map((name) => (body instanceof URLSearchParams ? (body.get(name) ?? undefined) : undefined))
+]
+
+export type Json = Readonly<Record<string, unknown>>
+
+/** Some servers write `null` or nothing at all for what they leave out. */
+const objectIn = (response: HttpResponse): Json | undefined => {
+  try {
+    const json: unknown = JSON.parse(decodeText(response.bytes))
+    if (!isRecord(json)) return undefined
+    return Object.fromEntries(Object.entries(json).filter(([, value]) => value !== null && value !== ""))
+  } catch {
+    return undefined
+  }
+}
+
+/** The JSON of a good answer. Some servers report an error with a 200. */
+export const bodyOf = (
+  response: HttpResponse,
+  endpoint: string,
+  secrets: ReadonlyArray<string | undefined>
+): Effect.Effect<Json, TokenFailure> =>
+  Effect.flatMap(Clock.currentTimeMillis, (now) => {
+    const { status, headers } = response
+    const json = objectIn(response)
+    const code = typeof json?.error === "string" ? masked(json.error, secrets) : undefined
+    if (status === 200 && json !== undefined && code === undefined) return Effect.succeed(json)
+
+    const waitMs = retryAfterMs(headers, now)
+    const isBusy = code === "temporarily_unavailable"
+    const isRefused = isBusy || isRefusal(status, waitMs !== undefined) || (status === 200 && code !== undefined)
+    const detail = typeof json?.error_description === "string" ? ` (${masked(json.error_description, secrets)})` : ""
+    const what = code ?? (status === 200 ? "with something other than a JSON object" : "")
+    return Effect.fail<TokenFailure>({
+      message: `${endpoint} answered ${String(status)} ${what}`.trim() + detail,
+      transient: isBusy || status >= 500 || status === 408 || status === 429,
+      fate: code === "invalid_grant" ? "revoked" : isRefused ? "unspent" : "unknown",
+      retryAfterMs: waitMs,
+      code
+    })
+  })
+
+/** Lets the library check an answer. Its errors hold the whole body, so only their message is kept. */
+export const checked = <A>(
+  json: Json,
+  endpoint: string,
+  check: (response: Response) => Promise<A>
+): Effect.Effect<A, TokenFailure> =>
+  Effect.tryPromise({
+    try: () => check(new Response(JSON.stringify(json), { headers: { "content-type": "application/json" } })),
+    catch: (thrown): TokenFailure => ({
+      message: `${endpoint} gave an invalid answer: ${masked(messageOf(thrown), [])}`,
+      transient: false,
+      fate: "unknown"
+    })
+  })
