@@ -8,6 +8,7 @@ import { percentDecoded } from "./url.js"
 // Narrower than the Redactor's names: a program goes on to use "token_endpoint" and "nextPageToken".
 const SECRET_FIELD =
   /(?:token|secret|passw(?:or)?d|passphrase|(?:api|access|private|secret|session)[-_]?key|session[-_]?id|assertion|jwt|authorization|cookie|device_code|code_verifier)$/i
+const SECRET_EVEN_AS_NUMBER = /(?:secret|passw(?:or)?d)$/i
 const CURSOR = /(?:page|paging|pagination|next|continuation|sync)[-_]?token$/i
 const MIN_SECRET_LENGTH = 4
 const MIN_GUESSED_LENGTH = 8
@@ -98,7 +99,9 @@ export class Scrubber {
     const needles = this.#learned()
     // A mask in place of a number needs quotes, or the document no longer parses.
     const quoted = text.replace(JSON_NUMBER, (field, before: string, name: string, value: string) =>
-      this.#isListed(name) || (value.length >= MIN_SECRET_LENGTH && this.#secrets.has(value))
+      this.#isListed(name) ||
+      SECRET_EVEN_AS_NUMBER.test(name) ||
+      (value.length >= MIN_SECRET_LENGTH && this.#secrets.has(value))
         ? `${before}"${REDACTED}"`
         : field
     )

@@ -127,7 +127,10 @@ export const differences = (
     if (was === is || (was === REDACTED && is !== undefined)) return
     if (typeof was === "string" && typeof is === "string" && fits(was, is)) return
     const areAlike = (isRecord(was) && isRecord(is)) || (Array.isArray(was) && Array.isArray(is))
-    if (!areAlike || depth > MAX_DEPTH) return note(part, was, is)
+    if (!areAlike || depth > MAX_DEPTH) {
+      note(part, was, is)
+      return
+    }
     for (const name of new Set([...Object.keys(was), ...Object.keys(is)])) {
       if (options.ignore?.includes(name) === true || SIGNING.test(name)) continue
       const [before, now] = [own(was, name), own(is, name)]

@@ -31,7 +31,7 @@ export const replay = ({ request, response }: HarEntry): Effect.Effect<Transport
   const plain = fromText(content.text ?? "", content.encoding)
   const wire = content._wire?.sha256 === sha256(plain) ? fromText(content._wire.base64, "base64") : undefined
   const bytes = wire ?? plain
-  if (response.redirectURL !== "") headers.location ??= response.redirectURL
+  if (response.redirectURL !== "" && !("location" in headers)) headers.location = response.redirectURL
   if (response.headers.length === 0 && content.mimeType !== "") headers["content-type"] = content.mimeType
   if (!hasNoContent(request.method.toUpperCase(), status)) {
     if (wire === undefined) delete headers["content-encoding"]

@@ -100,6 +100,15 @@ describe("Cassette and secrets", () => {
     })
   )
 
+  it.effect("masks a number, and the JSON still parses and matches", () =>
+    Effect.gen(function* () {
+      const login = (password: number) => Http.post("/a", { json: { password, pin: Redacted.make(password + 1) } })
+      const har = yield* recorded(login(123456), { "POST /a": Reply.status(200) })
+      expect(har.log.entries[0].request.postData?.text).toBe('{"password":"REDACTED","pin":"REDACTED"}')
+      expect((yield* login(7).pipe(taped({ har }))).status).toBe(200)
+    })
+  )
+
   it.effect("shows none in a miss", () =>
     Effect.gen(function* () {
       const har = yield* recorded(Http.post("/a", { json: { q: "x" } }), { "POST /a": Reply.status(200) })
