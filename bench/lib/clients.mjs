@@ -17,9 +17,16 @@ const inPromises =
     return (await Promise.all(shares(calls, concurrency).map(lane)))[0]
   }
 
-const inFibers = async ({ concurrency }, layer, makeCall) => {
-  const { Effect, ManagedRuntime } = await import("effect")
-  const runtime = ManagedRuntime.make(layer)
+/** Effect's own spans, under an installed Tracer. Exporting them would cost the same per span with any client. */
+const tracing = async () => {
+  const { Effect, Layer, Tracer } = await import("effect")
+  const own = Effect.runSync(Effect.tracer)
+  return Layer.setTracer(Tracer.make({ span: (...args) => own.span(...args), context: (run) => run() }))
+}
+
+const inFibers = async ({ concurrency, spans }, layer, makeCall) => {
+  const { Effect, Layer, ManagedRuntime } = await import("effect")
+  const runtime = ManagedRuntime.make(spans ? Layer.merge(layer, await tracing()) : layer)
   const call = await runtime.runPromise(makeCall)
   const lane = (count) =>
     Effect.gen(function* () {
@@ -46,7 +53,11 @@ export const clients = {
       const { Courier, Http } = await import("effect-courier")
       const schema = schemas(Schema)[job.document]
       const call = (http) => () => http.request(job.method, job.url, { schema, json: jsonOf(job) })
-      return inFibers(job, Courier.layer({ tls: job.ca && { ca: job.ca } }), Effect.map(Http, call))
+      return inFibers(
+        job,
+        Courier.layer({ tls: job.ca && { ca: job.ca }, telemetry: job.telemetry }),
+        Effect.map(Http, call)
+      )
     }
   },
 

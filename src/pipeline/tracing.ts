@@ -1,14 +1,32 @@
 import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { ClientState } from "../schemas/ClientState.js"
 import { TripKey } from "../schemas/HttpRequest.js"
 import type { HttpResponse } from "../schemas/HttpResponse.js"
 import { NotesKey, type ResponseValue } from "../schemas/ResponseValue.js"
 import type { HttpTracerService, TracedAttempt, TracedCall } from "../services/HttpTracer.js"
-import { isPrompt } from "../services/prompt.js"
+import { isPrompt, markPrompt } from "../services/prompt.js"
+import type { Route } from "./runtime/Call.js"
 import { adopt, exposed } from "./runtime/foreign.js"
-import type { AttemptRequest, CallRequest, Outcome, Stage } from "./runtime/Trip.js"
+import { type AttemptRequest, callOf, type CallRequest, type Outcome, type Stage } from "./runtime/Trip.js"
 import { guard } from "./runtime/wait.js"
 
-const isFailure = (response: HttpResponse): boolean => (response as ResponseValue)[NotesKey].verdict !== "ok"
+/** What this package's own tracers use in place of the public interface: they are stages, and see the call's state. */
+export interface Hooks {
+  readonly call?: ((request: CallRequest, call: TracedCall, run: Outcome) => Outcome) | undefined
+  readonly attempt?: Stage<AttemptRequest> | undefined
+  readonly tally?: Route["tally"]
+  /** Runs once for each client, in its scope. */
+  readonly watch?: ((state: Effect.Effect<ClientState>) => Effect.Effect<void, never, Scope.Scope>) | undefined
+}
+
+const HooksKey = Symbol("effect-courier/Hooks")
+
+export const ownTracer = (hooks: Hooks): HttpTracerService => markPrompt({ [HooksKey]: hooks } as HttpTracerService)
+
+export const hooksOf = (tracer: HttpTracerService): Hooks | undefined => (tracer as { [HooksKey]?: Hooks })[HooksKey]
+
+export const isFailure = (response: HttpResponse): boolean => (response as ResponseValue)[NotesKey].verdict !== "ok"
 
 const WRAPS_STAGES = { wrapsStages: true }
 
@@ -18,17 +36,19 @@ export const traceCall = (
   call: TracedCall,
   request: CallRequest,
   run: Outcome
-): Outcome =>
-  tracers.reduceRight((inner, tracer) => {
-    if (tracer.call === undefined) return inner
+): Outcome => {
+  callOf(request).traced = call
+  return tracers.reduceRight((inner, tracer) => {
+    if (tracer.call === undefined) return hooksOf(tracer)?.call?.(request, call, inner) ?? inner
     const traced = (): Outcome => (tracer.call?.(call, inner) ?? inner) as Outcome
     return isPrompt(tracer) ? traced() : guard(request, "a tracer", traced, WRAPS_STAGES)
   }, run)
+}
 
 export const traceAttempt =
   (tracer: HttpTracerService): Stage<AttemptRequest> =>
   (next) => {
-    if (tracer.attempt === undefined) return next
+    if (tracer.attempt === undefined) return hooksOf(tracer)?.attempt?.(next) ?? next
     const wrap = tracer.attempt.bind(tracer)
     const isOurs = isPrompt(tracer)
     const inner = isOurs ? (next as ReturnType<typeof exposed>) : exposed(next)

@@ -80,6 +80,11 @@ export class Redactor {
     return { names: this.#names, secrets: this.#secrets }
   }
 
+  /** Whether the call was given anything `Redacted`. */
+  get hasSecrets(): boolean {
+    return this.#secrets.length > 0
+  }
+
   isSecretName(name: string): boolean {
     return SECRET_NAME.test(name) || this.#isListed(name)
   }

@@ -1,10 +1,35 @@
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
+import * as Metric from "effect/Metric"
 import { HttpTracer, type HttpTracerService } from "../../services/HttpTracer.js"
-import { makeTelemetry } from "./spans.js"
+import { sampleAll } from "./metrics/levels.js"
+import { toPrometheus } from "./metrics/prometheus.js"
+import { makeTelemetry } from "./telemetryTracer.js"
 
-/** A span per call and a client span per attempt, through Effect's Tracer, with W3C `traceparent` sent along. */
-export const make = (): HttpTracerService => makeTelemetry()
+export { parentFrom } from "./spans/propagation.js"
 
-/** Every client has this tracer unless it is given `telemetry: false`. */
-export const layer = (): Layer.Layer<never> => HttpTracer.add(Effect.sync(make))
+export interface Options {
+  /** A span per call and a client span per attempt. Default: on. */
+  readonly traces?: boolean | undefined
+  /** Default: on. */
+  readonly metrics?: boolean | undefined
+  /** The origins that get `traceparent` and `tracestate`: all, none, or these. Default: as `traces`. */
+  readonly propagate?: boolean | ReadonlyArray<string | URL> | undefined
+  /** Headers to record on an attempt's span, masked. Default: none. */
+  readonly requestHeaders?: ReadonlyArray<string> | undefined
+  readonly responseHeaders?: ReadonlyArray<string> | undefined
+  /** How many characters of each body to record on an attempt's span, masked. `true` is 2048. Default: none. */
+  readonly bodies?: boolean | number | undefined
+}
+
+/** Spans and metrics by OpenTelemetry's conventions, through Effect's Tracer and Metric. Throws on a wrong option. */
+export const make = (options?: Options): HttpTracerService => makeTelemetry(options)
+
+/** Replaces the tracer that every client has unless it is given `telemetry: false`. */
+export const layer = (options?: Options): Layer.Layer<never> => HttpTracer.add(Effect.sync(() => make(options)))
+
+/** Every Effect metric of the process, the application's own included, in Prometheus's text format. */
+export const prometheus: Effect.Effect<string> = Effect.map(Effect.zipRight(sampleAll, Metric.snapshot), toPrometheus)
+
+/** The `Content-Type` to serve `prometheus` with. */
+export const prometheusContentType = "text/plain; version=0.0.4; charset=utf-8"

@@ -6,6 +6,7 @@ import { type Caller, Engine } from "../../pipeline/Engine.js"
 import type { Route } from "../../pipeline/runtime/Call.js"
 import { Errands } from "../../pipeline/runtime/Errands.js"
 import type { Parts, Platform } from "../../pipeline/runtime/Parts.js"
+import { hooksOf } from "../../pipeline/tracing.js"
 import { InputError } from "../../rules/InputError.js"
 import { parseOrigin } from "../../rules/url.js"
 import type { Client } from "../../schemas/Client.js"
@@ -28,7 +29,7 @@ import { Transport, type TransportService } from "../../services/Transport.js"
 import * as MemoryBreaker from "../CircuitBreaker/MemoryBreaker.js"
 import { tolerant } from "../HttpCache/tolerant.js"
 import { memoryLimiter } from "../HttpRateLimiter/memoryLimiter.js"
-import { withOneTelemetry } from "../HttpTracer/spans.js"
+import { clientTracers, isDebugging } from "../HttpTracer/clientTracers.js"
 import { readTransports } from "../Transport/byScheme.js"
 import { sendOf } from "./sendOf.js"
 import { Wiring } from "./Wiring.js"
@@ -83,21 +84,24 @@ const gatherParts = (
   client: ClientSettings,
   platform: Platform
 ): Effect.Effect<Parts, never, Scope.Scope> =>
-  Effect.map(Effect.zip(orDefault(CircuitBreaker, MemoryBreaker.make()), cacheIn(context)), ([breaker, cache]) => ({
-    cache,
-    platform,
-    breaker,
-    concurrency: client.concurrency,
-    takesPushes: client.takesPushes,
-    standpoint: client.standpoint,
-    limiters: [memoryLimiter(() => []), ...allOf(context, HttpRateLimiter)],
-    credentials: allOf(context, CredentialProvider).map((each) => scopedCredential(each, "CredentialProvider")),
-    jar: Option.getOrUndefined(Context.getOption(context, CookieJar)),
-    tracers: withOneTelemetry(allOf(context, HttpTracer), client.telemetry),
-    discoveries: new Map(
-      allOf(context, Discovery).map((each) => [parseOrigin(each.origin, "Discovery's origin"), each])
-    )
-  }))
+  Effect.map(
+    Effect.all([orDefault(CircuitBreaker, MemoryBreaker.make()), cacheIn(context), isDebugging]),
+    ([breaker, cache, debug]) => ({
+      cache,
+      platform,
+      breaker,
+      concurrency: client.concurrency,
+      takesPushes: client.takesPushes,
+      standpoint: client.standpoint,
+      limiters: [memoryLimiter(() => []), ...allOf(context, HttpRateLimiter)],
+      credentials: allOf(context, CredentialProvider).map((each) => scopedCredential(each, "CredentialProvider")),
+      jar: Option.getOrUndefined(Context.getOption(context, CookieJar)),
+      tracers: clientTracers(allOf(context, HttpTracer), client.telemetry, debug),
+      discoveries: new Map(
+        allOf(context, Discovery).map((each) => [parseOrigin(each.origin, "Discovery's origin"), each])
+      )
+    })
+  )
 
 /** The parts for a provider's own calls. They share no queue with the call that waits for them, or both would hang. */
 const bare = (parts: Parts): Parts => ({
@@ -193,13 +197,17 @@ export const makeClient = (
     yield* Effect.addFinalizer(() => engine.close(client.shutdownGraceMs))
 
     const listeners = parts.tracers.flatMap((tracer) => (tracer.event ? [tracer.event.bind(tracer)] : []))
+    const hooks = parts.tracers.flatMap((tracer) => hooksOf(tracer) ?? [])
+    const tally = hooks.find((each) => each.tally)?.tally
     const bareSettings = { ...DEFAULT_SETTINGS, breaker: false, redact: settings.redact, pageUrl: settings.pageUrl }
     const { routeOf } = new Wiring(context, base, (chosen) => {
       const caller: Caller = { settings: bareSettings, routeOf: () => route }
       const send: Send = (method, url, options) => providers.call(caller, method, url, options) as ReturnType<Send>
-      const route: Route = { transport: chosen, listeners, send }
+      const route: Route = { transport: chosen, listeners, tally, send }
       errands.serve(send)
       return route
     })
-    return clientOf(engine, parts, { settings, routeOf })
+    const http = clientOf(engine, parts, { settings, routeOf })
+    for (const { watch } of hooks) if (watch) yield* watch(http.state)
+    return http
   })

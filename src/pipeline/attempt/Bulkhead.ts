@@ -82,7 +82,7 @@ export class Bulkhead {
   }
 
   #queue(lane: Lane, request: AttemptRequest, priority: number): Effect.Effect<void, CallError> {
-    const { call } = request[TripKey]
+    const { call, attempt } = request[TripKey]
     return wait<undefined, HttpError>(request, "a place in the bulkhead", (done) => {
       // Checked in the step that takes the place, as the fiber may have yielded since it found no room.
       const { queue } = this.#settings
@@ -104,6 +104,7 @@ export class Bulkhead {
         order: this.#order++,
         admit: () => {
           lane.admitted++
+          attempt.queuedMs = call.now() - attempt.startedAt
           this.#grant(lane, request)
           leave()
           done(Effect.succeed(undefined))

@@ -173,6 +173,7 @@ export class RateLimits {
             : "the server's rate limit holds it"
           return Effect.fail(httpError(request, { _tag: "RateLimited", retryIn: delay, description }, true))
         }
+        request[TripKey].attempt.throttledAt ??= call.now()
         if (isFirstTurn) call.emit(request, { _tag: "Throttle", source: claim ? "limit" : "server", delay })
         const nearest = obstacle.nearest ?? obstacle
         queues.join(nearest.claim?.rate.key ?? quota, place)

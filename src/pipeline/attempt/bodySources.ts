@@ -3,10 +3,11 @@ import { wholeNumber } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
 import type { ByteSource } from "../../schemas/ByteSource.js"
 import { HttpError, TimeoutError } from "../../schemas/errors.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
 import { TransportError } from "../../schemas/TransportError.js"
 import { closed, fromTransport, httpError, shown } from "../runtime/failures.js"
-import { callOf, type CallRequest } from "../runtime/Trip.js"
+import { type AttemptRequest, callOf, type CallRequest } from "../runtime/Trip.js"
 import { Watch } from "../runtime/Watch.js"
 
 export const tooLarge = (request: CallRequest, status: number, limit: number): HttpError => {
@@ -29,15 +30,16 @@ export const bodyFailure = (
   return Effect.fail(httpError(request, reason, false, status))
 }
 
-export const reportDownload = (request: CallRequest, response: ResponseValue, bytes: number): void => {
-  const call = callOf(request)
+export const reportDownload = (request: AttemptRequest, response: ResponseValue, bytes: number): void => {
+  const { call, attempt } = request[TripKey]
+  attempt.downloadedBytes = bytes
   if (call.onProgress === undefined) return
   const total = wholeNumber(response.headers["content-length"])
   call.notify("onProgress", call.onProgress, { direction: "download", bytes, total })
 }
 
 /** The bytes as they come off the wire, under the `idle` limit. It runs only during a read: a slow reader is no fault. */
-export const metered = (request: CallRequest, response: ResponseValue, source: ByteSource): ByteSource => {
+export const metered = (request: AttemptRequest, response: ResponseValue, source: ByteSource): ByteSource => {
   let bytes = 0
   let refuse: ((error: Error) => void) | undefined
   let isCancelled = false

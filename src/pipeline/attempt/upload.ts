@@ -78,7 +78,7 @@ async function* pieces(
       for (let start = 0; start < chunk.length; start += PIECE) {
         const piece = chunk.subarray(start, start + PIECE)
         yield piece
-        bytes += piece.length
+        request[TripKey].attempt.uploadedBytes = bytes += piece.length
         listener.uploading()
         if (call.onProgress) call.notify("onProgress", call.onProgress, { direction: "upload", bytes, total })
       }

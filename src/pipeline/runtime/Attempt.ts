@@ -29,6 +29,14 @@ export class Attempt {
   mayBeSent = false
   /** Its request as it was before the credentials were added. */
   unsigned: HttpRequest | undefined = undefined
+  /** Its request as the transport got it. */
+  signed: HttpRequest | undefined = undefined
+  /** How long it waited in the bulkhead, and when a rate limit first held it, if they did. */
+  queuedMs: number | undefined = undefined
+  throttledAt: number | undefined = undefined
+  /** Of the bodies as they travel, so far. `uploadedBytes` counts only a body that goes in pieces. */
+  uploadedBytes = 0
+  downloadedBytes = 0
   /** Kept here too, so that they are stored even if the body then fails. */
   setCookies: ReadonlyArray<string> | undefined = undefined
   #onDeparture: ((now: number) => void) | undefined

@@ -10,6 +10,7 @@ export const detach = (request: HopRequest, changes?: Partial<Settings>, route?:
   const total = timeout.total === Infinity ? DEFAULT_SETTINGS.timeout.total : timeout.total
   const settings = { ...parent.settings, ...changes, timeout: { ...timeout, total } }
   const call = new Call(settings, route ?? parent.route, parent.timer, parent.fiber, false)
+  Object.assign(call, { traced: parent.traced, requestId: parent.requestId })
   call.redactor.learnFrom(parent.redactor)
   const detached = new RequestValue(request, { call, hop: hop ?? { ...own } })
   detached.deadline = call.deadline

@@ -1,0 +1,57 @@
+import * as Effect from "effect/Effect"
+import * as FiberRef from "effect/FiberRef"
+import { dual } from "effect/Function"
+import { callOf, withHeader } from "../../../pipeline/runtime/Trip.js"
+import { ownTracer } from "../../../pipeline/tracing.js"
+import type { HttpTracerService } from "../../../services/HttpTracer.js"
+import { randomUuid } from "../../../services/randomUuid.js"
+import { needsPreflight, REQUEST_ID } from "../conventions.js"
+
+export interface IdSettings {
+  readonly header: string
+  /** Makes the id of a call to which none was handed down. */
+  readonly generate: (() => string) | undefined
+}
+
+export const NO_NEW_IDS: IdSettings = { header: "x-request-id", generate: undefined }
+
+const currentId = FiberRef.unsafeMake<string | undefined>(undefined)
+
+const isSound = (id: unknown): id is string => typeof id === "string" && /^[\x21-\x7e]{1,200}$/.test(id)
+
+// Ids often come from an incoming request, and a bad one must neither fail calls nor reach a log.
+const using = <A, E, R>(effect: Effect.Effect<A, E, R>, id: string): Effect.Effect<A, E, R> =>
+  Effect.annotateLogs(Effect.locally(effect, currentId, id), REQUEST_ID, id)
+
+/**
+ * Gives every call inside this request id, and annotates every log inside with it. A new one takes the place of an id
+ * that is missing, or is not 1 to 200 visible ASCII characters.
+ */
+export const withRequestId: {
+  (id: string | null | undefined): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+  <A, E, R>(effect: Effect.Effect<A, E, R>, id: string | null | undefined): Effect.Effect<A, E, R>
+} = dual(2, <A, E, R>(effect: Effect.Effect<A, E, R>, id: unknown) =>
+  Effect.suspend(() => using(effect, isSound(id) ? id : randomUuid()))
+)
+
+/** The header is added to attempts, so that it keeps no two calls from sharing a request or a cache entry. */
+export const requestIds = ({ header, generate }: IdSettings): HttpTracerService =>
+  ownTracer({
+    call(request, _, run) {
+      const call = callOf(request)
+      call.requestId = call.fiber.getFiberRef(currentId)
+      if (call.requestId !== undefined || generate === undefined) return run
+      const id = generate()
+      return using(run, (call.requestId = isSound(id) ? id : randomUuid()))
+    },
+    attempt: (next) => (request) => {
+      const call = callOf(request)
+      const own = request.headers[header]
+      if (own !== undefined) {
+        call.requestId = isSound(own) && !call.redactor.isSecret(own) ? own : undefined
+        return next(request)
+      }
+      const id = call.requestId
+      return next(id === undefined || needsPreflight(request) ? request : withHeader(request, header, id))
+    }
+  })

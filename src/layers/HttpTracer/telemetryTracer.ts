@@ -1,0 +1,59 @@
+import { ownTracer } from "../../pipeline/tracing.js"
+import { isToken } from "../../rules/headers.js"
+import { parseOrigin } from "../../rules/url.js"
+import * as read from "../../schemas/settings/read.js"
+import type { HttpTracerService } from "../../services/HttpTracer.js"
+import { watchState } from "./metrics/levels.js"
+import { measureAttempt, tally } from "./metrics/measure.js"
+import { attemptSpan, callSpan, type SpanSettings } from "./spans/spans.js"
+
+const DEFAULT_BODY_LENGTH = 2048
+
+export const headerName: read.Reader<string> = (value, name) => {
+  if (typeof value !== "string" || !isToken(value)) throw read.wrong(name, "the name of a header", value)
+  return value.toLowerCase()
+}
+
+export const bodyLength = read.number(
+  "a whole number from 0 to 1048576",
+  (value) => Number.isInteger(value) && value >= 0 && value <= 2 ** 20
+)
+
+const origin: read.Reader<string> = (value, name) =>
+  parseOrigin(value instanceof URL ? value : read.text(value, name), `option "${name}"`)
+
+const readOptions = read.fields({
+  traces: read.boolean,
+  metrics: read.boolean,
+  propagate: (value, name) => (typeof value === "boolean" ? value : read.list(origin)(value, name)),
+  requestHeaders: read.list(headerName),
+  responseHeaders: read.list(headerName),
+  bodies: (value, name) => (typeof value === "boolean" ? Number(value) * DEFAULT_BODY_LENGTH : bodyLength(value, name))
+})
+
+const ours = new WeakSet<HttpTracerService>()
+
+export const isTelemetry = (tracer: HttpTracerService): boolean => ours.has(tracer)
+
+/** Throws an `InputError` that names a wrong option. */
+export const makeTelemetry = (options: unknown = {}): HttpTracerService => {
+  const { metrics = true, traces = true, ...given } = readOptions(options, "Telemetry")
+  const spans: SpanSettings = {
+    traces,
+    propagate: traces,
+    requestHeaders: [],
+    responseHeaders: [],
+    bodies: 0,
+    ...given
+  }
+  const tracer = ownTracer({
+    call: traces ? callSpan : undefined,
+    attempt: (next) => {
+      const spanned = traces || spans.propagate !== false ? attemptSpan(spans)(next) : next
+      return metrics ? measureAttempt(spanned) : spanned
+    },
+    ...(metrics && { tally, watch: watchState })
+  })
+  ours.add(tracer)
+  return tracer
+}
