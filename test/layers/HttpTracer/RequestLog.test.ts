@@ -52,8 +52,8 @@ it.effect("an id is handed down, a bad one is replaced, and a call's own wins", 
 
 it.effect("a dump shows which credentials went, and neither them nor a server's control characters", () =>
   Effect.gen(function* () {
-    const multipart = { password: "MARK-part", note: "plain" }
-    const logs = yield* logsOf(Effect.zip(Http.get("/a"), Http.post("/a?key=MARK-query", { multipart })))
+    const body = '--b\r\nContent-Disposition: form-data; name="password"\r\n\r\nMARK-part\r\n--b--\r\n'
+    const logs = yield* logsOf(Effect.zip(Http.get("/a"), Http.post("/a?key=MARK-query", { body })))
     const text = logs.map((log) => log.text).join("\n")
     expect(text).toContain("> authorization: Bearer REDACTED\n")
     expect(text).toContain("> cookie: sid=REDACTED\n")
