@@ -7,9 +7,12 @@ import { FetchHttpClient } from "@effect/platform"
 import { expect, it } from "@effect/vitest"
 import { Effect, Layer, Metric } from "effect"
 import { Telemetry } from "effect-courier"
-import { vi } from "vitest"
+import { beforeEach, vi } from "vitest"
+import { freeMetricLabels } from "../support/metrics.js"
 import { httpServer, liveClient } from "../support/servers.js"
 import { describeIf, locate, type Program, start } from "./support/program.js"
+
+beforeEach(freeMetricLabels)
 
 /** One call that is retried once. Gives the `traceparent` of each attempt. */
 const retriedCall = Effect.gen(function* () {

@@ -2,8 +2,12 @@ import { expect, it } from "@effect/vitest"
 import { Effect, Layer, Redacted, Schedule, Stream } from "effect"
 import { Http, MemoryCache, Telemetry, TokenBucket } from "effect-courier"
 import { Reply } from "effect-courier/testing"
+import { beforeEach } from "vitest"
+import { freeMetricLabels } from "../../support/metrics.js"
 import { elapse, mocked } from "../../support/mock.js"
 import { httpServer, liveClient } from "../../support/servers.js"
+
+beforeEach(freeMetricLabels)
 
 /** The sum of the series of a name that have all these labels. The registry is shared, so each test has its host. */
 const total = (name: string, ...labels: Array<string>) =>
@@ -75,14 +79,16 @@ it.scopedLive("a stream is active, and holds its connection, until its body ends
       finish = () => void response.end("de")
     })
     const label = `server_port="${port}"`
-    const { body } = yield* (yield* liveClient()).stream("GET", url)
-    expect(yield* total("request_duration_seconds_count", label)).toBe(1)
+    // An earlier server may have had this port.
+    const before = yield* total("response_body_size_bytes_sum", label)
+    const { body } = yield* (yield* liveClient()).stream("GET", url, { name: "held" })
+    expect(yield* total("request_duration_seconds_count", label, '"held"')).toBe(1)
     expect(yield* total("active_requests", label)).toBe(1)
     expect(yield* total("open_connections", label, '"active"')).toBe(1)
     finish()
     yield* Stream.runDrain(body)
     expect(yield* total("active_requests", label)).toBe(0)
-    expect(yield* total("response_body_size_bytes_sum", label)).toBe(5)
+    expect(yield* total("response_body_size_bytes_sum", label)).toBe(before + 5)
   })
 )
 
@@ -90,15 +96,14 @@ it.effect("metrics: false records nothing, and a secret host is masked", () =>
   Effect.gen(function* () {
     const routes = { "/a": Reply.text("ok") }
     yield* Http.get("https://five.test/a").pipe(mocked(routes, {}, Telemetry.layer({ metrics: false })))
-    const path = { tenant: Redacted.make("hidden") }
+    const path = { tenant: Redacted.make("unsaid") }
     yield* Http.get("https://{tenant}.six.test/a", { path }).pipe(mocked(routes, {}, Layer.empty))
     const text = yield* Telemetry.prometheus
     expect(text).toContain("REDACTED.six.test")
-    expect(text).not.toMatch(/five\.test|hidden/)
+    expect(text).not.toMatch(/five\.test|unsaid/)
   })
 )
 
-// Last, as it uses up the process's labels.
 it.effect("labels stop growing, however many hosts and names are met", () =>
   Effect.gen(function* () {
     const crawl = (from: number) =>
