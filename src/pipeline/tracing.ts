@@ -11,13 +11,16 @@ import { adopt, exposed } from "./runtime/foreign.js"
 import { type AttemptRequest, callOf, type CallRequest, type Outcome, type Stage } from "./runtime/Trip.js"
 import { guard } from "./runtime/wait.js"
 
+/** The part of a client's state that is cheap to read. Limits are left out, as each key may cost a trip to a store. */
+export type Load = Pick<ClientState, "breakers" | "backends" | "pools">
+
 /** What this package's own tracers use in place of the public interface: they are stages, and see the call's state. */
 export interface Hooks {
   readonly call?: ((request: CallRequest, call: TracedCall, run: Outcome) => Outcome) | undefined
   readonly attempt?: Stage<AttemptRequest> | undefined
   readonly tally?: Route["tally"]
   /** Runs once for each client, in its scope. */
-  readonly watch?: ((state: Effect.Effect<ClientState>) => Effect.Effect<void, never, Scope.Scope>) | undefined
+  readonly watch?: ((state: Effect.Effect<Load>) => Effect.Effect<void, never, Scope.Scope>) | undefined
 }
 
 const HooksKey = Symbol("effect-courier/Hooks")

@@ -6,7 +6,7 @@ import { type Caller, Engine } from "../../pipeline/Engine.js"
 import type { Route } from "../../pipeline/runtime/Call.js"
 import { Errands } from "../../pipeline/runtime/Errands.js"
 import type { Parts, Platform } from "../../pipeline/runtime/Parts.js"
-import { hooksOf } from "../../pipeline/tracing.js"
+import { hooksOf, type Load } from "../../pipeline/tracing.js"
 import { InputError } from "../../rules/InputError.js"
 import { parseOrigin } from "../../rules/url.js"
 import type { Client } from "../../schemas/Client.js"
@@ -115,6 +115,15 @@ const bare = (parts: Parts): Parts => ({
 
 const now = Effect.clockWith((clock) => Effect.succeed(timeOn(clock)))
 
+const loadOf = (engine: Engine, parts: Parts, transport: TransportService): Effect.Effect<Load> =>
+  Effect.flatMap(now, (time) =>
+    Effect.all({
+      breakers: parts.breaker.state(time),
+      backends: Effect.succeed(engine.memory.bulkhead.state(time)),
+      pools: transport.pools ?? Effect.succeed([])
+    })
+  )
+
 const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
   const { bulkhead, limits, upstreams, entries } = engine.memory
   const transport = Effect.withFiberRuntime<TransportService>((fiber) =>
@@ -200,14 +209,13 @@ export const makeClient = (
     const hooks = parts.tracers.flatMap((tracer) => hooksOf(tracer) ?? [])
     const tally = hooks.find((each) => each.tally)?.tally
     const bareSettings = { ...DEFAULT_SETTINGS, breaker: false, redact: settings.redact, pageUrl: settings.pageUrl }
-    const { routeOf } = new Wiring(context, base, (chosen) => {
+    const { route: own, routeOf } = new Wiring(context, base, (chosen) => {
       const caller: Caller = { settings: bareSettings, routeOf: () => route }
       const send: Send = (method, url, options) => providers.call(caller, method, url, options) as ReturnType<Send>
       const route: Route = { transport: chosen, listeners, tally, send }
       errands.serve(send)
       return route
     })
-    const http = clientOf(engine, parts, { settings, routeOf })
-    for (const { watch } of hooks) if (watch) yield* watch(http.state)
-    return http
+    for (const { watch } of hooks) if (watch) yield* watch(loadOf(engine, parts, own.transport))
+    return clientOf(engine, parts, { settings, routeOf })
   })
