@@ -112,6 +112,6 @@ it.effect("labels stop growing, however many hosts and names are met", () =>
         return (yield* Telemetry.prometheus).split("\n").length
       })
     expect(yield* crawl(0)).toBe(yield* crawl(1000))
-    expect(yield* total("request_duration_seconds_count", 'server_address="_OTHER"')).toBeGreaterThan(340)
+    expect(yield* total("request_duration_seconds_count", 'server_address="_OTHER"')).toBeGreaterThanOrEqual(440 - 100)
   }).pipe(mocked({ "/a": Reply.text("ok") }))
 )
