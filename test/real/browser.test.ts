@@ -84,6 +84,11 @@ describeIf(locate("chromium") !== undefined, "apt-get install chromium", "a Vite
     expect(await run("exports")).toEqual(expect.arrayContaining(["HttpLive", "FetchTransport", "TokenBucket"]))
   })
 
+  it("records HAR", async () => {
+    const entry = { request: { url: at("app", "/echo?q=REDACTED") }, response: { status: 200 } }
+    expect(await run("har")).toMatchObject({ log: { entries: [entry] } })
+  })
+
   it("makes typed calls, and retries them", async () => {
     expect(await run("user")).toEqual({ id: 7, year: 2020, attempts: 3 })
     expect(await run("wrongShape")).toMatchObject({ _tag: "HttpError", reason: { _tag: "Decode" } })

@@ -5,7 +5,7 @@ import * as Redacted from "effect/Redacted"
 import * as Schema from "effect/Schema"
 import * as Stream from "effect/Stream"
 import * as all from "effect-courier"
-import { Bearer, Body, Courier, FetchTransport, Http, MemoryCache, MemoryCookieJar } from "effect-courier"
+import { Bearer, Body, Courier, FetchTransport, HarRecorder, Http, MemoryCache, MemoryCookieJar } from "effect-courier"
 
 const User = Schema.Struct({ id: Schema.Number, joined: Schema.Date })
 
@@ -20,6 +20,8 @@ const run = (call, options = {}, services = Layer.empty) =>
 const summary = (response) => Effect.map(response.text, (text) => ({ text, url: response.url, cache: response.cache }))
 const get = (url, options?) => Effect.flatMap(Http.get(url, options), summary)
 const twice = (call) => Effect.zipRight(call, call)
+
+const recording = Layer.provideMerge(Courier.layer(), HarRecorder.layer())
 
 const scenarios = {
   exports: () => Object.keys(all),
@@ -48,6 +50,7 @@ const scenarios = {
         )
       )
     ),
+  har: () => run(Effect.zipRight(get("/echo?q=1"), HarRecorder.har).pipe(Effect.provide(recording))),
   file: () => run(Http.post("/echo", { body: Body.file("a.txt") })),
   jar: () => run(get("/echo"), {}, MemoryCookieJar.layer()),
   cookies: (credentials) => run(twice(get("/cookie")), {}, FetchTransport.layer({ credentials }))
