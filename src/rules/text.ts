@@ -14,7 +14,10 @@ const utf8Encoder = new TextEncoder()
 // Node 20 decodes windows-1252 as Latin-1, which differs in just these 32 positions.
 const WINDOWS_1252_HIGH = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ"
 
-const byteOrderMark = (bytes: Uint8Array): string | undefined => {
+export const charsetOf = (contentType: string | undefined): string | undefined =>
+  contentType === undefined ? undefined : CHARSET.exec(contentType)?.[1]
+
+export const byteOrderMark = (bytes: Uint8Array): string | undefined => {
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return "utf-8"
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le"
   return bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : undefined
@@ -31,7 +34,7 @@ const decoderFor = (label: string | undefined): TextDecoder => {
 
 /** Decodes by byte order mark, else by the `charset` parameter, else as UTF-8. An unknown charset means UTF-8. */
 export const decodeText = (bytes: Uint8Array, contentType?: string): string => {
-  const decoder = decoderFor(byteOrderMark(bytes) ?? (contentType && CHARSET.exec(contentType)?.[1]))
+  const decoder = decoderFor(byteOrderMark(bytes) ?? charsetOf(contentType))
   const text = decoder.decode(bytes)
   if (decoder === utf8Decoder || decoder.encoding !== "windows-1252") return text
   return text.replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252_HIGH.charAt(char.charCodeAt(0) - 0x80))
