@@ -162,6 +162,33 @@ it.effect("tries a failing hook again, and logs no token", () => {
   }).pipe(using(issued(1), { onRefresh }), Effect.provide(Logger.replace(Logger.defaultLogger, logger)))
 })
 
+const down = () => Effect.fail(new Error("down"))
+
+it.effect("logs in anew when its store is down, if it began without a refresh token", () =>
+  Effect.gen(function* () {
+    yield* call
+    yield* TestClock.adjust("10 minutes")
+    expect(yield* call).toBe("Bearer access-2")
+    expect(yield* spent).toEqual(["", ""])
+  }).pipe(
+    using([issued(1), issued(2)], {
+      refreshToken: undefined,
+      identity: "a",
+      store: { read: down, write: down, lock: down }
+    }),
+    quiet
+  )
+)
+
+it.live("sets no timer that holds the process", () =>
+  Effect.gen(function* () {
+    const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === "Timeout").length
+    const before = timers()
+    expect(yield* call).toBe("Bearer access-1")
+    expect(timers()).toBeLessThanOrEqual(before)
+  }).pipe(using(issued(1)))
+)
+
 it("refuses wrong options by name", () => {
   expect(() => RotatingToken.make({ origin })).toThrow("RotatingToken.fetch")
   expect(() => RotatingToken.make({ ...base, refreshBefor: 1 })).toThrow("RotatingToken.refreshBefor")

@@ -37,12 +37,12 @@ export const serverFor = (
   Effect.gen(function* () {
     const { issuer } = settings
     const isComplete = issuer === undefined || needed.every((name) => settings[name] !== undefined)
-    const server = isComplete
+    const server: oauth.AuthorizationServer = isComplete
       ? { issuer: issuer ?? settings.tokenEndpoint ?? "" }
       : yield* fetchMetadata(send, new URL(issuer))
     const endpoints: Record<string, string> = {}
     for (const name of needed) {
-      const address: unknown = settings[name] ?? (server as oauth.AuthorizationServer)[ENDPOINTS[name]]
+      const address: unknown = settings[name] ?? server[ENDPOINTS[name]]
       if (typeof address !== "string" || !isSafeEndpoint(address, settings.allowHttp)) {
         return yield* Effect.fail(unspent(`no https ${ENDPOINTS[name]} is known: set the option "${name}"`, false))
       }

@@ -77,12 +77,14 @@ export class Renewer {
           return access ?? (yield* this.#exchange(send, issuer, yield* this.#refreshToken(isLost), shared))
         }
         const refreshToken = yield* this.#refreshToken(false)
-        if (this.#isSingleUse(refreshToken)) {
+        const isRisky = this.#isSingleUse(refreshToken)
+        // A source that began without a refresh token can begin again.
+        if (isRisky && this.#settings.seed !== undefined) {
           const message = `${turn.left.message}, and another process may have spent the refresh token`
           return yield* Effect.fail(unspent(message, true))
         }
         yield* Effect.logWarning(`${label} fetches a token of its own, because ${turn.left.message}.`)
-        return yield* this.#exchange(send, issuer, refreshToken)
+        return yield* this.#exchange(send, issuer, isRisky ? undefined : refreshToken)
       })
     )
   }

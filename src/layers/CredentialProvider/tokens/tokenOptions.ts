@@ -1,6 +1,5 @@
 import * as Config from "effect/Config"
 import type { ConfigError } from "effect/ConfigError"
-import type * as Context from "effect/Context"
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
@@ -35,7 +34,7 @@ export type InLayer<Options> = {
 
 type NeedsOf<Value> = Value extends { readonly [Effect.EffectTypeId]: { readonly _R: (_: never) => infer R } }
   ? R
-  : Value extends Context.Tag<infer Id, infer _Service>
+  : Value extends { readonly key: string; readonly Identifier: infer Id }
     ? Id
     : Value extends (...args: never) => infer Result
       ? NeedsOf<Result>
