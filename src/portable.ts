@@ -59,6 +59,8 @@ export {
   type Redirect
 } from "./schemas/HttpResponse.js"
 export type { Classification, Coding, Handler, Limit, Middleware, Options, Progress } from "./schemas/Options.js"
+export type { BodyPart, PartOptions } from "./schemas/Body.js"
+export type { Multipart, MultipartValue } from "./schemas/Multipart.js"
 export type { Problem, Reason } from "./schemas/Reason.js"
 export { TransportError } from "./schemas/TransportError.js"
 

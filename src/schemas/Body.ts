@@ -56,6 +56,33 @@ export class FileBody {
 
 export type ByteStream<R = never> = Stream.Stream<Uint8Array, unknown, R>
 
+export interface PartOptions {
+  /** Default: a file's own name, `blob` for other bytes, and none for text and JSON. */
+  readonly filename?: string | undefined
+  readonly contentType?: string | undefined
+  /** The length of a Stream, in bytes. */
+  readonly size?: number | undefined
+}
+
+/** One part of a `multipart` body, with its own file name and type. */
+export class BodyPart<out R = never> {
+  readonly _tag = "BodyPart"
+  /** Only a type: what the content needs. */
+  declare readonly Context: R
+  readonly options: PartOptions
+  // Private, so that logging a call's options shows none of it.
+  readonly #content: unknown
+
+  constructor(content: unknown, options: PartOptions) {
+    this.#content = content
+    this.options = options
+  }
+
+  get content(): unknown {
+    return this.#content
+  }
+}
+
 /** What the `body` option takes. All can be sent again but a bare Stream, which may be readable only once. */
 export type Body<R = never> =
   string | ArrayBufferView | ArrayBuffer | Blob | FileBody | EncodedBody | ByteStream<R> | (() => ByteStream<R>)
@@ -66,7 +93,11 @@ export const Body = {
 
   /** Streams a file, with its length. Default type: `application/octet-stream`. */
   file: (path: string | URL, options?: { readonly contentType?: string | undefined }): FileBody =>
-    new FileBody(path, options?.contentType)
+    new FileBody(path, options?.contentType),
+
+  /** One part for `multipart`. An object or an array is sent as JSON. */
+  part: <R = never>(content: Body<R> | object | number | boolean | bigint, options: PartOptions = {}): BodyPart<R> =>
+    new BodyPart(content, options)
 }
 
 /** A request's body, as middleware, signers and transports see it. */

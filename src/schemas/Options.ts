@@ -13,6 +13,7 @@ import type { CallError } from "./errors.js"
 import type { HttpEvent } from "./Event.js"
 import type { HttpRequest } from "./HttpRequest.js"
 import type { HttpResponse, StatusKey } from "./HttpResponse.js"
+import type { Multipart } from "./Multipart.js"
 
 /** Every field may be left out, or be `undefined`, which means the same. */
 export type Loose<Fields> = { readonly [Name in keyof Fields]?: Fields[Name] | undefined }
@@ -210,11 +211,27 @@ export interface Progress {
   readonly total: number | undefined
 }
 
-/** At most one of `json`, `form` and `body`. */
+/** At most one of `json`, `form`, `multipart` and `body`. */
 export type BodyOptions<R = never> =
-  | { readonly json?: unknown; readonly form?: undefined; readonly body?: undefined }
-  | { readonly json?: undefined; readonly form?: Params | EncodedBody | undefined; readonly body?: undefined }
-  | { readonly json?: undefined; readonly form?: undefined; readonly body?: Body<R> | undefined }
+  | { readonly json?: unknown; readonly form?: undefined; readonly body?: undefined; readonly multipart?: undefined }
+  | {
+      readonly json?: undefined
+      readonly form?: Params | EncodedBody | undefined
+      readonly body?: undefined
+      readonly multipart?: undefined
+    }
+  | {
+      readonly json?: undefined
+      readonly form?: undefined
+      readonly body?: Body<R> | undefined
+      readonly multipart?: undefined
+    }
+  | {
+      readonly json?: undefined
+      readonly form?: undefined
+      readonly body?: undefined
+      readonly multipart?: Multipart<R> | undefined
+    }
 
 export interface Concurrency {
   /** Attempts in flight in all. Default: no limit. */

@@ -18,6 +18,7 @@ import { callOf, type CallRequest, type Handler, type Outcome } from "../runtime
 import { guard } from "../runtime/wait.js"
 import { traceCall } from "../tracing.js"
 import { addHeaders, type RawOptions, startRequest } from "./buildRequest.js"
+import { keepBoundary, withMultipart } from "./multipartBody.js"
 import { takeContentLength, withBody } from "./requestBody.js"
 import { isAccepted, rejection } from "./result.js"
 
@@ -102,10 +103,12 @@ export const startCall = (
     call.showsBytes = !isOnlyDecoded(parts, call, options)
     const request = startRequest(call, order.method, order.target, options)
     const accept = options.schema === undefined ? "*/*" : "application/json, */*;q=0.5"
+    const isMultipart = options.multipart !== undefined
     const send = (): Outcome =>
-      withBody(request, options, parts.platform, ({ body, contentType }) => {
+      (isMultipart ? withMultipart : withBody)(request, options, parts.platform, ({ body, contentType }) => {
         request.body = body
         addHeaders(request, parts.platform, contentType, accept)
+        if (isMultipart) keepBoundary(request, contentType)
         takeContentLength(request)
         return Effect.flatMap(pipeline(request), (response) => finish(request, response, options.schema))
       })

@@ -154,7 +154,7 @@ const APPLY = new Map<string, Apply>(
 )
 
 // These are read where the request, or the client, is built. A call's own query outranks the URL's, unlike a default.
-const CALL_ONLY = new Set(["path", "json", "form", "body", "schema", "response", "name", "onProgress"])
+const CALL_ONLY = new Set(["path", "json", "form", "multipart", "body", "schema", "response", "name", "onProgress"])
 export const TRANSPORT_OPTIONS: ReadonlyArray<string> = ["tls", "proxy", "dns", "pool", "socketPath", "http2", "allow"]
 const CLIENT_ONLY = new Set(["concurrency", "shutdownGrace", "telemetry", "transports", ...TRANSPORT_OPTIONS])
 // The base URL scopes the headers beside it, and a header outranks a credential beside it.

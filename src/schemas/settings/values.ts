@@ -39,7 +39,7 @@ const scalar = (value: unknown, what: string, secrets: Secrets, writeDate: (date
 const isoDate = (date: Date): string => date.toISOString()
 
 // Instances of Schema classes count. Maps, Blobs, byte arrays and Effect's own types, which all have `pipe`, do not.
-const isStruct = (value: unknown): value is Readonly<Record<string, unknown>> =>
+export const isStruct = (value: unknown): value is Readonly<Record<string, unknown>> =>
   Object.prototype.toString.call(value) === "[object Object]" &&
   typeof (value as { pipe?: unknown }).pipe !== "function"
 
@@ -55,7 +55,7 @@ export const toParam = (input: unknown, what: string, secrets: Secrets, depth = 
   return Object.fromEntries(entries.filter((entry): entry is [string, Param] => entry[1] !== undefined))
 }
 
-const entriesOf = (input: unknown, option: string): ReadonlyArray<readonly [string, unknown]> => {
+export const entriesOf = (input: unknown, option: string): ReadonlyArray<readonly [string, unknown]> => {
   if (typeof input === "object" && input !== null && Symbol.iterator in input) {
     const pairs = [...(input as Iterable<unknown>)]
     if (pairs.every((pair) => Array.isArray(pair) && pair.length === 2 && typeof pair[0] === "string")) {
