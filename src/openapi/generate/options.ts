@@ -1,0 +1,35 @@
+export interface GenerateOptions {
+  /** The name of the service class. Default: made from the spec's title. */
+  readonly name?: string | undefined
+  /** Only the operations with one of these tags, and those in `operations`, with the models that they need. */
+  readonly tags?: ReadonlyArray<string> | undefined
+  /** Only these operations, by `operationId`, method name or `"GET /path"`, and those in `tags`. */
+  readonly operations?: ReadonlyArray<string> | undefined
+  /** Accepts, in responses, enum values that the spec does not list. Default: `false`. */
+  readonly tolerantEnums?: boolean | undefined
+}
+
+/** Something in the spec that the module does not express. */
+export interface GenerateWarning {
+  readonly place: string
+  readonly message: string
+}
+
+export interface Generated {
+  /** The text of a TypeScript module. */
+  readonly code: string
+  readonly warnings: ReadonlyArray<GenerateWarning>
+}
+
+/** No module can be written: an option names what the spec lacks (`"Option"`), or the spec is broken (`"Spec"`). */
+export class GenerateError extends Error {
+  readonly _tag = "GenerateError"
+  override readonly name = "GenerateError"
+
+  constructor(
+    readonly reason: "Option" | "Spec",
+    message: string
+  ) {
+    super(message)
+  }
+}
