@@ -1,0 +1,99 @@
+/** Server-sent events as a Stream, which reconnects where that is safe and never mistakes a cut for the end. */
+import type { DurationInput } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import type * as Schedule from "effect/Schedule"
+import * as Stream from "effect/Stream"
+import type { ServerEvent } from "../rules/EventReader.js"
+import { oneLine } from "../rules/text.js"
+import type { AnySchema } from "../schemas/AnySchema.js"
+import type {
+  AddedContext,
+  AddedError,
+  AnyMiddleware,
+  Arguments,
+  CallOptions,
+  Given,
+  MappedContext,
+  TypedOptions
+} from "../schemas/Client.js"
+import { decodeValue } from "../schemas/decodeBody.js"
+import type { CallError } from "../schemas/errors.js"
+import type { Loose } from "../schemas/Options.js"
+import { valueBehind } from "../schemas/ResponseValue.js"
+import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
+import { redactorOf } from "./failures.js"
+import { planOf, READERS } from "./sse/plan.js"
+import { receive, type Received } from "./sse/Subscription.js"
+import { decodeEach, decodeJson, located } from "./streaming/bodies.js"
+import { planCall, readSchema } from "./streaming/calls.js"
+
+export type { ServerEvent as Event } from "../rules/EventReader.js"
+export { share, type ShareOptions, SubscriberLagged } from "./sse/share.js"
+
+export type FirstEvent = Loose<{
+  /** From the start of each try, with the wait for the head. Default: none. */
+  timeout: DurationInput
+  /** Declares the request safe to repeat until an event has come. `true` is 3 tries in all. Default: off. */
+  retry: boolean | Schedule.Schedule<unknown, CallError>
+}>
+
+/** What `Sse.stream` takes besides a call's options, `schema` and `client`. */
+export type Options = Loose<{
+  /** The types of event to keep. Default: all. */
+  events: string | ReadonlyArray<string>
+  /** The data of the event that ends the stream, or a test for it. It is not emitted, and an end without it fails. */
+  end: string | ((event: ServerEvent) => boolean)
+  /** A Schedule's input is the failure, or `undefined` after an orderly end. Default: on for a GET only. */
+  reconnect: boolean | Schedule.Schedule<unknown, CallError | undefined>
+  /** A duration sets `timeout`. */
+  firstEvent: DurationInput | FirstEvent
+  /** Resumes after the event with this `id`. */
+  lastEventId: string
+  /** Default: 16 MiB. */
+  maxEventBytes: number
+  /** What the response's type may be. Default: `["text/event-stream"]`. */
+  mediaTypes: "any" | ReadonlyArray<string>
+}>
+
+// As for a call's body: JSON, or else the text that the schema may want.
+const decodeEvent = (schema: AnySchema, { event, response }: Received): Effect.Effect<unknown, CallError> =>
+  decodeJson(response, event.data, schema).pipe(
+    Effect.catchAll((error) =>
+      Effect.mapError(decodeValue(valueBehind(response), schema, event.data), () =>
+        located(response, `in a "${oneLine(redactorOf(response).text(event.event, 200), 60)}" event`, error)
+      )
+    ),
+    Effect.map((data) => ({ event: event.event, data, id: event.id }))
+  )
+
+const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
+  Stream.unwrap(
+    planCall(method, url, options, { ...READERS, schema: readSchema }, ({ schema, ...own }, order) => {
+      const batches = receive(planOf(own, order))
+      return schema
+        ? decodeEach(batches, (received) => decodeEvent(schema, received))
+        : Stream.mapConcat(batches, (batch) => batch.map(({ event }) => event))
+    })
+  )
+
+/** The events of a response, each as soon as it is complete. Every run makes its own request. */
+export const stream = untyped as <
+  const Url extends string | URL,
+  S extends AnySchema | undefined = undefined,
+  C extends AnyClient | undefined = undefined,
+  Errors = unknown,
+  const OnCall extends AnyMiddleware = AnyMiddleware,
+  const OnAttempt extends AnyMiddleware = AnyMiddleware,
+  BodyR = never
+>(
+  method: string,
+  url: Url,
+  ...options: Arguments<
+    Url,
+    CallOptions<BodyR> & TypedOptions<Errors, OnCall, OnAttempt> & ClientOption<C> & Options & { readonly schema?: S }
+  >
+) => Stream.Stream<
+  ServerEvent<S extends AnySchema ? S["Type"] : string>,
+  CallError | ClientError<C> | AddedError<Errors, Given<OnCall> | Given<OnAttempt>>,
+  ClientContext<C> | BodyR | MappedContext<S> | AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
+>

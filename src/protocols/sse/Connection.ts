@@ -1,0 +1,54 @@
+import * as Effect from "effect/Effect"
+import { EventReader, type ServerEvent } from "../../rules/EventReader.js"
+import type { CallError } from "../../schemas/errors.js"
+import type { ResponseHead } from "../../schemas/HttpResponse.js"
+import { cutShort, type NextBytes, tooLarge } from "../streaming/bodies.js"
+import type { Plan } from "./plan.js"
+
+/** One response of a stream of events. */
+export class Connection {
+  readonly response: ResponseHead
+  readonly reader: EventReader
+  /** The server has said that no more will come: by the end marker, or by a 204. */
+  isFinal = false
+  /** Whether any event has come, wanted or not. */
+  hadEvent = false
+  readonly #plan: Plan
+  readonly #next: NextBytes
+
+  constructor(plan: Plan, response: ResponseHead, next: NextBytes, lastEventId: string | undefined) {
+    this.response = response
+    this.reader = new EventReader(plan.maxEventBytes, lastEventId)
+    this.#plan = plan
+    this.#next = next
+  }
+
+  /** The wanted events of the next chunk, which may be none. Nothing once the response has ended in good order. */
+  read(): Effect.Effect<ReadonlyArray<ServerEvent> | undefined, CallError> {
+    if (this.reader.isTooLarge) {
+      return Effect.fail(tooLarge(this.response, "an event", "maxEventBytes", this.#plan.maxEventBytes))
+    }
+    return Effect.flatMap(this.#next, (bytes) =>
+      bytes === undefined ? this.#atEnd() : Effect.succeed(this.#wanted(this.reader.feed(bytes)))
+    )
+  }
+
+  #wanted(events: ReadonlyArray<ServerEvent>): ReadonlyArray<ServerEvent> {
+    const { types, end } = this.#plan
+    const last = end === undefined ? -1 : events.findIndex((e) => (typeof end === "string" ? e.data === end : end(e)))
+    this.hadEvent ||= events.length > 0
+    this.isFinal = last !== -1
+    const before = this.isFinal ? events.slice(0, last) : events
+    return types ? before.filter(({ event }) => types.includes(event)) : before
+  }
+
+  #atEnd(): Effect.Effect<undefined, CallError> {
+    const { end } = this.#plan
+    const { isMidEvent } = this.reader
+    // Some servers leave out the blank line after their marker, which is whole if its text is.
+    this.isFinal = this.response.status === 204 || (typeof end === "string" && this.reader.finish()?.data === end)
+    if (this.isFinal || (!isMidEvent && end === undefined)) return Effect.succeed(undefined)
+    const where = isMidEvent ? "in the middle of an event" : "before its end marker"
+    return Effect.fail(cutShort(this.response, `the stream ended ${where}`))
+  }
+}

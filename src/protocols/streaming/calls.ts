@@ -1,0 +1,83 @@
+import * as Effect from "effect/Effect"
+import { InputError } from "../../rules/InputError.js"
+import { type AnySchema, isSchema } from "../../schemas/AnySchema.js"
+import type { Client } from "../../schemas/Client.js"
+import { type CallError, HttpError, UNCHECKED } from "../../schemas/errors.js"
+import { callFieldsOf } from "../../schemas/HttpRequest.js"
+import type { Middleware } from "../../schemas/Options.js"
+import * as read from "../../schemas/settings/read.js"
+import { type AnyClient, clientOf } from "../client.js"
+
+/** Options as they were given. The client checks those that are its own. */
+export type Unchecked = Readonly<Record<string, unknown>>
+
+/** A call that a protocol makes, perhaps many times. */
+export interface Order {
+  readonly client: Client
+  readonly method: string
+  readonly url: string
+  readonly options: Unchecked
+}
+
+export const readSchema: read.Reader<AnySchema> = (value, name) => {
+  if (!isSchema(value)) throw read.wrong(name, "a Schema", value)
+  return value
+}
+
+const isClient = (value: unknown): value is AnyClient => read.isRecord(value) && typeof value.stream === "function"
+
+const isIterable = (value: unknown): value is Iterable<unknown> =>
+  typeof value === "object" && value !== null && Symbol.iterator in value
+
+/** Fails from inside a call that never leaves, so that the error has the URL as the client would show it. */
+const refuse = ({ client, method, url, options }: Order, description: string): Effect.Effect<never, CallError> => {
+  const reason = { _tag: "InvalidRequest", description } as const
+  const middleware: Middleware = () => (request) =>
+    Effect.fail(new HttpError({ ...callFieldsOf(request), transient: false, reason }, UNCHECKED))
+  const { baseUrl, path } = options
+  const refused = client.request(method, url, { ...({ baseUrl, path } as object), middleware })
+  return Effect.zipRight(refused, Effect.dieMessage(description))
+}
+
+/**
+ * Takes a protocol's own options out of a call's, and hands both to `plan`. An `InputError`, from a reader or from
+ * `plan`, fails with `InvalidRequest`.
+ */
+export const planCall = <Readers extends Readonly<Record<string, read.Reader<unknown>>>, Plan>(
+  method: string,
+  url: string | URL,
+  given: unknown,
+  readers: Readers,
+  plan: (own: read.Read<Readers>, order: Order) => Plan
+): Effect.Effect<Plan, CallError> => {
+  const { client: givenClient, ...all } = read.isRecord(given) ? given : ({} as Unchecked)
+  return Effect.flatMap(clientOf(isClient(givenClient) ? givenClient : undefined), (client) => {
+    const own: Record<string, unknown> = {}
+    const options: Record<string, unknown> = {}
+    try {
+      if (given !== undefined) read.record(given, "options")
+      if (givenClient !== undefined && !isClient(givenClient)) throw read.wrong("client", "a Client", givenClient)
+      for (const [name, value] of Object.entries(all)) {
+        if (value === undefined) continue
+        const reader = Object.hasOwn(readers, name) ? readers[name] : undefined
+        if (reader) own[name] = reader(value, name)
+        // An iterator could be read only by the first call.
+        else options[name] = (name === "headers" || name === "query") && isIterable(value) ? [...value] : value
+      }
+      return Effect.succeed(plan(own as read.Read<Readers>, { client, method, url: url as string, options }))
+    } catch (thrown) {
+      if (!(thrown instanceof InputError)) throw thrown
+      return refuse({ client, method, url: url as string, options: all }, thrown.message)
+    }
+  })
+}
+
+/** A call's `headers`, with `defaults` under them and `overrides` over them. What is malformed is left to the client. */
+export const mergeHeaders = (defaults: Unchecked, given: unknown = {}, overrides: Unchecked = {}): unknown => {
+  const pairs: unknown = read.isRecord(given) ? Object.entries(given) : given
+  if (!Array.isArray(pairs)) return given
+  const nameOf = (pair: unknown): string => (Array.isArray(pair) ? String(pair[0]).toLowerCase() : "")
+  const kept = (pairs as Array<unknown>).filter((pair) => !Object.hasOwn(overrides, nameOf(pair)))
+  const missing = Object.entries(defaults).filter(([name]) => !kept.some((pair) => nameOf(pair) === name))
+  return [...missing, ...kept, ...Object.entries(overrides)]
+}

@@ -1,0 +1,75 @@
+import { createParser, type EventSourceParser } from "eventsource-parser"
+import { LineReader } from "./LineReader.js"
+
+/** A server-sent event. */
+export interface ServerEvent<Data = string> {
+  /** Its type: `"message"` if the server names none. */
+  readonly event: string
+  readonly data: Data
+  /** The latest ID that the server has set, on this event or before it. */
+  readonly id: string | undefined
+}
+
+/** Reads one response of server-sent events (HTML §9.2.6). */
+export class EventReader {
+  lastEventId: string | undefined
+  /** The latest `retry` field. */
+  retryMs: number | undefined = undefined
+  readonly #maxBytes: number
+  readonly #lines: LineReader
+  readonly #fields: EventSourceParser
+  #eventBytes = 0
+  #ready: Array<ServerEvent> = []
+
+  /** `maxBytes` bounds each line, and an event's lines together, without their endings or comments. */
+  constructor(maxBytes: number, lastEventId?: string) {
+    this.lastEventId = lastEventId
+    this.#maxBytes = maxBytes
+    this.#lines = new LineReader(maxBytes, true)
+    this.#fields = createParser({
+      onRetry: (ms) => (this.retryMs = ms),
+      onEvent: ({ id, event = "message", data }) => {
+        if (id !== undefined) this.lastEventId = id === "" ? undefined : id
+        if (data !== "") this.#ready.push({ event, data: data.slice(0, -1), id: this.lastEventId })
+      }
+    })
+    // The parser looks for a byte order mark in its first input, and that has been dealt with.
+    this.#fields.feed("")
+  }
+
+  /** An event or a line has passed the limit, and nothing more is read. */
+  get isTooLarge(): boolean {
+    return this.#lines.isTooLarge || this.#eventBytes > this.#maxBytes
+  }
+
+  /** Whether an end at this point would cut an event. */
+  get isMidEvent(): boolean {
+    return this.#eventBytes > 0 || /^[^:]/.test(this.#lines.rest)
+  }
+
+  /** The events that this chunk completes. */
+  feed(chunk: Uint8Array): Array<ServerEvent> {
+    this.#lines.feed(chunk, this.#onLine)
+    return this.#ready.splice(0)
+  }
+
+  /** What the cut event would be if it were whole. Its ID does not count, and nothing may be fed afterwards. */
+  finish(): ServerEvent | undefined {
+    const { lastEventId, retryMs } = this
+    const [event] = this.feed(Uint8Array.of(0x0d, 0x0d))
+    Object.assign(this, { lastEventId, retryMs })
+    return event
+  }
+
+  readonly #onLine = (line: string, bytes: number): void => {
+    if (this.#eventBytes > this.#maxBytes || line.startsWith(":")) return
+    if (line !== "") {
+      this.#eventBytes += bytes
+      if (this.#eventBytes <= this.#maxBytes) this.#fields.feed(`${line}\n`)
+    } else if (this.#eventBytes > 0) {
+      this.#eventBytes = 0
+      // The parser forgets an ID that comes without data. One more data line makes it report every block.
+      this.#fields.feed("data:\n\n")
+    }
+  }
+}
