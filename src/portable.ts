@@ -67,4 +67,7 @@ export { TransportError } from "./schemas/TransportError.js"
 
 export type { Backend } from "./rules/balancer.js"
 export type { Rate } from "./rules/meters.js"
-export type { AnySchema, TypeOf } from "./schemas/AnySchema.js"
+export * as LosslessJson from "./schemas/LosslessJson.js"
+export type { Codec, CodecContext, Codecs } from "./schemas/Codec.js"
+export type { StandardSchema } from "./schemas/StandardSchema.js"
+export type { AnySchema, OutputOf, ResponseSchema, SchemaContext, TypeOf } from "./schemas/AnySchema.js"

@@ -12,7 +12,7 @@ const hasMoreThan = (text: string, char: string, count: number): boolean => {
   return true
 }
 
-const endOfString = (text: string, opening: number): number => {
+export const endOfString = (text: string, opening: number): number => {
   for (let quote = text.indexOf('"', opening + 1); quote !== -1; quote = text.indexOf('"', quote + 1)) {
     let backslashes = 0
     while (text.charCodeAt(quote - 1 - backslashes) === 0x5c) backslashes++

@@ -12,7 +12,10 @@ export class EncodedBody {
   readonly #value: unknown
   readonly #schema: AnySchema
 
-  constructor(schema: AnySchema, value: unknown) {
+  readonly contentType: string | undefined
+
+  constructor(schema: AnySchema, value: unknown, contentType?: string) {
+    this.contentType = contentType
     this.#schema = schema
     this.#value = value
   }
@@ -23,7 +26,11 @@ export class EncodedBody {
 
   /** Reports what is `Redacted` in the value, as encoding turns it into plain text. */
   eachSecret(report: (secret: string) => void): void {
-    const parts = new Set<unknown>([this.#value])
+    EncodedBody.eachSecretIn(this.#value, report)
+  }
+
+  static eachSecretIn(value: unknown, report: (secret: string) => void): void {
+    const parts = new Set<unknown>([value])
     for (const part of parts) {
       if (Redacted.isRedacted(part)) {
         const secret = Redacted.value(part)
@@ -88,8 +95,12 @@ export type Body<R = never> =
   string | ArrayBufferView | ArrayBuffer | Blob | FileBody | EncodedBody | ByteStream<R> | (() => ByteStream<R>)
 
 export const Body = {
-  /** Encodes `value` through `schema`. Under `body` or `json` it is sent as JSON, and under `form` as a form. */
-  encode: <S extends AnySchema<never>>(schema: S, value: TypeOf<S>): EncodedBody => new EncodedBody(schema, value),
+  /** Encodes `value` through `schema`. It is sent as JSON or by the codec for `contentType`; under `form`, as a form. */
+  encode: <S extends AnySchema<never>>(
+    schema: S,
+    value: TypeOf<S>,
+    options?: { readonly contentType?: string | undefined }
+  ): EncodedBody => new EncodedBody(schema, value, options?.contentType),
 
   /** Streams a file, with its length. Default type: `application/octet-stream`. */
   file: (path: string | URL, options?: { readonly contentType?: string | undefined }): FileBody =>

@@ -6,6 +6,7 @@ import { mergeQuery } from "../rules/params.js"
 import { REDACTED, type Redactor } from "../rules/Redactor.js"
 import type { RequestBody } from "./Body.js"
 import type { CallFields } from "./errors.js"
+import type { Settings } from "./settings/Settings.js"
 
 export const TripKey: unique symbol = Symbol.for("effect-courier/Trip")
 
@@ -15,6 +16,7 @@ export interface CallRecord {
   readonly sent: boolean
   readonly idempotencyKey: string | undefined
   readonly redactor: Redactor
+  readonly settings?: Settings
   now(): number
 }
 

@@ -6,7 +6,7 @@ import { NO_BYTES } from "../rules/bytes.js"
 import { Fields, type HeaderRecord } from "../rules/headers.js"
 import { caseFor, statusTextOf } from "../rules/statusText.js"
 import { encodeText } from "../rules/text.js"
-import type { AnySchema, TypeOf } from "./AnySchema.js"
+import type { OutputOf, ResponseSchema, SchemaContext } from "./AnySchema.js"
 import type { HttpError, TimeoutError } from "./errors.js"
 import { ResponseValue } from "./ResponseValue.js"
 
@@ -59,7 +59,7 @@ export interface HttpResponse extends ResponseHead {
   /** Decoded by byte order mark, else by `charset`, else as UTF-8. */
   readonly text: Effect.Effect<string>
   readonly json: Effect.Effect<unknown, HttpError>
-  readonly decode: <S extends AnySchema>(schema: S) => Effect.Effect<TypeOf<S>, HttpError, S["Context"]>
+  readonly decode: <S extends ResponseSchema>(schema: S) => Effect.Effect<OutputOf<S>, HttpError, SchemaContext<S>>
 }
 
 /** What a call with `schema` and `response: true` gives. */

@@ -6,8 +6,9 @@ import type * as Schedule from "effect/Schedule"
 import type { CacheMode } from "../rules/cache/Stored.js"
 import type { Encoding } from "../rules/params.js"
 import type { Verdict } from "../rules/verdict.js"
-import type { AnySchema } from "./AnySchema.js"
+import type { ResponseSchema } from "./AnySchema.js"
 import type { Body, EncodedBody } from "./Body.js"
+import type { Codecs } from "./Codec.js"
 import type { Credential } from "./Credential.js"
 import type { CallError } from "./errors.js"
 import type { HttpEvent } from "./Event.js"
@@ -49,7 +50,7 @@ export type Classification =
   Verdict | { readonly verdict: Verdict; readonly after?: DurationInput | undefined } | undefined
 
 /** A function's result is the failure. If it is an Effect, its value is, or its own failure. */
-export type ErrorMap = Partial<Readonly<Record<StatusKey, AnySchema | ((response: HttpResponse) => unknown)>>>
+export type ErrorMap = Partial<Readonly<Record<StatusKey, ResponseSchema | ((response: HttpResponse) => unknown)>>>
 
 export interface AdaptiveTimeout {
   /** Of the backend's recent latencies, from 0 to 100. Default: 99. */
@@ -191,6 +192,8 @@ interface SharedOptions {
   compress: boolean | Coding | Loose<CompressOptions>
   /** A list sets `codings`. `false` asks for none, and leaves a coded body as it came. Default: on. */
   decompress: boolean | ReadonlyArray<Coding> | Loose<DecompressOptions>
+  /** Decoders and encoders by content type, for `schema`, `errors`, `decode` and bodies. Default: JSON alone. */
+  codecs: Codecs
   /** Which statuses are a success. Default: 2xx. */
   ok: "any" | ((status: number) => boolean)
   /** Counted after decompression. Default: 64 MiB, and no limit for a stream. */

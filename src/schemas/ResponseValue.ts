@@ -6,11 +6,12 @@ import { Redactor } from "../rules/Redactor.js"
 import { statusTextOf } from "../rules/statusText.js"
 import { decodeText, oneLine } from "../rules/text.js"
 import { type Verdict, verdictOfStatus } from "../rules/verdict.js"
-import type { AnySchema, TypeOf } from "./AnySchema.js"
+import type { OutputOf, ResponseSchema } from "./AnySchema.js"
 import type { ByteSource } from "./ByteSource.js"
+import type { CodecTable } from "./Codec.js"
 import { decodeBody, readJson } from "./decodeBody.js"
 import type { CallFields, HttpError } from "./errors.js"
-import { callFieldsOf, type HttpRequest, TripKey } from "./HttpRequest.js"
+import { callFieldsOf, type CallRecord, type HttpRequest, TripKey } from "./HttpRequest.js"
 import type { CacheResult, HttpResponse, Redirect, ResponseHead, Timings } from "./HttpResponse.js"
 import type { TransportError } from "./TransportError.js"
 
@@ -42,6 +43,8 @@ export class ResponseNotes {
   evict: (() => Effect.Effect<unknown>) | undefined = undefined
   /** The transport has undone the content coding itself. */
   isDecoded = false
+  /** The call that the response ended. It may have had it from another call, or from a middleware. */
+  settings: CallRecord["settings"] = undefined
   /** The status and body that these notes are about. */
   status: number
   bytes: Uint8Array
@@ -118,6 +121,11 @@ export class ResponseValue implements HttpResponse {
     return this[NotesKey].request?.[TripKey].call.redactor ?? new Redactor()
   }
 
+  get codecs(): CodecTable | undefined {
+    const { settings, request } = this[NotesKey]
+    return (settings ?? request?.[TripKey].call.settings)?.codecs
+  }
+
   get callFields(): CallFields {
     const { request } = this[NotesKey]
     return request ? callFieldsOf(request) : { method: "", url: this.redactor.url(this.url), attempts: 0, sent: false }
@@ -137,8 +145,9 @@ export class ResponseValue implements HttpResponse {
     return Effect.suspend(() => this.evictingOnFailure(readJson(this)))
   }
 
-  get decode(): <S extends AnySchema>(schema: S) => Effect.Effect<TypeOf<S>, HttpError> {
-    return (schema) => Effect.suspend(() => this.evictingOnFailure(decodeBody(this, schema)))
+  get decode(): <S extends ResponseSchema>(schema: S) => Effect.Effect<OutputOf<S>, HttpError> {
+    return <S extends ResponseSchema>(schema: S) =>
+      Effect.suspend(() => this.evictingOnFailure(decodeBody(this, schema))) as Effect.Effect<OutputOf<S>, HttpError>
   }
 
   /** A body that cannot be decoded must not be served again for as long as it is fresh. */

@@ -4,7 +4,8 @@ import type * as ParseResult from "effect/ParseResult"
 import { messageOf } from "../rules/InputError.js"
 import { parseJson } from "../rules/json.js"
 import { decodeText, isJsonType, mediaType, oneLine } from "../rules/text.js"
-import { type AnySchema, decoderOf } from "./AnySchema.js"
+import { decoderOf, type ResponseSchema } from "./AnySchema.js"
+import { type Codec, codecFor, JSON_TYPE, synchronous } from "./Codec.js"
 import { HttpError, UNCHECKED } from "./errors.js"
 import { describeIssue, type Mismatch } from "./parseIssue.js"
 import type { ResponseValue } from "./ResponseValue.js"
@@ -23,7 +24,33 @@ const isMismatch = (error: unknown): boolean => error instanceof HttpError
 
 const textOf = (response: ResponseValue): string => decodeText(response.bytes, response.headers["content-type"])
 
+const typeOf = (response: ResponseValue): string => mediaType(response.headers["content-type"])
+
+/** The codec for the response's own type. */
+export const codecOf = (response: ResponseValue): Codec | undefined =>
+  response.codecs && codecFor(response.codecs, typeOf(response), "decode")
+
+/** The codec that stands in for `JSON.parse`. */
+export const jsonCodecOf = (response: ResponseValue): Codec | undefined =>
+  response.codecs && codecFor(response.codecs, isJsonType(typeOf(response)) ? typeOf(response) : JSON_TYPE, "decode")
+
+/** Throws what the codec throws. */
+export const decodeWith = (codec: Codec, { bytes, headers }: ResponseValue): unknown =>
+  synchronous(codec.decode?.(bytes, { contentType: headers["content-type"] ?? "" }))
+
+const readWith = (codec: Codec, response: ResponseValue): Effect.Effect<unknown, HttpError> => {
+  try {
+    return Effect.succeed(decodeWith(codec, response))
+  } catch (thrown) {
+    const why = oneLine(response.redactor.text(messageOf(thrown), 8192), 200)
+    const description = `${why} (its type is ${oneLine(typeOf(response), 60) || "not stated"})`
+    return fail(response, { path: [], description, excerpt: "" })
+  }
+}
+
 export const readJson = (response: ResponseValue): Effect.Effect<unknown, HttpError> => {
+  const codec = jsonCodecOf(response)
+  if (codec) return readWith(codec, response)
   let text = ""
   try {
     return Effect.succeed(parseJson((text = textOf(response))))
@@ -47,7 +74,7 @@ const threw = (response: ResponseValue, thrown: unknown): Effect.Effect<never, H
 /** Decodes a value that was read from the response. */
 export const decodeValue = <E = never>(
   response: ResponseValue,
-  schema: AnySchema,
+  schema: ResponseSchema,
   value: unknown,
   bound?: Bound<E>
 ): Effect.Effect<unknown, HttpError | E> => {
@@ -67,20 +94,27 @@ export const decodeValue = <E = never>(
 }
 
 /**
- * An empty body is `undefined`, so `Schema.Void` fits a 204. Any other is JSON, whatever its type claims; a body that
- * is not declared as JSON may also be the text that the schema wants.
+ * An empty body is `undefined`, so `Schema.Void` fits a 204. Any other is for its type's codec, or else is JSON,
+ * whatever its type claims; a body that is not declared as JSON may also be the text that the schema wants.
  */
 export const decodeBody = <E = never>(
   response: ResponseValue,
-  schema: AnySchema,
+  schema: ResponseSchema,
   bound?: Bound<E>
 ): Effect.Effect<unknown, HttpError | E> => {
-  const asJson =
+  const codec = codecOf(response)
+  const parsed =
     response.bytes.length === 0
-      ? Effect.catchIf(decodeValue(response, schema, undefined, bound), isMismatch, () => readJson(response))
-      : Effect.flatMap(readJson(response), (value) => decodeValue(response, schema, value, bound))
-  if (isJsonType(mediaType(response.headers["content-type"]))) return asJson
-  return Effect.catchIf(asJson, isMismatch, (first) =>
+      ? Effect.catchIf(decodeValue(response, schema, undefined, bound), isMismatch, () =>
+          codec
+            ? Effect.flatMap(readWith(codec, response), (value) => decodeValue(response, schema, value, bound))
+            : readJson(response)
+        )
+      : Effect.flatMap(codec ? readWith(codec, response) : readJson(response), (value) =>
+          decodeValue(response, schema, value, bound)
+        )
+  if (codec || isJsonType(typeOf(response))) return parsed
+  return Effect.catchIf(parsed, isMismatch, (first) =>
     Effect.mapError(decodeValue(response, schema, textOf(response), bound), (error) =>
       isMismatch(error) ? first : error
     )

@@ -15,6 +15,7 @@ import type { Platform } from "../runtime/Parts.js"
 import { callOf, type CallRequest, type Outcome } from "../runtime/Trip.js"
 import { guard } from "../runtime/wait.js"
 import type { RawOptions } from "./buildRequest.js"
+import { encodeByCodec } from "./encodeBody.js"
 
 export interface TypedBody {
   readonly body: RequestBody
@@ -52,15 +53,17 @@ const stringify = (value: unknown, call: Call): string | undefined => {
   })
 }
 
-const ofJson = (value: unknown, call: Call): TypedBody => {
+const ofValue = (value: unknown, request: CallRequest, contentType?: string): TypedBody => {
+  const encoded = encodeByCodec(request, value, contentType)
+  if (encoded) return ofBytes(encoded.bytes, encoded.contentType)
   let text: string | undefined
   try {
-    text = stringify(value, call)
+    text = stringify(value, callOf(request))
   } catch (thrown) {
     throw new InputError(`option "json" cannot be written as JSON: ${messageOf(thrown)}`)
   }
   if (text === undefined) throw new InputError(`option "json" is ${kindOf(value)}, which cannot be written as JSON`)
-  return ofBytes(encodeText(text), "application/json")
+  return ofBytes(encodeText(text), contentType ?? "application/json")
 }
 
 const ofForm = (value: unknown, call: Call): TypedBody => {
@@ -122,7 +125,10 @@ export const withBody = (
     )
     return Effect.flatMap(
       guard(request, "the body's schema", () => encoded),
-      (plain) => refusingBadInput(request, () => next(name === "form" ? ofForm(plain, call) : ofJson(plain, call)))
+      (plain) =>
+        refusingBadInput(request, () =>
+          next(name === "form" ? ofForm(plain, call) : ofValue(plain, request, value.contentType))
+        )
     )
   }
   if (name !== "body" && isRaw(value))
@@ -139,7 +145,7 @@ export const withBody = (
       ({ open, size }) => refusingBadInput(request, () => next(ofStream(open, size, true, value.contentType)))
     )
   }
-  return next(name === "json" ? ofJson(value, call) : name === "form" ? ofForm(value, call) : ofBody(value))
+  return next(name === "json" ? ofValue(value, request) : name === "form" ? ofForm(value, call) : ofBody(value))
 }
 
 /** The transport writes `Content-Length`. One that the caller gives states a stream's size, or must be right. */

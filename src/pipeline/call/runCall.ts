@@ -1,12 +1,13 @@
 import * as Effect from "effect/Effect"
 import { InputError } from "../../rules/InputError.js"
 import { oneLine } from "../../rules/text.js"
-import { isSchema } from "../../schemas/AnySchema.js"
+import { isResponseSchema } from "../../schemas/AnySchema.js"
 import { EMPTY_BODY } from "../../schemas/Body.js"
+import { acceptFor } from "../../schemas/Codec.js"
 import { decodeBody } from "../../schemas/decodeBody.js"
 import { type CallError, restamp } from "../../schemas/errors.js"
 import { RequestValue } from "../../schemas/HttpRequest.js"
-import type { ResponseValue } from "../../schemas/ResponseValue.js"
+import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
 import * as read from "../../schemas/settings/read.js"
 import { DEFAULT_SETTINGS } from "../../schemas/settings/Settings.js"
 import type { TracedCall } from "../../services/HttpTracer.js"
@@ -42,7 +43,7 @@ const readCallOptions = (call: Call, { schema, response, name, onProgress }: Raw
       `option "${schema === undefined ? "response" : "schema"}" needs the whole body, which a stream has not`
     )
   }
-  if (schema !== undefined && !isSchema(schema)) throw read.wrong("schema", "a Schema", schema)
+  if (schema !== undefined && !isResponseSchema(schema)) throw read.wrong("schema", "a Schema", schema)
   if (response !== undefined) read.boolean(response, "response")
   if (name !== undefined) read.text(name, "name")
   if (onProgress !== undefined) call.onProgress = readProgress(onProgress, "onProgress")
@@ -53,6 +54,7 @@ const isOnlyDecoded = ({ tracers }: Parts, { settings }: Call, { schema, respons
   response !== true &&
   settings.errors === DEFAULT_SETTINGS.errors &&
   settings.classify === undefined &&
+  settings.codecs === undefined &&
   settings.middleware.length + settings.attemptMiddleware.length + settings.limits.own.length === 0 &&
   tracers.every(isPrompt)
 
@@ -79,8 +81,10 @@ const refused = (call: Call, { method, target }: Order, error: InputError): Star
 }
 
 const finish = (request: CallRequest, response: ResponseValue, schema: unknown): Outcome => {
-  if (!isAccepted(callOf(request).settings, response)) return rejection(request, response)
-  if (!isSchema(schema)) return Effect.succeed(response)
+  const { settings } = callOf(request)
+  response[NotesKey].settings = settings
+  if (!isAccepted(settings, response)) return rejection(request, response)
+  if (!isResponseSchema(schema)) return Effect.succeed(response)
   const decoded = decodeBody<CallError>(response, schema, (decoding) =>
     guard(request, "the response's schema", () => decoding)
   )
@@ -102,8 +106,8 @@ export const startCall = (
     readCallOptions(call, options)
     call.showsBytes = !isOnlyDecoded(parts, call, options)
     const request = startRequest(call, order.method, order.target, options)
-    const accept = options.schema === undefined ? "*/*" : "application/json, */*;q=0.5"
     const isMultipart = options.multipart !== undefined
+    const accept = acceptFor(call.isStream ? undefined : call.settings.codecs, options.schema !== undefined)
     const send = (): Outcome =>
       (isMultipart ? withMultipart : withBody)(request, options, parts.platform, ({ body, contentType }) => {
         request.body = body

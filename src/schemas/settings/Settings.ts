@@ -6,6 +6,7 @@ import type { CachePolicy } from "../../rules/cache/Stored.js"
 import type { Rate } from "../../rules/meters.js"
 import type { Encoding, Params } from "../../rules/params.js"
 import type { BaseUrl } from "../../rules/url.js"
+import type { CodecTable } from "../Codec.js"
 import type { Credential } from "../Credential.js"
 import type { CallError } from "../errors.js"
 import type { ErrorMap, Limit, Middleware, Options, Redirects } from "../Options.js"
@@ -76,6 +77,7 @@ export interface Settings {
   }
   readonly compress: Compression | false
   readonly decompress: Decompression
+  readonly codecs: CodecTable | undefined
   readonly ok: Options["ok"]
   readonly errors: ErrorMap
   readonly maxBodyBytes: { readonly limit: number | undefined; readonly truncate: boolean }
@@ -112,6 +114,7 @@ export const DEFAULT_SETTINGS: Settings = {
   redirects: { isOn: true, max: 10, allow: undefined, keepHeaders: [] },
   compress: false,
   decompress: DEFAULT_DECOMPRESSION,
+  codecs: undefined,
   ok: undefined,
   errors: {},
   maxBodyBytes: { limit: undefined, truncate: false },

@@ -3,9 +3,10 @@ import { basicAuthorization } from "../../rules/bytes.js"
 import { headerValue } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
 import { fromPage, parseOrigin, parseUrl, percentDecoded, toBaseUrl } from "../../rules/url.js"
-import { isSchema } from "../AnySchema.js"
+import { isResponseSchema } from "../AnySchema.js"
 import type { Credential } from "../Credential.js"
 import type { Middleware } from "../Options.js"
+import { codecs } from "./codecs.js"
 import { compress, decompress } from "./compression.js"
 import * as policies from "./policies.js"
 import * as read from "./read.js"
@@ -86,7 +87,7 @@ const errors: Apply = (draft, value, name, { level }) => {
   const given = Object.entries(read.record(value, name)).filter(([, mapper]) => mapper !== undefined)
   for (const [status, mapper] of given) {
     if (!/^[1-5](?:\d\d|xx)$/.test(status)) throw new InputError(`option "errors" has "${status}", not 404 or "4xx"`)
-    if (!isSchema(mapper) && typeof mapper !== "function") {
+    if (!isResponseSchema(mapper) && typeof mapper !== "function") {
       throw read.wrong(`${name}.${status}`, "a Schema or a function", mapper)
     }
   }
@@ -144,6 +145,7 @@ const APPLY = new Map<string, Apply>(
     redirects: merging("redirects", policies.redirects),
     compress: merging("compress", compress),
     decompress: merging("decompress", decompress),
+    codecs: merging("codecs", codecs),
     ok: merging("ok", ok),
     maxBodyBytes: merging("maxBodyBytes", policies.maxBodyBytes),
     middleware: middleware("middleware"),

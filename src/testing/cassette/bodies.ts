@@ -18,7 +18,7 @@ export interface Plain {
 /** Undoes content codings as far as it can. What it cannot read, it cannot search for secrets, so that is left out. */
 export const decompress = async (bytes: Uint8Array, coding: string | undefined, of: HttpRequest): Promise<Plain> => {
   if (coding === undefined || bytes.length === 0) return { bytes, isWhole: true }
-  const { settings } = of[TripKey].call as { readonly settings?: Settings }
+  const { settings } = of[TripKey].call
   const chunks: Array<Uint8Array> = []
   let source = sourceOfBytes(bytes)
   try {

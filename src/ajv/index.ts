@@ -1,0 +1,1 @@
+export * as JsonSchema from "./JsonSchema.js"

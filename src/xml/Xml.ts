@@ -1,0 +1,36 @@
+import { InputError } from "../rules/InputError.js"
+import { charsetOf } from "../rules/text.js"
+import type { Codec, Codecs } from "../schemas/Codec.js"
+import * as read from "../schemas/settings/read.js"
+import { decodeXml } from "./charset.js"
+import { type ReadOptions, readXml } from "./read.js"
+import { writeXml } from "./write.js"
+
+export type Options = ReadOptions
+
+const readOptions = read.fields({ arrays: read.list(read.text), stripPrefixes: read.boolean })
+
+/** Reads a document into objects, lists and strings. Throws on one that is not well formed. */
+export const parse = (source: string | Uint8Array, options: Options = {}): unknown =>
+  readXml(typeof source === "string" ? source : decodeXml(source, undefined), readOptions(options, "options"))
+
+/** Writes `{ root: … }` as a document. Throws on a name or a character that XML cannot hold. */
+export const stringify = (document: unknown): string => writeXml(document)
+
+/** For a server that sends XML under another type. */
+export const codec = (options: Options = {}): Codec => {
+  const checked = readOptions(options, "options")
+  return {
+    decode: (bytes, { contentType }) => readXml(decodeXml(bytes, contentType), checked),
+    encode: (document, { contentType }) => {
+      if (/^utf-?8$/i.test(charsetOf(contentType) ?? "utf-8")) return writeXml(document)
+      throw new InputError("XML is written in UTF-8, but the Content-Type names another charset")
+    }
+  }
+}
+
+/** For the `codecs` option: `application/xml`, `text/xml` and every `+xml` type. */
+export const codecs = (options?: Options): Codecs => {
+  const xml = codec(options)
+  return { "application/xml": xml, "text/xml": xml }
+}
