@@ -33,6 +33,16 @@ export const isNestedTooDeep = (text: string): boolean => {
   return false
 }
 
+/** For the usual slips, where the engine gives no position. */
+const likelyCause = (text: string, complaint: string): string => {
+  const token = /^Unexpected token '(.)'/.exec(complaint)?.[1]
+  if (token === "`") return ": it has a Markdown fence"
+  if (token === "/" && /\/[/*]/.test(text)) return ": it has a comment"
+  return (token === "N" && text.includes("NaN")) || (token === "I" && text.includes("Infinity"))
+    ? ": it has NaN or Infinity"
+    : ""
+}
+
 /** Throws an `InputError` that, unlike the engine's own, quotes none of the text. */
 export const parseJson = (text: string, reviver?: (key: string, value: unknown) => unknown): unknown => {
   if (isNestedTooDeep(text)) throw new InputError(`JSON is nested more than ${String(MAX_JSON_DEPTH)} deep`)
@@ -40,8 +50,11 @@ export const parseJson = (text: string, reviver?: (key: string, value: unknown) 
     return JSON.parse(text, reviver)
   } catch (error) {
     if (text.trim() === "") throw new InputError("expected JSON, but the body is empty")
-    const position = /at position (\d+)/.exec((error as Error).message)?.[1]
-    throw new InputError(position === undefined ? "not valid JSON" : `not valid JSON at position ${position}`)
+    const { message } = error as Error
+    const position = /at position (\d+)/.exec(message)?.[1]
+    throw new InputError(
+      `not valid JSON${position === undefined ? likelyCause(text, message) : ` at position ${position}`}`
+    )
   }
 }
 

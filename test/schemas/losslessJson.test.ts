@@ -64,6 +64,13 @@ describe("LosslessJson", () => {
     expect(() => stringify({ a: [NaN] })).toThrow("NaN at a[0]")
   })
 
+  it.each([
+    ["```json\n1\n```", "Markdown fence"],
+    ["// note\n1", "a comment"],
+    ["[NaN]", "NaN or Infinity"],
+    ["Not Found", /^not valid JSON$/]
+  ])("names the slip in %j", (text, cause) => expect(() => parse(text)).toThrow(cause))
+
   it("agrees with JSON on random documents, whole or cut", () => {
     const property = fc.property(fc.jsonValue(), fc.nat(), (value, cut) => {
       const text = JSON.stringify(value, null, 1)
