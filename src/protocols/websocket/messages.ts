@@ -1,0 +1,64 @@
+import * as Effect from "effect/Effect"
+import { kindOf, messageOf } from "../../rules/InputError.js"
+import { formatPath, parseJson } from "../../rules/json.js"
+import { decodeText, oneLine } from "../../rules/text.js"
+import { type AnySchema, encoderOf } from "../../schemas/AnySchema.js"
+import { decodeValue } from "../../schemas/decodeBody.js"
+import type { HttpError } from "../../schemas/errors.js"
+import type { ResponseHead } from "../../schemas/HttpResponse.js"
+import { describeIssue } from "../../schemas/parseIssue.js"
+import { valueBehind } from "../../schemas/ResponseValue.js"
+import { failureIn, redactorOf } from "../failures.js"
+import { isMessage, type Message } from "./options.js"
+
+/** A message is JSON, or else the very text or bytes that the schema wants. */
+export const decodeMessage = (
+  response: ResponseHead,
+  schema: AnySchema,
+  message: Message
+): Effect.Effect<unknown, HttpError> => {
+  const decode = (value: unknown): Effect.Effect<unknown, HttpError> =>
+    decodeValue(valueBehind(response), schema, value)
+  const asJson = Effect.suspend(() => {
+    const text = typeof message === "string" ? message : decodeText(message, undefined)
+    try {
+      return decode(parseJson(text))
+    } catch (thrown) {
+      const excerpt = oneLine(redactorOf(response).text(text, 8192), 200)
+      return Effect.fail(failureIn(response, { _tag: "Decode", path: [], description: messageOf(thrown), excerpt }))
+    }
+  })
+  return typeof message === "string"
+    ? Effect.catchAll(asJson, (error) => Effect.mapError(decode(message), () => error))
+    : Effect.orElse(decode(message), () => asJson)
+}
+
+/** What a schema encodes to text or bytes goes as it is, and anything else as JSON. */
+export const encodeMessage = (
+  response: ResponseHead,
+  schema: AnySchema | undefined,
+  value: unknown
+): Effect.Effect<Message, HttpError> => {
+  const refuse = (why: string): HttpError =>
+    failureIn(response, { _tag: "InvalidRequest", description: `the message cannot be sent: ${why}` })
+  if (schema === undefined) {
+    return isMessage(value)
+      ? Effect.succeed(value)
+      : Effect.fail(refuse(`it is ${kindOf(value)}; without sendSchema it must be a string or a Uint8Array`))
+  }
+  return Effect.suspend(() => encoderOf(schema)(value)).pipe(
+    Effect.mapError((issue) => {
+      const { path, description } = describeIssue(issue, redactorOf(response), false)
+      return refuse(path.length === 0 ? description : `at ${formatPath(path)}, ${description}`)
+    }),
+    Effect.flatMap((encoded) =>
+      Effect.try({
+        try: (): unknown => (isMessage(encoded) ? encoded : JSON.stringify(encoded)),
+        catch: () => undefined
+      }).pipe(
+        Effect.filterOrFail(isMessage),
+        Effect.mapError(() => refuse("its encoded form is not JSON"))
+      )
+    )
+  )
+}
