@@ -1,0 +1,1 @@
+export * as Grpc from "../protocols/Grpc.js"

@@ -1,0 +1,60 @@
+import type { DescService } from "@bufbuild/protobuf"
+import type { Transport } from "@connectrpc/connect"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Runtime from "effect/Runtime"
+import { ParentSpan } from "effect/Tracer"
+import { messageOf } from "../rules/InputError.js"
+import { withoutValues } from "../rules/Redactor.js"
+import type { Client } from "../schemas/Client.js"
+import { HttpError } from "../schemas/errors.js"
+import { Deadline } from "../services/Deadline.js"
+import { type AnyClient, type ClientContext, type ClientOption, clientOf } from "./client.js"
+import { makeClient, type ServiceClient } from "./grpc/effectClient.js"
+import { readSettings, type RpcOptions, type Settings } from "./grpc/options.js"
+import { makeTransport } from "./grpc/transport.js"
+
+export type { MethodOptions, ServiceClient } from "./grpc/effectClient.js"
+
+export type Options<C extends AnyClient | undefined = undefined> = RpcOptions & ClientOption<C>
+
+const prepare = ({
+  client,
+  ...options
+}: Options<AnyClient | undefined>): Effect.Effect<[Client, Settings], HttpError> =>
+  Effect.gen(function* () {
+    const settings = yield* Effect.try({
+      try: () => readSettings(options),
+      catch: (thrown) =>
+        new HttpError({
+          ...{ method: "POST", url: withoutValues(String(options.baseUrl ?? "/")), attempts: 0 },
+          ...{ sent: false, transient: false, reason: { _tag: "InvalidRequest", description: messageOf(thrown) } }
+        })
+    })
+    return [(yield* clientOf(client)).with(settings.shared), settings]
+  })
+
+/** A Connect-ES transport, for `createClient`. Its calls run in the context in which it was made. */
+export const transport = <C extends AnyClient | undefined = undefined>(
+  options: Options<C> = {}
+): Effect.Effect<Transport, HttpError, ClientContext<C>> =>
+  Effect.zipWith(prepare(options), Effect.runtime(), ([http, settings], runtime) =>
+    makeTransport(http, settings, runtime)
+  )
+
+/** A service's methods as Effects and Streams. Each call has its caller's span and deadline, and can be interrupted. */
+export const client = <Service extends DescService, C extends AnyClient | undefined = undefined>(
+  service: Service,
+  options: Options<C> = {}
+): Effect.Effect<ServiceClient<Service>, HttpError, ClientContext<C>> =>
+  Effect.zipWith(prepare(options), Effect.context<never>(), ([http, settings], context) => {
+    // What a given client needs comes from here. The deadline and the span are those of each caller.
+    const needs = options.client === undefined ? Context.empty() : Context.omit(Deadline, ParentSpan)(context)
+    return makeClient(service, (runtime) =>
+      makeTransport(
+        http,
+        settings,
+        Runtime.updateContext(runtime, (own) => Context.merge(needs, own))
+      )
+    )
+  })

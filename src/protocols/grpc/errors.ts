@@ -1,0 +1,58 @@
+import { Code, ConnectError } from "@connectrpc/connect"
+import { codeFromHttpStatus } from "@connectrpc/connect/protocol-grpc"
+import { messageOf } from "../../rules/InputError.js"
+import { CircuitOpen, HttpError, TimeoutError } from "../../schemas/errors.js"
+import type { ResponseHead } from "../../schemas/HttpResponse.js"
+import type { Reason } from "../../schemas/Reason.js"
+import { failureIn, redactorOf } from "../failures.js"
+
+const CODES: Readonly<Record<Exclude<Reason["_tag"], "Status">, Code>> = {
+  Network: Code.Unavailable,
+  Tls: Code.Unavailable,
+  Proxy: Code.Unavailable,
+  Closed: Code.Unavailable,
+  RateLimited: Code.ResourceExhausted,
+  Overloaded: Code.ResourceExhausted,
+  TooLarge: Code.ResourceExhausted,
+  Credentials: Code.Unauthenticated,
+  Blocked: Code.PermissionDenied,
+  InvalidRequest: Code.InvalidArgument,
+  Decode: Code.Internal,
+  Redirect: Code.Internal
+}
+
+const codeOf = (error: unknown): Code => {
+  if (error instanceof TimeoutError) return error.phase === "connect" ? Code.Unavailable : Code.DeadlineExceeded
+  if (error instanceof CircuitOpen) return Code.Unavailable
+  if (!(error instanceof HttpError)) return Code.Unknown
+  return error.reason._tag === "Status" ? codeFromHttpStatus(error.reason.status) : CODES[error.reason._tag]
+}
+
+export const toConnectError = (error: unknown, hint = ""): ConnectError =>
+  error instanceof ConnectError
+    ? error
+    : new ConnectError(messageOf(error) + hint, codeOf(error), undefined, undefined, error)
+
+/** What the client saw of an RPC, for the error that Connect makes of it. */
+export interface Seen {
+  response?: ResponseHead
+  /** The client's own error for a response that it did not accept. */
+  refusal?: HttpError | undefined
+}
+
+/** Gives Connect's error our cause, and masks the secrets that the server echoed in it. */
+export const explained = (thrown: unknown, { response, refusal }: Seen, limit: number): ConnectError => {
+  const error = ConnectError.from(thrown)
+  if (response === undefined) return error
+  const redactor = redactorOf(response)
+  const message = redactor.credentials(error.rawMessage)
+  const metadata = [...error.metadata].map(([name, value]): [string, string] => [name, redactor.credentials(value)])
+  // An error of the server's has metadata, and Connect's own refusal has none.
+  const isTooLarge = error.code === Code.ResourceExhausted && metadata.length === 0 && message.includes("readMaxBytes")
+  const description = `a message is larger than the ${String(limit)} bytes of maxMessageBytes`
+  const result = isTooLarge
+    ? toConnectError(failureIn(response, { _tag: "TooLarge", limit, description }))
+    : new ConnectError(message, error.code, metadata, undefined, refusal ?? error.cause)
+  result.details = error.details
+  return result
+}
