@@ -24,6 +24,9 @@ export * as RequestLog from "./layers/HttpTracer/RequestLog.js"
 export * as Telemetry from "./layers/HttpTracer/Telemetry.js"
 export * as FetchTransport from "./layers/Transport/FetchTransport.js"
 export { HarRecorder, type HarRecorderOptions } from "./layers/HttpTracer/HarRecorder.js"
+export * as GraphQL from "./protocols/GraphQL.js"
+export * as LongPoll from "./protocols/LongPoll.js"
+export * as Ndjson from "./protocols/Ndjson.js"
 export * as Sse from "./protocols/Sse.js"
 
 export {

@@ -2,6 +2,7 @@ import { describe, expect, it } from "@effect/vitest"
 import { Chunk, Deferred, Effect, Fiber, Redacted, Schedule, Schema, Stream } from "effect"
 import { Sse } from "effect-courier"
 import { MockTransport, Reply } from "effect-courier/testing"
+import { drain } from "../support/drain.js"
 import { elapse, mocked, sentAt } from "../support/mock.js"
 import { httpServer, liveClient, until } from "../support/servers.js"
 
@@ -11,15 +12,7 @@ const open = (text: string) => Reply.stream(Stream.concat(Stream.make(text), Str
 const reset = (text: string) => Reply.stream(Stream.concat(Stream.make(text), Stream.fail("reset")), { headers })
 const sentHeader = (name: string) => Effect.map(MockTransport.requests, (all) => all.map((r) => r.headers[name]))
 
-const drain = (stream) =>
-  Effect.gen(function* () {
-    const data = []
-    const end = yield* elapse(
-      Effect.either(Stream.runForEach(stream, (e) => Effect.sync(() => data.push(e.data)))),
-      "10 minutes"
-    )
-    return { data, error: end.left }
-  })
+const dataOf = (events) => drain(Stream.map(events, ({ data }) => data))
 
 describe("Sse.stream", () => {
   it.effect("filters, decodes and stops at the marker", () =>
@@ -45,7 +38,7 @@ describe("Sse.stream", () => {
     ["data: 1\n\ndata: x\n\n", { schema: Schema.Literal("1") }, 'in a "message" event']
   ])("gives what is whole in %j, then fails", ([text, options, message]) =>
     Effect.gen(function* () {
-      const { data, error } = yield* drain(Sse.stream("POST", "/", options))
+      const { data, error } = yield* dataOf(Sse.stream("POST", "/", options))
       expect([data, error.message]).toEqual([["1"], expect.stringContaining(message)])
       expect(yield* sentAt).toEqual([0])
     }).pipe(mocked({ "POST /": sse(text) }))
@@ -53,13 +46,13 @@ describe("Sse.stream", () => {
 
   it.effect("takes a last marker without its blank line", () =>
     Effect.gen(function* () {
-      expect(yield* drain(Sse.stream("POST", "/", { end: "[DONE]" }))).toEqual({ data: ["1"] })
+      expect(yield* dataOf(Sse.stream("POST", "/", { end: "[DONE]" }))).toEqual({ data: ["1"] })
     }).pipe(mocked({ "POST /": sse("data: 1\n\ndata: [DONE]") }))
   )
 
   it.effect("names a wrong content type, and masks the excerpt", () =>
     Effect.gen(function* () {
-      const { error } = yield* drain(Sse.stream("GET", "/", { headers: { key: Redacted.make("hunter2hunter2") } }))
+      const { error } = yield* dataOf(Sse.stream("GET", "/", { headers: { key: Redacted.make("hunter2hunter2") } }))
       expect(error.message).toContain("expected text/event-stream, but its type is application/json")
       expect(error.reason.excerpt).toContain("bad key")
       expect(JSON.stringify(error)).not.toContain("hunter2")
@@ -70,7 +63,7 @@ describe("Sse.stream", () => {
     Effect.gen(function* () {
       let token = 0
       const events = Sse.stream("GET", "/", { end: "bye", headers: { authorization: () => `Bearer t${++token}` } })
-      expect(yield* drain(events)).toEqual({ data: ["a", "b"] })
+      expect(yield* dataOf(events)).toEqual({ data: ["a", "b"] })
       expect(yield* sentAt).toEqual([0, 250, 500])
       expect(yield* sentHeader("last-event-id")).toEqual([undefined, "1", "\xc3\xa9"])
       expect(yield* sentHeader("authorization")).toEqual(["Bearer t1", "Bearer t2", "Bearer t3"])
@@ -84,14 +77,14 @@ describe("Sse.stream", () => {
   it.effect("obeys Retry-After, and fails when the Schedule ends", () =>
     Effect.gen(function* () {
       const reconnect = Schedule.intersect(Schedule.spaced("1 second"), Schedule.recurs(2))
-      expect((yield* drain(Sse.stream("GET", "/", { reconnect, retry: false }))).error.status).toBe(503)
+      expect((yield* dataOf(Sse.stream("GET", "/", { reconnect, retry: false }))).error.status).toBe(503)
       expect(yield* sentAt).toEqual([0, 1000, 6000])
     }).pipe(mocked({ "GET /": [sse("data: a\n\n"), Reply.status(503, { headers: { "retry-after": "5" } })] }))
   )
 
   it.effect("does not reconnect after one of the caller's errors", () =>
     Effect.gen(function* () {
-      expect(yield* drain(Sse.stream("GET", "/", { errors: { 410: () => "gone" } }))).toEqual({
+      expect(yield* dataOf(Sse.stream("GET", "/", { errors: { 410: () => "gone" } }))).toEqual({
         data: ["a"],
         error: "gone"
       })
@@ -100,7 +93,7 @@ describe("Sse.stream", () => {
 
   it.effect.each([Reply.never, open(": ping\n\n")])("limits the wait for the first event (%#)", (reply) =>
     Effect.gen(function* () {
-      const { error } = yield* drain(Sse.stream("GET", "/", { firstEvent: "2 seconds" }))
+      const { error } = yield* dataOf(Sse.stream("GET", "/", { firstEvent: "2 seconds" }))
       expect(error.message).toContain("limit of 2 s ran out while waiting for the first event")
       expect(yield* MockTransport.requests).toMatchObject([{ aborted: true }])
     }).pipe(mocked({ "GET /": reply }))
@@ -109,7 +102,7 @@ describe("Sse.stream", () => {
   it.effect("retries a POST until the first event, under one key, and not after it", () =>
     Effect.gen(function* () {
       const firstEvent = { timeout: "2 seconds", retry: Schedule.spaced("1 second") }
-      const { data, error } = yield* drain(Sse.stream("POST", "/", { firstEvent, idempotencyKey: true }))
+      const { data, error } = yield* dataOf(Sse.stream("POST", "/", { firstEvent, idempotencyKey: true }))
       expect([data, error.reason._tag]).toEqual([["a"], "Network"])
       expect(yield* sentAt).toEqual([0, 3000, 6000, 7000])
       expect([...new Set(yield* sentHeader("idempotency-key"))]).toEqual([expect.any(String)])
@@ -123,7 +116,7 @@ describe("Sse.stream", () => {
     [{ reconnect: true, body: Stream.empty }, "can be sent again"]
   ])("refuses a wrong option by name (%#)", ([options, name]) =>
     Effect.gen(function* () {
-      const { error } = yield* drain(Sse.stream("POST", "/?key=secret", options))
+      const { error } = yield* dataOf(Sse.stream("POST", "/?key=secret", options))
       expect([error.reason._tag, error.message]).toEqual(["InvalidRequest", expect.stringContaining(name)])
       expect(error.message).not.toContain("secret")
     }).pipe(mocked({}))

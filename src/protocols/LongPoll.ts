@@ -1,0 +1,158 @@
+/** The versions of a resource as a Stream, by asking again and again with `If-None-Match`. */
+import * as Clock from "effect/Clock"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import type * as Schedule from "effect/Schedule"
+import * as Stream from "effect/Stream"
+import { retryAfterMs } from "../rules/retryAfter.js"
+import type { AnySchema } from "../schemas/AnySchema.js"
+import type {
+  AddedContext,
+  AddedError,
+  AnyMiddleware,
+  Arguments,
+  CallOptions,
+  Given,
+  MappedContext,
+  Result,
+  ResultOptions,
+  TypedOptions
+} from "../schemas/Client.js"
+import type { CallError } from "../schemas/errors.js"
+import type { HttpResponse } from "../schemas/HttpResponse.js"
+import type { Loose } from "../schemas/Options.js"
+import * as read from "../schemas/settings/read.js"
+import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
+import { undecodable } from "./streaming/bodies.js"
+import { mergeHeaders, type Order, planCall, readSchema } from "./streaming/calls.js"
+import { isPassing, LONGEST_WAIT_MS, Pacer, readRepeats, RECONNECTS } from "./streaming/Pacer.js"
+
+/** What `LongPoll.stream` takes besides a call's options and `client`. */
+export type Options = Loose<{
+  /** The version that you already have, as its `ETag` header gave it. */
+  etag: string
+  /** How long the server may hold a request. It is sent as `Prefer: wait`, and lengthens the default deadline. */
+  wait: Duration.DurationInput
+  /** The least time between the starts of two polls, which spares a server that answers at once. Default: 1 s. */
+  interval: Duration.DurationInput
+  /** Whether to go on after a passing failure, once a poll has succeeded. Default: on. */
+  reconnect: boolean | Schedule.Schedule<unknown, CallError>
+}>
+
+const READERS = {
+  schema: readSchema,
+  response: read.boolean,
+  etag: read.text,
+  wait: read.finiteDuration,
+  interval: read.duration,
+  reconnect: readRepeats
+}
+
+type Own = read.Read<typeof READERS>
+
+const USUAL_WAIT_MS = 90_000
+const TIME_TO_ANSWER_MS = 30_000
+
+// If-None-Match compares weakly, and a proxy that compresses only sometimes will add and drop the mark.
+const opaque = (etag: string | undefined): string | undefined => etag?.replace(/^W\//, "")
+
+const pollOptions = ({ wait, schema }: Own, { options }: Order, etag: string | undefined): object => {
+  const { ok = (status: number) => status >= 200 && status < 300, timeout = {} } = options
+  const total = (wait ?? USUAL_WAIT_MS) + TIME_TO_ANSWER_MS
+  const defaults = {
+    ...(schema && { accept: "application/json, */*;q=0.5" }),
+    ...(wait !== undefined && { prefer: `wait=${String(Math.ceil(wait / 1000))}` })
+  }
+  return {
+    cache: "no-store",
+    hedge: false,
+    ...options,
+    timeout: read.isOptionsObject(timeout)
+      ? { ...(timeout as object), total: (timeout as Loose<{ total: unknown }>).total ?? total }
+      : timeout,
+    ok:
+      typeof ok === "function" ? (status: number) => status === 304 || (ok as (status: number) => boolean)(status) : ok,
+    headers: mergeHeaders(defaults, options.headers, etag === undefined ? {} : { "if-none-match": etag })
+  }
+}
+
+const resultOf = ({ schema, response: isWhole }: Own, response: HttpResponse): Effect.Effect<unknown, CallError> => {
+  if (schema === undefined) return Effect.succeed(response)
+  const decoded = response.decode(schema as AnySchema<never>)
+  return isWhole ? Effect.map(decoded, (value) => Object.assign(response, { value })) : decoded
+}
+
+const versions = (own: Own, order: Order): Stream.Stream<unknown, CallError> => {
+  const { interval = 1000, reconnect = true } = own
+  const pacer = reconnect === false ? undefined : new Pacer(reconnect, RECONNECTS)
+  let { etag } = own
+  let hasAnswered = false
+  let dueAt = -Infinity
+
+  const poll = Effect.gen(function* () {
+    const waitMs = dueAt - (yield* Clock.currentTimeMillis)
+    yield* waitMs > 0 ? Clock.sleep(Duration.millis(Math.min(waitMs, LONGEST_WAIT_MS))) : Effect.yieldNow()
+    dueAt = (yield* Clock.currentTimeMillis) + interval
+    const outcome = yield* Effect.either(order.client.get(order.url, pollOptions(own, order, etag)))
+    const now = yield* Clock.currentTimeMillis
+    if (outcome._tag === "Left") {
+      const delayMs = pacer && hasAnswered && isPassing(outcome.left) ? yield* pacer.next(outcome.left) : undefined
+      if (delayMs === undefined) return yield* Effect.fail(outcome.left)
+      dueAt = Math.max(dueAt, now + delayMs)
+      return undefined
+    }
+    hasAnswered = true
+    pacer?.reset()
+    dueAt = Math.max(dueAt, now + (retryAfterMs(outcome.right.headers, now) ?? 0))
+    return outcome.right
+  })
+
+  return Stream.repeatEffect(
+    Effect.gen(function* () {
+      for (;;) {
+        const response = yield* poll
+        if (response === undefined || response.status === 304 || response.status === 204) continue
+        const latest = response.headers.etag
+        if (latest === undefined || latest === "") {
+          return yield* undecodable(
+            response,
+            "it has no ETag, by which to ask for the next version",
+            yield* response.text
+          )
+        }
+        const isNew = opaque(latest) !== opaque(etag)
+        etag = latest
+        if (isNew) return yield* resultOf(own, response)
+      }
+    })
+  )
+}
+
+const untyped = (url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
+  Stream.unwrap(planCall("GET", url, options, READERS, versions))
+
+/** What a GET would give, once for each new `ETag`. It polls only when the next version is wanted, and never ends. */
+export const stream = untyped as <
+  const Url extends string | URL,
+  S extends AnySchema | undefined = undefined,
+  WithResponse extends boolean | undefined = undefined,
+  C extends AnyClient | undefined = undefined,
+  Errors = unknown,
+  const OnCall extends AnyMiddleware = AnyMiddleware,
+  const OnAttempt extends AnyMiddleware = AnyMiddleware,
+  BodyR = never
+>(
+  url: Url,
+  ...options: Arguments<
+    Url,
+    CallOptions<BodyR> &
+      ResultOptions<S, WithResponse> &
+      TypedOptions<Errors, OnCall, OnAttempt> &
+      ClientOption<C> &
+      Options
+  >
+) => Stream.Stream<
+  Result<S, WithResponse>,
+  CallError | ClientError<C> | AddedError<Errors, Given<OnCall> | Given<OnAttempt>>,
+  ClientContext<C> | BodyR | MappedContext<S> | AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
+>
