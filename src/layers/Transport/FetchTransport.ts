@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as read from "../../schemas/settings/read.js"
+import { transportSignals } from "../../services/globalFetch.js"
 import { Transport, type TransportService } from "../../services/Transport.js"
 import { directTransport } from "./direct.js"
 import { dispatchOn, type Fetch } from "./fetch/dispatch.js"
@@ -17,7 +18,10 @@ const readOptions = read.fields({
   credentials: read.oneOf("omit", "same-origin", "include")
 })
 
-const globalFetch: Fetch = (url, init) => fetch(url, init)
+const globalFetch: Fetch = (url, init) => {
+  if (init.signal) transportSignals.add(init.signal)
+  return fetch(url, init)
+}
 
 /** Carries requests with `fetch`: in a browser, where it is the default, or on any runtime that has one. */
 export const make = (options: Options = {}): Effect.Effect<TransportService> =>

@@ -18,6 +18,7 @@ import * as read from "../../schemas/settings/read.js"
 import { DEFAULT_SETTINGS, type Settings } from "../../schemas/settings/Settings.js"
 import { allOf } from "../../services/additive.js"
 import { CircuitBreaker } from "../../services/CircuitBreaker.js"
+import { settingsBehind } from "../../services/clientSettings.js"
 import { CookieJar } from "../../services/CookieJar.js"
 import { CredentialProvider } from "../../services/CredentialProvider.js"
 import { timeOn } from "../../services/Deadline.js"
@@ -185,6 +186,7 @@ const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
     untyped as Client,
     Effect.withFiberRuntime((fiber) => Effect.succeed(caller.routeOf(fiber).send))
   )
+  settingsBehind.set(untyped, caller.settings)
   return untyped as Client
 }
 

@@ -1,0 +1,88 @@
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Runtime from "effect/Runtime"
+import type { Client } from "../schemas/Client.js"
+import { HttpError } from "../schemas/errors.js"
+import type { Options as SharedOptions } from "../schemas/Options.js"
+import { DEFAULT_SETTINGS } from "../schemas/settings/Settings.js"
+import { transportSignals } from "../services/globalFetch.js"
+import { derive, settingsOf } from "./bridges/derive.js"
+import { callFor, type FetchInput, requestIn, urlOf } from "./bridges/fetchRequest.js"
+import { toResponse } from "./bridges/fetchResponse.js"
+import { type Held, HeldBody, hold } from "./bridges/HeldBody.js"
+import { type AnyClient, type ClientContext, clientOf, type ClientOption } from "./client.js"
+
+/** The standard `fetch`. */
+export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promise<Response>
+
+/** Every response is a stream, and streams are neither shared nor hedged. */
+export type Options<C extends AnyClient | undefined = undefined> = Omit<SharedOptions, "ok" | "dedupe" | "hedge"> &
+  ClientOption<C>
+
+const LOCAL_URL = /^(?:data|blob):/i
+
+const asFetchError = (cause: unknown): TypeError => {
+  const isRefused = cause instanceof HttpError && cause.reason._tag === "InvalidRequest"
+  // Libraries know a network failure by these two words.
+  return new TypeError(isRefused ? cause.message : "fetch failed", { cause })
+}
+
+/** Holds the `Request`, if there is one, as its signal follows the caller's only while it lives. */
+const cancelOnAbort = (body: HeldBody, source: { readonly signal: AbortSignal }): void => {
+  const abort = (): void => body.cancel(source.signal.reason)
+  source.signal.addEventListener("abort", abort)
+  body.onEnd(() => source.signal.removeEventListener("abort", abort))
+}
+
+/** Its callbacks outlive the head, so they are kept apart from the `Response`, which must stay collectable. */
+const start = (runtime: Runtime.Runtime<never>, call: Effect.Effect<Held, unknown>): Promise<Held> =>
+  new Promise((resolve, reject) => {
+    Runtime.runFork(runtime, call).addObserver((exit) => {
+      if (exit._tag === "Success") resolve(exit.value)
+      else reject(asFetchError(Cause.squash(exit.cause)))
+    })
+  })
+
+const fetchOn =
+  (http: Client, runtime: Runtime.Runtime<never>, underlying: Fetch): Fetch =>
+  async (input: FetchInput, init?: RequestInit | null) => {
+    const request = requestIn(input)
+    const url = urlOf(input)
+    if (LOCAL_URL.test(url) || (init?.signal && transportSignals.has(init.signal))) return underlying(input, init ?? {})
+
+    const source = init?.signal === undefined ? request : init.signal ? { signal: init.signal } : undefined
+    const signal = source?.signal
+    signal?.throwIfAborted()
+    const { method, options } = await callFor(request, init ?? {})
+    signal?.throwIfAborted()
+
+    const body = new HeldBody()
+    if (source) cancelOnAbort(body, source)
+    try {
+      const held = await start(runtime, hold(http.stream(method, url, options), body))
+      signal?.throwIfAborted()
+      return toResponse(method, held, signal)
+    } catch (thrown) {
+      body.cancel()
+      signal?.throwIfAborted()
+      throw thrown
+    }
+  }
+
+/**
+ * A standard `fetch` that sends through the client, for SDKs that accept one. It works while that client is open.
+ * SDKs retry and time out by themselves, so there is no retry unless `retry` is given here, and no default total limit.
+ */
+export const make = <C extends AnyClient | undefined = undefined>(
+  options: Options<C> = {}
+): Effect.Effect<Fetch, never, ClientContext<C>> =>
+  Effect.gen(function* () {
+    const { client: given, ...rest } = options
+    const client = yield* clientOf(given)
+    const isDefault = settingsOf(client).timeout.total === DEFAULT_SETTINGS.timeout.total
+    const patient: Client = isDefault ? client.with({ timeout: Infinity }) : client
+    const { http } = yield* derive(patient, { ...rest, retry: rest.retry ?? false })
+    // A layer is built uninterruptibly, which its calls must not inherit.
+    const runtime = yield* Effect.interruptible(Effect.runtime())
+    return fetchOn(http, runtime, globalThis.fetch.bind(globalThis))
+  })

@@ -1,0 +1,41 @@
+import type { HttpClient } from "@effect/platform/HttpClient"
+import type { HttpClientRequest } from "@effect/platform/HttpClientRequest"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type { Options as SharedOptions } from "../schemas/Options.js"
+import * as read from "../schemas/settings/read.js"
+import { derive } from "./bridges/derive.js"
+import { type AnyClient, type ClientContext, clientOf, type ClientOption } from "./client.js"
+
+export type Options<C extends AnyClient | undefined = undefined> = Omit<SharedOptions, "ok"> &
+  ClientOption<C> & {
+    /**
+     * Which responses are read whole before they are returned, as `dedupe` and `hedge` need. Default: none, or with
+     * either of those on, the GETs and HEADs that do not ask for a range or a streaming type.
+     */
+    readonly buffer?: boolean | ((request: HttpClientRequest) => boolean) | undefined
+  }
+
+const STREAMING_TYPE = /event-stream|ndjson|jsonl|json-seq|stream\+json|octet-stream/i
+
+const isPlainRead = ({ method, headers }: HttpClientRequest): boolean =>
+  (method === "GET" || method === "HEAD") && headers.range === undefined && !STREAMING_TYPE.test(headers.accept ?? "")
+
+/** Provides `@effect/platform`'s `HttpClient` from `Http`. The platform's modules load when the layer is built. */
+export const layer = <C extends AnyClient | undefined = undefined>(
+  options: Options<C> = {}
+): Layer.Layer<HttpClient, never, ClientContext<C>> =>
+  Layer.effectContext(
+    Effect.gen(function* () {
+      const { client, buffer, ...rest } = options
+      const derived = yield* derive(yield* clientOf(client), rest)
+      if (buffer !== undefined && typeof buffer !== "boolean" && typeof buffer !== "function") {
+        throw read.wrong("buffer", "true, false or a function", buffer)
+      }
+      const { dedupe, hedge } = derived.settings
+      const choice = buffer ?? ((dedupe || hedge !== false) && isPlainRead)
+      const isBuffered = typeof choice === "function" ? choice : () => choice
+      const { contextFor } = yield* Effect.promise(() => import("./bridges/platformClient.js"))
+      return contextFor({ ...derived, isBuffered, services: client && (yield* Effect.context()) })
+    })
+  )

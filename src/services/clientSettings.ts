@@ -1,0 +1,5 @@
+import type { InputError } from "../rules/InputError.js"
+import type { Settings } from "../schemas/settings/Settings.js"
+
+/** The settings behind each client, or what is wrong with them, for the bridges, whose callers can pass no options. */
+export const settingsBehind = new WeakMap<object, Settings | InputError>()
