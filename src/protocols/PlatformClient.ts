@@ -36,6 +36,6 @@ export const layer = <C extends AnyClient | undefined = undefined>(
       const choice = buffer ?? ((dedupe || hedge !== false) && isPlainRead)
       const isBuffered = typeof choice === "function" ? choice : () => choice
       const { contextFor } = yield* Effect.promise(() => import("./bridges/platformClient.js"))
-      return contextFor({ ...derived, isBuffered, services: client && (yield* Effect.context()) })
+      return contextFor({ ...derived, isBuffered, services: client && (yield* Effect.context<never>()) })
     })
   )
