@@ -15,8 +15,11 @@ const setUp = (options: Fetch.Options = {}, clientOptions: Parameters<typeof Cou
     return { ...server, client, fetch: yield* Fetch.make({ ...options, client }) }
   })
 
-const test = (name: string, run: (given: Effect.Effect.Success<ReturnType<typeof setUp>>) => Promise<void>, options = {}) =>
-  it.scopedLive(name, () => Effect.flatMap(setUp(options), (given) => Effect.promise(() => run(given))))
+const test = (
+  name: string,
+  run: (given: Effect.Effect.Success<ReturnType<typeof setUp>>) => Promise<void>,
+  options = {}
+) => it.scopedLive(name, () => Effect.flatMap(setUp(options), (given) => Effect.promise(() => run(given))))
 
 const eventually = (condition: () => boolean) => Effect.runPromise(until(condition))
 const streamOf = (text: string) => new Blob([text]).stream()
@@ -63,7 +66,9 @@ test("sends each kind of body as the global fetch does", async ({ fetch, url, se
 
   const body = new FormData()
   body.append("file", new File(["content"], "é.txt"))
-  const file = (await new Response(...(await echoed(fetch("/moved", { method: "POST", body })))).formData()).get("file") as File
+  const file = (await new Response(...(await echoed(fetch("/moved", { method: "POST", body })))).formData()).get(
+    "file"
+  ) as File
   expect([file.name, await file.text()]).toEqual(["é.txt", "content"])
 })
 
@@ -87,7 +92,9 @@ test("takes a Request, with init over it", async ({ fetch, url, seen }) => {
 
 test("obeys redirect and cache modes", async ({ fetch, seen }) => {
   expect((await fetch("/moved", { redirect: "manual" })).status).toBe(307)
-  await expect(fetch("/moved", { redirect: "error" })).rejects.toMatchObject({ cause: { reason: { _tag: "Redirect" } } })
+  await expect(fetch("/moved", { redirect: "error" })).rejects.toMatchObject({
+    cause: { reason: { _tag: "Redirect" } }
+  })
   for (const cache of ["default", "default", "reload"] as const) {
     expect(await (await fetch("/json", { cache })).json()).toEqual({ a: 1 })
   }
@@ -153,7 +160,11 @@ test("frees an endless body that was dropped", async ({ fetch, open }) => {
 it.scoped("has a total limit only when one was set", () =>
   Effect.gen(function* () {
     const outcomes: Array<string> = []
-    const all = { none: yield* setUp(), own: yield* setUp({ timeout: 30_000 }), client: yield* setUp({}, { timeout: 5000 }) }
+    const all = {
+      none: yield* setUp(),
+      own: yield* setUp({ timeout: 30_000 }),
+      client: yield* setUp({}, { timeout: 5000 })
+    }
     for (const [name, { fetch, seen }] of Object.entries(all)) {
       fetch("/hang").catch(() => outcomes.push(name))
       yield* until(() => seen.length === 1)
@@ -169,7 +180,9 @@ it.scopedLive("serves FetchTransport, and can replace the global fetch that it u
     const { url, seen } = yield* bridgedServer
     const over = (options?: FetchTransport.Options) =>
       Effect.map(Layer.build(Layer.provide(Courier.layer(), FetchTransport.layer(options))), Context.get(Http))
-    const stacked = yield* over({ fetch: yield* Fetch.make({ client: yield* liveClient({ headers: { via: "inner" } }) }) })
+    const stacked = yield* over({
+      fetch: yield* Fetch.make({ client: yield* liveClient({ headers: { via: "inner" } }) })
+    })
     expect(yield* (yield* stacked.post(`${url}/moved`, { body: "a" })).text).toBe("a")
     expect(seen.map(({ headers }) => headers.via)).toEqual(["inner", "inner"])
 

@@ -26,7 +26,11 @@ it.scopedLive("carries the URL and cookies, and gives a body as often as it is a
     expect(seen[0]?.url).toBe("/json?x=1&a=b+c&a=d")
     expect(Cookies.toRecord(response.cookies)).toEqual({ a: "1", b: "2" })
     new Uint8Array(yield* response.arrayBuffer).fill(0)
-    expect(yield* Effect.all([response.json, response.text, textOf(response.stream)])).toEqual([{ a: 1 }, '{"a":1}', '{"a":1}'])
+    expect(yield* Effect.all([response.json, response.text, textOf(response.stream)])).toEqual([
+      { a: 1 },
+      '{"a":1}',
+      '{"a":1}'
+    ])
     expect(yield* (yield* client.get("/empty")).json).toBeNull()
   })
 )
@@ -69,7 +73,11 @@ it.scopedLive("fails with the platform's errors, and ours as the cause", () =>
     const { client } = yield* setUp({ retry: false, maxBodyBytes: 1000 })
     const cause = (_tag: string) => ({ _tag: "HttpError", reason: { _tag } })
     const reading = (path: string) => Effect.flip(Effect.flatMap(client.get(path), (response) => response.text))
-    expect(yield* reading("/reset")).toMatchObject({ _tag: "RequestError", reason: "Transport", cause: cause("Network") })
+    expect(yield* reading("/reset")).toMatchObject({
+      _tag: "RequestError",
+      reason: "Transport",
+      cause: cause("Network")
+    })
     expect(yield* reading("/cut")).toMatchObject({ _tag: "ResponseError", reason: "Decode", cause: cause("Network") })
     expect(yield* reading("http://")).toMatchObject({ reason: "InvalidUrl" })
     const refused = yield* Effect.flip(client.get("/json", { headers: { a: "b\nc" } }))
@@ -78,22 +86,24 @@ it.scopedLive("fails with the platform's errors, and ours as the cause", () =>
   })
 )
 
-it.scopedLive("frees a connection when a stream stops, a scope closes, a call is interrupted or a response is dropped", () =>
-  Effect.gen(function* () {
-    const { client, open, seen } = yield* setUp()
-    const response = yield* client.get("/open")
-    expect(yield* Stream.runHead(Stream.decodeText(response.stream))).toEqual(Option.some("first"))
-    expect((yield* Effect.flip(response.text)).message).toMatch(/already been read/)
-    const scoped = yield* Effect.scoped(HttpClient.withScope(client).get("/open"))
-    const waiting = yield* Effect.fork(client.get("/hang"))
-    yield* until(() => seen.length === 3)
-    yield* Fiber.interrupt(waiting)
-    yield* until(() => open.size === 0)
-    expect((yield* Effect.flip(scoped.text))._tag).toBe("ResponseError")
+it.scopedLive(
+  "frees a connection when a stream stops, a scope closes, a call is interrupted or a response is dropped",
+  () =>
+    Effect.gen(function* () {
+      const { client, open, seen } = yield* setUp()
+      const response = yield* client.get("/open")
+      expect(yield* Stream.runHead(Stream.decodeText(response.stream))).toEqual(Option.some("first"))
+      expect((yield* Effect.flip(response.text)).message).toMatch(/already been read/)
+      const scoped = yield* Effect.scoped(HttpClient.withScope(client).get("/open"))
+      const waiting = yield* Effect.fork(client.get("/hang"))
+      yield* until(() => seen.length === 3)
+      yield* Fiber.interrupt(waiting)
+      yield* until(() => open.size === 0)
+      expect((yield* Effect.flip(scoped.text))._tag).toBe("ResponseError")
 
-    yield* Effect.asVoid(client.get("/open"))
-    yield* until(() => (collectGarbage(), open.size === 0))
-  })
+      yield* Effect.asVoid(client.get("/open"))
+      yield* until(() => (collectGarbage(), open.size === 0))
+    })
 )
 
 it.scopedLive("frees the connection of a small body that nobody reads", () =>
@@ -135,7 +145,10 @@ it.scopedLive("makes one client span, and obeys the platform's tracing switches"
       return each.get("/echo").pipe(Effect.withTracer(Tracer.make({ span, context: (run) => run() })), Effect.as(spans))
     }
     const spans = yield* traced(HttpClient.withSpanNameGenerator(client, () => "named"))
-    expect(spans.map(({ name, kind }) => [name, kind])).toEqual([["named", "internal"], ["GET", "client"]])
+    expect(spans.map(({ name, kind }) => [name, kind])).toEqual([
+      ["named", "internal"],
+      ["GET", "client"]
+    ])
     expect(seen[0]?.headers.traceparent).toBe(`00-${String(spans[1]?.traceId)}-${String(spans[1]?.spanId)}-01`)
     expect(seen[0]?.headers.b3).toBeUndefined()
     expect(yield* traced(HttpClient.withTracerPropagation(client, false))).toHaveLength(2)

@@ -1,13 +1,24 @@
-import { expect, it, vi } from "vitest"
+import { readFileSync } from "node:fs"
+import { expect, it } from "vitest"
 
-const loaded = vi.hoisted(() => vi.fn())
-vi.mock("@effect/platform/HttpClient", (original) => (loaded(), original()))
+const STATIC_IMPORT = /^(?:import|export) (?!type )(?:[\w\s{},*]+ from )?"([^"]+)"/gm
 
-it("loads the platform when the layer is built, and not with the root", async () => {
-  const { Effect, Layer } = await import("effect")
-  const { HttpLive, PlatformClient } = await import("effect-courier")
-  const layer = Layer.provide(PlatformClient.layer(), HttpLive)
-  expect(loaded).not.toHaveBeenCalled()
-  await Effect.runPromise(Effect.scoped(Layer.build(layer)))
-  expect(loaded).toHaveBeenCalled()
-}, 120_000)
+/** The packages that load with a source file. */
+const packagesBehind = (path: string) => {
+  const files = new Set([new URL(`../../src/${path}`, import.meta.url).href])
+  const packages = new Set<string>()
+  for (const file of files) {
+    for (const [, name = ""] of readFileSync(new URL(file), "utf8").matchAll(STATIC_IMPORT)) {
+      if (name.startsWith(".")) files.add(new URL(name.replace(/\.js$/, ".ts"), file).href)
+      else packages.add(name)
+    }
+  }
+  return [...packages]
+}
+
+it("loads the platform with the bridge's body, and not with the root", () => {
+  expect(packagesBehind("protocols/bridges/platformClient.ts")).toContain("@effect/platform/HttpClient")
+  const root = packagesBehind("index.ts")
+  expect(root).toContain("effect/Effect")
+  expect(root.filter((name) => name.startsWith("@effect/platform"))).toEqual([])
+})

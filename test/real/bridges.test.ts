@@ -1,5 +1,13 @@
 import { createServer, type ServerResponse } from "node:http"
-import { HttpApi, HttpApiBuilder, HttpApiClient, HttpApiEndpoint, HttpApiGroup, HttpApiSchema, HttpServer } from "@effect/platform"
+import {
+  HttpApi,
+  HttpApiBuilder,
+  HttpApiClient,
+  HttpApiEndpoint,
+  HttpApiGroup,
+  HttpApiSchema,
+  HttpServer
+} from "@effect/platform"
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
 import { expect, it } from "@effect/vitest"
 import { Context, Effect, Layer, Schema } from "effect"
@@ -53,7 +61,9 @@ it.scopedLive("HttpApiClient calls an HttpApi server, and gains retries", () =>
 
     expect(yield* api.find({ path: { id: 1 }, urlParams: { login: "a&é" } })).toEqual({ id: 1, login: "a&é" })
     expect(finds).toBe(2)
-    expect(yield* Effect.flip(api.find({ path: { id: 2 }, urlParams: { login: "" } }))).toEqual(new NoSuchUser({ id: 2 }))
+    expect(yield* Effect.flip(api.find({ path: { id: 2 }, urlParams: { login: "" } }))).toEqual(
+      new NoSuchUser({ id: 2 })
+    )
     expect(yield* api.create({ payload: { id: 3, login: "c" } })).toEqual({ id: 3, login: "c" })
     const payload = new FormData()
     payload.append("login", "ada")
