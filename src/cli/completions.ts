@@ -1,0 +1,28 @@
+import * as Command from "@effect/cli/Command"
+import * as Effect from "effect/Effect"
+import { command, type CourierCommand } from "./frame/command.js"
+import { usageError } from "./frame/exit.js"
+import { stdout } from "./frame/output.js"
+
+const SHELLS = new Map([
+  ["bash", Command.getBashCompletions],
+  ["fish", Command.getFishCompletions],
+  ["zsh", Command.getZshCompletions]
+])
+
+export const completions = (root: CourierCommand, others: ReadonlyArray<CourierCommand>): CourierCommand => {
+  const self: CourierCommand = command({
+    name: "completions",
+    usage: "completions SHELL",
+    summary: "Print completions for bash, fish or zsh",
+    flags: {},
+    examples: ["source <(courier completions bash)", "courier completions fish | source"],
+    run: (_, operands) => {
+      const scriptOf = SHELLS.get(operands.join(" "))
+      if (scriptOf === undefined) return Effect.fail(usageError("completions needs a shell: bash, fish or zsh"))
+      const tree = Command.withSubcommands(root.parser, [self.parser, ...others.map(({ parser }) => parser)])
+      return Effect.flatMap(scriptOf(tree, "courier"), (lines) => stdout.write(`${lines.join("\n")}\n`))
+    }
+  })
+  return self
+}
