@@ -47,6 +47,8 @@ export { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall
 export { TokenStore, type TokenStoreService } from "./services/TokenStore.js"
 export { type Exchange, Transport, type TransportResponse, type TransportService } from "./services/Transport.js"
 
+export * as Pages from "./protocols/Pages.js"
+
 export * as Backoff from "./schemas/Backoff.js"
 export { Body, type RequestBody, type EncodedBody, type FileBody } from "./schemas/Body.js"
 export type { CallOptions, Client, CacheControl, CallMethod, StreamMethod, WithMethod } from "./schemas/Client.js"

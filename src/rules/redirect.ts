@@ -26,7 +26,7 @@ export const mayCrossOrigins = (name: string, keepHeaders: ReadonlyArray<string>
   cannotBeCredential(name) || FRAMES_BODY.has(name) || keepHeaders.includes(name)
 
 /** Fields arrive as one character per byte, so raw UTF-8 is encoded byte by byte, exactly once. */
-const escapeHighBytes = (location: string): string =>
+export const escapeHighBytes = (location: string): string =>
   location.replace(/[\x80-\xff]/g, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`)
 
 export const decideRedirect = (

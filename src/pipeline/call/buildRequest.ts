@@ -2,6 +2,7 @@ import { isToken } from "../../rules/headers.js"
 import { InputError, kindOf } from "../../rules/InputError.js"
 import { mergeQuery, overrideParams, type Params } from "../../rules/params.js"
 import { RecentMap } from "../../rules/RecentMap.js"
+import { ForeignUrl, ServerLink } from "../../rules/ServerLink.js"
 import { compileTemplate, expandUrl, type Template, type TemplateValue } from "../../rules/template.js"
 import { fromPage, originOf, resolveUrl } from "../../rules/url.js"
 import { EMPTY_BODY } from "../../schemas/Body.js"
@@ -47,6 +48,7 @@ const appliesTo = ({ origins }: Scoped<unknown>, origin: string): boolean =>
   origins === undefined || origins.includes(origin)
 
 const urlOf = (target: unknown, options: RawOptions, call: Call): URL => {
+  if (target instanceof ServerLink) return target.seenFrom(urlOf(target.first, options, call))
   const { settings } = call
   let text = target instanceof URL ? target.href : target
   if (typeof text !== "string") throw new InputError(`the URL must be a string or a URL, not ${kindOf(target)}`)
@@ -103,7 +105,9 @@ export const addHeaders = (
   let computed: Map<string, (request: HttpRequest) => unknown> | undefined
   for (const scoped of settings.headers) {
     if (scoped.origins !== undefined && !appliesTo(scoped, originOf(url))) continue
+    const isWithheld = scoped.origins === undefined && url instanceof ForeignUrl
     for (const [name, value] of scoped.value) {
+      if (isWithheld && !settings.redirects.keepHeaders.includes(name)) continue
       computed?.delete(name)
       if (typeof value === "function") (computed ??= new Map()).set(name, value)
       else set(name, value)

@@ -1,0 +1,79 @@
+import * as Stream from "effect/Stream"
+import type { OutputOf, ResponseSchema, SchemaContext } from "../schemas/AnySchema.js"
+import type { AddedContext, AddedError, AnyMiddleware, CallOptions, Given, TypedOptions } from "../schemas/Client.js"
+import type { CallError } from "../schemas/errors.js"
+import type { DecodedResponse } from "../schemas/HttpResponse.js"
+import type { PathOption } from "../schemas/PathParams.js"
+import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
+import type { Cursor, Next } from "./pages/paging.js"
+import { walk } from "./pages/walk.js"
+
+export type { Cursor, Next }
+
+export interface Page<A> {
+  readonly value: A
+  readonly response: DecodedResponse<A>
+  /** Give it as `from` to go on after this page. The last page has none. */
+  readonly next: Cursor | undefined
+}
+
+export type Options<S extends ResponseSchema, C extends AnyClient | undefined = undefined> = CallOptions &
+  ClientOption<C> & {
+    /** Decodes each page. */
+    readonly schema: S
+    /** Default: the `Link` header's `rel="next"`. */
+    readonly next?: Next<OutputOf<NoInfer<S>>> | undefined
+    /** A page's `next`, to resume from. */
+    readonly from?: Cursor | undefined
+    /** Default: `GET`. A link is always followed with `GET`. */
+    readonly method?: string | undefined
+    readonly idempotencyKey?: boolean | undefined
+  }
+
+/** The pages of a collection, each fetched when it is needed. */
+export const stream = <
+  const Url extends string | URL,
+  S extends ResponseSchema,
+  C extends AnyClient | undefined = undefined,
+  Errors = unknown,
+  const OnCall extends AnyMiddleware = AnyMiddleware,
+  const OnAttempt extends AnyMiddleware = AnyMiddleware
+>(
+  url: Url,
+  options: PathOption<Url> &
+    Options<S, C> &
+    TypedOptions<Errors, OnCall, OnAttempt> & {
+      /** A page's items, to count them when paging by number or offset. Default: the page itself. */
+      readonly items?: ((page: OutputOf<S>) => Iterable<unknown>) | undefined
+    }
+): Stream.Stream<
+  Page<OutputOf<S>>,
+  CallError | ClientError<C> | AddedError<Errors, Given<OnCall> | Given<OnAttempt>>,
+  ClientContext<C> | SchemaContext<S> | AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
+> =>
+  Stream.map(
+    walk(url, options, false),
+    ({ response, next }) => ({ value: response.value, response, next }) as Page<OutputOf<S>>
+  )
+
+/** The items of all pages. `items` finds them in a page that is not itself a list. */
+export const items = <
+  const Url extends string | URL,
+  S extends ResponseSchema,
+  C extends AnyClient | undefined = undefined,
+  Item = OutputOf<S> extends Iterable<infer Element> ? Element : never,
+  Errors = unknown,
+  const OnCall extends AnyMiddleware = AnyMiddleware,
+  const OnAttempt extends AnyMiddleware = AnyMiddleware
+>(
+  url: Url,
+  options: PathOption<Url> &
+    Options<S, C> &
+    TypedOptions<Errors, OnCall, OnAttempt> & {
+      readonly items?: ((page: OutputOf<S>) => Iterable<Item>) | undefined
+    } & (OutputOf<S> extends Iterable<unknown> & object ? unknown : { readonly items: unknown })
+): Stream.Stream<
+  NoInfer<Item>,
+  CallError | ClientError<C> | AddedError<Errors, Given<OnCall> | Given<OnAttempt>>,
+  ClientContext<C> | SchemaContext<S> | AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
+> => Stream.mapConcat(walk(url, options, true), (step) => step.items as ReadonlyArray<Item>)

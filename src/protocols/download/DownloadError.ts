@@ -1,0 +1,37 @@
+import * as Effect from "effect/Effect"
+import * as Schema from "effect/Schema"
+import { messageOf } from "../../rules/InputError.js"
+
+/** A download failed on this side of the wire. A file that was at `path` is as it was. */
+export class DownloadError extends Schema.TaggedError<DownloadError>("effect-courier/DownloadError")("DownloadError", {
+  path: Schema.String,
+  /** Any release may add members. */
+  reason: Schema.Union(
+    /** `code` is the system's, such as `ENOSPC`. */
+    Schema.TaggedStruct("FileSystem", { code: Schema.String, description: Schema.String }),
+    /** Digests are in hexadecimal. */
+    Schema.TaggedStruct("Checksum", { algorithm: Schema.String, expected: Schema.String, actual: Schema.String })
+  )
+}) {
+  override get message(): string {
+    const { reason } = this
+    const why =
+      reason._tag === "FileSystem"
+        ? reason.description
+        : `its ${reason.algorithm} checksum is ${reason.actual}, not ${reason.expected}`
+    return `The download to ${this.path} failed: ${why}`
+  }
+}
+
+export const diskError = (path: string, thrown: unknown): DownloadError => {
+  const code = (thrown as { code?: unknown } | null)?.code
+  const description = messageOf(thrown)
+  return new DownloadError({
+    path,
+    reason: { _tag: "FileSystem", code: typeof code === "string" ? code : "UNKNOWN", description }
+  })
+}
+
+/** Not interruptible, so that no write is still under way when the lock is given up. */
+export const onDisk = <A>(path: string, operation: () => Promise<A>): Effect.Effect<A, DownloadError> =>
+  Effect.uninterruptible(Effect.tryPromise({ try: operation, catch: (thrown) => diskError(path, thrown) }))
