@@ -20,7 +20,6 @@ const content = randomBytes(8_000_000)
 const site = nginx(({ dir, port }) => {
   for (const name of ["same", "changed"]) writeFileSync(join(dir, name), content)
   return {
-    more: { dir },
     http: `map $http_range $rate { "" 100k; default 0; }
            server { listen 127.0.0.1:${port}; root ${dir}; limit_rate $rate; }`
   }
@@ -64,7 +63,7 @@ describeWith(site, "a download from nginx, after kill -9", (server) => {
       Effect.gen(function* () {
         const { url, path, client } = yield* killed("changed")
         const newer = randomBytes(7_000_000)
-        writeFileSync(join(server().more.dir, "changed"), newer)
+        writeFileSync(join(server().dir, "changed"), newer)
         expect((yield* Download.toFile(url, path, { client })).resumedFrom).toBe(0)
         expect(readFileSync(path).equals(newer)).toBe(true)
       }),
