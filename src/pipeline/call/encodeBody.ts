@@ -14,7 +14,8 @@ const statedType = (request: CallRequest): string | undefined => {
     ({ origins, value }) => value.has("content-type") && (origins?.includes(origin) ?? true)
   )
   const stated = nearest?.value.get("content-type")
-  return typeof stated === "string" ? stated : undefined
+  // A multipart type is that of the whole body, and not of the part that is being written.
+  return typeof stated === "string" && !mediaType(stated).startsWith("multipart/") ? stated : undefined
 }
 
 const revealed = (value: unknown, request: CallRequest): unknown =>

@@ -87,6 +87,15 @@ it.scopedLive("takes FormData, and keeps its boundary under a content-type heade
   })
 )
 
+it.scopedLive("does not give a part the type of the whole body, under codecs", () =>
+  Effect.gen(function* () {
+    const { http, seen } = yield* setUp()
+    const codecs = { "application/json": { encode: (value) => JSON.stringify(value) } }
+    yield* http.post("/", { multipart: { a: { b: 1 } }, codecs, headers: { "content-type": "multipart/related" } })
+    expect(String(seen[0].body)).toContain('Content-Type: application/json\r\n\r\n{"b":1}')
+  })
+)
+
 it.scopedLive("sends a bare Stream chunked, and only once", () =>
   Effect.gen(function* () {
     const { http, seen } = yield* setUp(503)
