@@ -1,5 +1,6 @@
 import { getEventListeners } from "node:events"
 import { Code, createClient } from "@connectrpc/connect"
+import { compressionGzip } from "@connectrpc/connect-node"
 import { describe, expect, it } from "@effect/vitest"
 import { Chunk, Effect, Fiber, Queue, Redacted, Schedule, Stream, TestClock } from "effect"
 import { Bearer, Http } from "effect-courier"
@@ -87,6 +88,21 @@ describe.each([
     })
   )
 
+  it.scopedLive("takes Connect's own options", () =>
+    Effect.gen(function* () {
+      const shout = (next) => (request) =>
+        next({
+          ...request,
+          message: request.stream ? request.message : { ...request.message, value: "A".repeat(5000) }
+        })
+      const compression = { sendCompression: compressionGzip, acceptCompression: [compressionGzip] }
+      const useBinaryFormat = protocol === "grpc"
+      const { echo } = yield* setUp({ ...compression, interceptors: [shout], useHttpGet: true, useBinaryFormat })
+      for (const call of [echo.read, echo.write]) expect((yield* call({})).value).toBe("A".repeat(5000))
+      expect(yield* values(echo.watch({ value: "b".repeat(5000) }))).toEqual(["b".repeat(5000), "end"])
+    })
+  )
+
   it.scopedLive("opens the breaker on the server's faults alone", () =>
     Effect.gen(function* () {
       const { echo } = yield* setUp()
@@ -166,6 +182,7 @@ describe.each([
 it.scopedLive("keeps a stream that is quiet at first, and obeys a server that forbids a retry", () =>
   Effect.gen(function* () {
     let calls = 0
+    let finish = () => undefined
     const { url } = yield* httpServer((request, response) => {
       const type = { "content-type": "application/grpc-web+proto" }
       if (request.url.endsWith("Read")) {
@@ -175,7 +192,6 @@ it.scopedLive("keeps a stream that is quiet at first, and obeys a server that fo
       response.writeHead(200, type).flushHeaders()
       finish = () => response.end(Buffer.from("\0\0\0\0\x03\n\x01a\x80\0\0\0\x0egrpc-status: 0", "latin1"))
     })
-    let finish = () => undefined
     const client = yield* liveClient({ retry: Schedule.recurs(2) })
     const echo = yield* Grpc.client(Echo, { client, baseUrl: url, protocol: "grpc-web" })
     expect(yield* values(echo.watch({}, { onHeader: () => finish() }))).toEqual(["a"])

@@ -1,16 +1,26 @@
 import { createHash } from "node:crypto"
+import { readFileSync } from "node:fs"
 import * as http from "node:http"
-import type { AddressInfo } from "node:net"
+import * as https from "node:https"
+import { type AddressInfo, connect } from "node:net"
 import * as Socket from "@effect/platform/Socket"
 import { describe, expect, it } from "@effect/vitest"
 import { Chunk, Effect, Fiber, Layer, Redacted, Schedule, Schema, Stream, TestClock } from "effect"
 import { Bearer, Courier, Http, MemoryCookieJar, WebSocket } from "effect-courier"
 import { type ServerOptions, type WebSocket as Peer, WebSocketServer } from "ws"
-import { liveClient, pause, rawServer, until } from "../support/servers.js"
+import { temporaryDirectory } from "../support/files.js"
+import { httpServer, liveClient, pause, rawServer, until } from "../support/servers.js"
+import { authority, leaf } from "./support/certificates.js"
 
-const serve = (onConnection: (peer: Peer, count: number) => unknown, options: ServerOptions = {}) =>
+const serve = (
+  onConnection: (peer: Peer, count: number) => unknown,
+  options: ServerOptions = {},
+  tls?: https.ServerOptions
+) =>
   Effect.gen(function* () {
-    const server = http.createServer((_, response) => response.setHeader("set-cookie", "sid=abc").end())
+    const server = tls
+      ? https.createServer(tls)
+      : http.createServer((_, response) => response.setHeader("set-cookie", "sid=abc").end())
     const sockets = new WebSocketServer({ server, ...options })
     const requests: Array<http.IncomingMessage> = []
     const closes: Array<number> = []
@@ -190,6 +200,37 @@ describe("the handshake", () => {
       const error = yield* Effect.flip(WebSocket.connect(url, { client: yield* liveClient(), protocols: "a" }))
       expect(error.message).toContain(fault)
       yield* until(() => open.size === 0)
+    })
+  )
+
+  it.scopedLive("goes through the client's proxy, with its TLS options", () =>
+    Effect.gen(function* () {
+      const dir = yield* temporaryDirectory
+      const ca = authority(dir)
+      const { cert, key } = leaf(dir, ca)
+      const server = yield* serve(echo, {}, { cert: readFileSync(cert), key: readFileSync(key) })
+      const url = new URL(server.url.replace("ws:", "wss:"))
+      const proxy = yield* rawServer((socket) => {
+        const upstream = connect(Number(url.port), "127.0.0.1").on("error", () => undefined)
+        socket.write("HTTP/1.1 200 OK\r\n\r\n")
+        socket.pipe(upstream).pipe(socket)
+      })
+      const untrusted = yield* Effect.flip(WebSocket.connect(url, { client: server.client }))
+      expect(untrusted).toMatchObject({ reason: { _tag: "Tls" } })
+      const client = yield* liveClient({ proxy: proxy.url, tls: { ca: { file: ca.cert } } })
+      const socket = yield* WebSocket.connect(url, { client })
+      yield* socket.send("a")
+      expect([yield* next(socket.messages), proxy.accepted()]).toEqual(["a", 1])
+    })
+  )
+
+  it.scopedLive("follows a redirect to another origin without the credentials", () =>
+    Effect.gen(function* () {
+      const { origin, client, requests } = yield* serve(echo)
+      const front = yield* httpServer((_, response) => response.writeHead(307, { location: origin }).end())
+      const credentials = Bearer.make({ origin: front.url, token: Redacted.make("secret") })
+      yield* WebSocket.connect("/{room}", { client, credentials, baseUrl: front.url, path: { room: "a" } })
+      expect(requests.map(({ headers }) => headers.authorization)).toEqual([undefined])
     })
   )
 
