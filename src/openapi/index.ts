@@ -1,0 +1,3 @@
+export { type LoadOptions, loadSpec } from "./load/loadSpec.js"
+export { SpecError } from "./load/SpecError.js"
+export type { Json, JsonObject, Spec } from "./Spec.js"

@@ -1,0 +1,54 @@
+import type { Json, JsonObject } from "../Spec.js"
+
+export type MutableObject = Record<string, Json>
+
+export const isList = (value: unknown): value is ReadonlyArray<Json> => Array.isArray(value)
+export const isObject = (value: unknown): value is JsonObject =>
+  typeof value === "object" && value !== null && !Array.isArray(value)
+
+export const objectOr = (value: Json | undefined): JsonObject => (isObject(value) ? value : {})
+export const listOr = (value: Json | undefined): ReadonlyArray<Json> => (isList(value) ? value : [])
+
+/** Sets an own property, even one named `__proto__`. */
+export const put = <A>(object: Record<string, A>, key: string, value: A): void => {
+  if (key !== "__proto__") object[key] = value
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true })
+}
+
+export const childOf = (value: Json | undefined, key: string): Json | undefined => {
+  if (isList(value)) return /^(0|[1-9]\d*)$/.test(key) ? value[Number(key)] : undefined
+  return isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined
+}
+
+export const below = (pointer: string, key: string | number): string =>
+  `${pointer}/${String(key).replaceAll("~", "~0").replaceAll("/", "~1")}`
+
+export const keysOf = (pointer: string): Array<string> =>
+  pointer
+    .split("/")
+    .slice(1)
+    .map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"))
+
+export const valueAt = (root: Json, pointer: string): Json | undefined =>
+  keysOf(pointer).reduce<Json | undefined>(childOf, root)
+
+/** Text with a stray `%` is taken as written. */
+export const percentDecoded = (text: string): string => {
+  try {
+    return decodeURIComponent(text)
+  } catch {
+    return text
+  }
+}
+
+export const refOf = (value: Json | undefined): string | undefined =>
+  isObject(value) && typeof value.$ref === "string" ? value.$ref : undefined
+
+/** The entry for the pointer or its nearest ancestor, and the rest of the pointer. */
+export const nearest = <A>(entries: ReadonlyMap<string, A>, pointer: string): readonly [A, string] | undefined => {
+  for (let end = pointer.length; end > 0; end = pointer.lastIndexOf("/", end - 1)) {
+    const entry = entries.get(pointer.slice(0, end))
+    if (entry !== undefined) return [entry, pointer.slice(end)]
+  }
+  return undefined
+}
