@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import type * as Schedule from "effect/Schedule"
 import * as Stream from "effect/Stream"
 import { retryAfterMs } from "../rules/retryAfter.js"
-import type { AnySchema } from "../schemas/AnySchema.js"
+import type { ResponseSchema } from "../schemas/AnySchema.js"
 import type {
   AddedContext,
   AddedError,
@@ -78,7 +78,7 @@ const pollOptions = ({ wait, schema }: Own, { options }: Order, etag: string | u
 
 const resultOf = ({ schema, response: isWhole }: Own, response: HttpResponse): Effect.Effect<unknown, CallError> => {
   if (schema === undefined) return Effect.succeed(response)
-  const decoded = response.decode(schema as AnySchema<never>)
+  const decoded = response.decode(schema) as Effect.Effect<unknown, CallError>
   return isWhole ? Effect.map(decoded, (value) => Object.assign(response, { value })) : decoded
 }
 
@@ -128,13 +128,17 @@ const versions = (own: Own, order: Order): Stream.Stream<unknown, CallError> => 
   )
 }
 
+// Private aliases, since an app's declarations would try to name the exported ones.
+type Fails<Errors, OnCall, OnAttempt> = AddedError<Errors, Given<OnCall> | Given<OnAttempt>>
+type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
+
 const untyped = (url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   Stream.unwrap(planCall("GET", url, options, READERS, versions))
 
 /** What a GET would give, once for each new `ETag`. It polls only when the next version is wanted, and never ends. */
 export const stream = untyped as <
   const Url extends string | URL,
-  S extends AnySchema | undefined = undefined,
+  S extends ResponseSchema | undefined = undefined,
   WithResponse extends boolean | undefined = undefined,
   C extends AnyClient | undefined = undefined,
   Errors = unknown,
@@ -153,6 +157,6 @@ export const stream = untyped as <
   >
 ) => Stream.Stream<
   Result<S, WithResponse>,
-  CallError | ClientError<C> | AddedError<Errors, Given<OnCall> | Given<OnAttempt>>,
-  ClientContext<C> | BodyR | MappedContext<S> | AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
+  CallError | ClientError<C> | Fails<Errors, OnCall, OnAttempt>,
+  ClientContext<C> | BodyR | MappedContext<S> | Needs<Errors, OnCall, OnAttempt>
 >

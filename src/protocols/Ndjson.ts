@@ -4,7 +4,7 @@ import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { parseJson } from "../rules/json.js"
 import { LineReader } from "../rules/LineReader.js"
-import type { AnySchema } from "../schemas/AnySchema.js"
+import type { OutputOf, ResponseSchema } from "../schemas/AnySchema.js"
 import type {
   AddedContext,
   AddedError,
@@ -107,13 +107,17 @@ const values = (
     })
   )
 
+// Private aliases, since an app's declarations would try to name the exported ones.
+type Fails<Errors, OnCall, OnAttempt> = AddedError<Errors, Given<OnCall> | Given<OnAttempt>>
+type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
+
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   Stream.unwrap(planCall(method, url, options, READERS, values))
 
 /** The value of each line, as soon as the line has ended. Blank lines are skipped. */
 export const stream = untyped as <
   const Url extends string | URL,
-  S extends AnySchema | undefined = undefined,
+  S extends ResponseSchema | undefined = undefined,
   C extends AnyClient | undefined = undefined,
   Errors = unknown,
   const OnCall extends AnyMiddleware = AnyMiddleware,
@@ -127,7 +131,7 @@ export const stream = untyped as <
     CallOptions<BodyR> & TypedOptions<Errors, OnCall, OnAttempt> & ClientOption<C> & Options & { readonly schema?: S }
   >
 ) => Stream.Stream<
-  S extends AnySchema ? S["Type"] : unknown,
-  CallError | ClientError<C> | AddedError<Errors, Given<OnCall> | Given<OnAttempt>>,
-  ClientContext<C> | BodyR | MappedContext<S> | AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
+  S extends ResponseSchema ? OutputOf<S> : unknown,
+  CallError | ClientError<C> | Fails<Errors, OnCall, OnAttempt>,
+  ClientContext<C> | BodyR | MappedContext<S> | Needs<Errors, OnCall, OnAttempt>
 >

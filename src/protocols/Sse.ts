@@ -5,7 +5,7 @@ import type * as Schedule from "effect/Schedule"
 import * as Stream from "effect/Stream"
 import type { ServerEvent } from "../rules/EventReader.js"
 import { oneLine } from "../rules/text.js"
-import type { AnySchema } from "../schemas/AnySchema.js"
+import type { OutputOf, ResponseSchema } from "../schemas/AnySchema.js"
 import type {
   AddedContext,
   AddedError,
@@ -56,7 +56,7 @@ export type Options = Loose<{
 }>
 
 // As for a call's body: JSON, or else the text that the schema may want.
-const decodeEvent = (schema: AnySchema, { event, response }: Received): Effect.Effect<unknown, CallError> =>
+const decodeEvent = (schema: ResponseSchema, { event, response }: Received): Effect.Effect<unknown, CallError> =>
   decodeJson(response, event.data, schema).pipe(
     Effect.catchAll((error) =>
       Effect.mapError(decodeValue(valueBehind(response), schema, event.data), () =>
@@ -65,6 +65,10 @@ const decodeEvent = (schema: AnySchema, { event, response }: Received): Effect.E
     ),
     Effect.map((data) => ({ event: event.event, data, id: event.id }))
   )
+
+// Private aliases, since an app's declarations would try to name the exported ones.
+type Fails<Errors, OnCall, OnAttempt> = AddedError<Errors, Given<OnCall> | Given<OnAttempt>>
+type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
 
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   Stream.unwrap(
@@ -79,7 +83,7 @@ const untyped = (method: string, url: string | URL, options?: unknown): Stream.S
 /** The events of a response, each as soon as it is complete. Every run makes its own request. */
 export const stream = untyped as <
   const Url extends string | URL,
-  S extends AnySchema | undefined = undefined,
+  S extends ResponseSchema | undefined = undefined,
   C extends AnyClient | undefined = undefined,
   Errors = unknown,
   const OnCall extends AnyMiddleware = AnyMiddleware,
@@ -93,7 +97,7 @@ export const stream = untyped as <
     CallOptions<BodyR> & TypedOptions<Errors, OnCall, OnAttempt> & ClientOption<C> & Options & { readonly schema?: S }
   >
 ) => Stream.Stream<
-  ServerEvent<S extends AnySchema ? S["Type"] : string>,
-  CallError | ClientError<C> | AddedError<Errors, Given<OnCall> | Given<OnAttempt>>,
-  ClientContext<C> | BodyR | MappedContext<S> | AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
+  ServerEvent<S extends ResponseSchema ? OutputOf<S> : string>,
+  CallError | ClientError<C> | Fails<Errors, OnCall, OnAttempt>,
+  ClientContext<C> | BodyR | MappedContext<S> | Needs<Errors, OnCall, OnAttempt>
 >

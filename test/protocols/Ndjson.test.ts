@@ -42,4 +42,12 @@ describe("Ndjson.stream", () => {
       expect(yield* drain(Ndjson.stream("GET", "/", { mediaTypes: "any" }))).toEqual({ data: [1] })
     }).pipe(lines(["1\n"], "text/html"))
   )
+
+  it.effect("reads lines with the call's JSON codec, and checks them with a Standard Schema", () =>
+    Effect.gen(function* () {
+      const codecs = { "application/json": { decode: (bytes) => BigInt(new TextDecoder().decode(bytes)) } }
+      const schema = { "~standard": { version: 1, vendor: "test", validate: (id) => ({ value: { id } }) } }
+      expect(yield* drain(Ndjson.stream("GET", "/", { codecs, schema }))).toEqual({ data: [{ id: 9007199254740993n }] })
+    }).pipe(lines(["9007199254740993\n"]))
+  )
 })

@@ -99,6 +99,13 @@ describe("Sse.stream", () => {
     }).pipe(mocked({ "GET /": reply }))
   )
 
+  it.effect("lifts that limit once an event has come", () => {
+    const late = Stream.fromEffect(Effect.delay(Effect.succeed("data: b\n\n"), "1 minute"))
+    return Effect.gen(function* () {
+      expect(yield* dataOf(Sse.stream("POST", "/", { firstEvent: "2 seconds" }))).toEqual({ data: ["a", "b"] })
+    }).pipe(mocked({ "POST /": Reply.stream(Stream.concat(Stream.make("data: a\n\n"), late), { headers }) }))
+  })
+
   it.effect("retries a POST until the first event, under one key, and not after it", () =>
     Effect.gen(function* () {
       const firstEvent = { timeout: "2 seconds", retry: Schedule.spaced("1 second") }

@@ -3,7 +3,7 @@ import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
 import { parseJson } from "../../rules/json.js"
 import { isJsonType, mediaType } from "../../rules/text.js"
-import { type AnySchema, decoderOf } from "../../schemas/AnySchema.js"
+import { type ResponseSchema, decoderOf } from "../../schemas/AnySchema.js"
 import { decodeValue } from "../../schemas/decodeBody.js"
 import { HttpError } from "../../schemas/errors.js"
 import type { ResponseHead } from "../../schemas/HttpResponse.js"
@@ -23,8 +23,8 @@ export interface Result<Data, Detail = never> {
 }
 
 export interface Reading {
-  readonly schema?: AnySchema
-  readonly errorSchema?: AnySchema
+  readonly schema?: ResponseSchema
+  readonly errorSchema?: ResponseSchema
   readonly partial?: boolean
 }
 
@@ -33,10 +33,14 @@ export type Failure = GraphQLError<unknown, unknown>
 const isPath = Schema.is(Schema.Array(Schema.Union(Schema.String, Schema.Number)))
 const areLocations = Schema.is(Schema.Array(Schema.Struct({ line: Schema.Number, column: Schema.Number })))
 
+// A codec may have read bigints.
+const toJson = (value: unknown): string =>
+  JSON.stringify(value ?? null, (_, item: unknown) => (typeof item === "bigint" ? String(item) : item))
+
 const errorsOf = (body: unknown): ReadonlyArray<unknown> => (isRecord(body) ? [body.errors ?? []].flat() : [])
 
 /** An error that breaks the specification is still an error, so whatever is missing is filled in. */
-const issueOf = (error: unknown, errorSchema: AnySchema | undefined): Effect.Effect<Issue<unknown>> => {
+const issueOf = (error: unknown, errorSchema: ResponseSchema | undefined): Effect.Effect<Issue<unknown>> => {
   const { message, path, locations, extensions } = isRecord(error)
     ? error
     : ({ message: error } as Record<string, unknown>)
@@ -57,7 +61,7 @@ const issueOf = (error: unknown, errorSchema: AnySchema | undefined): Effect.Eff
 const decodeData = (
   response: ResponseHead,
   data: unknown,
-  schema: AnySchema | undefined
+  schema: ResponseSchema | undefined
 ): Effect.Effect<unknown, HttpError> =>
   schema === undefined
     ? Effect.succeed(data)
@@ -76,9 +80,7 @@ export const readResult = (
   Effect.gen(function* () {
     const { redactor, callFields } = valueBehind(response)
     const { data, extensions } = isRecord(body) ? body : ({} as Record<string, unknown>)
-    const masked = JSON.parse(JSON.stringify(errorsOf(body)), (name, value) =>
-      redactor.field(name, value)
-    ) as Array<unknown>
+    const masked = JSON.parse(toJson(errorsOf(body)), (name, value) => redactor.field(name, value)) as Array<unknown>
     const errors = yield* Effect.forEach(masked, (error) => issueOf(error, errorSchema))
     const shaped = (value: unknown): unknown =>
       partial ? { data: value, errors, extensions: isRecord(extensions) ? extensions : {} } : value
@@ -86,7 +88,7 @@ export const readResult = (
     const [first, ...more] = errors
     if (first === undefined) {
       if (isRecord(data)) return shaped(yield* decodeData(response, data, schema))
-      return yield* undecodable(response, 'expected a GraphQL response, with "data" or "errors"', JSON.stringify(body))
+      return yield* undecodable(response, 'expected a GraphQL response, with "data" or "errors"', toJson(body))
     }
     // Data that does not fit is most likely so because of the errors, which are then the better failure.
     const usable = isRecord(data) ? yield* Effect.option(decodeData(response, data, schema)) : Option.none()

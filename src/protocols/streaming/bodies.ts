@@ -6,9 +6,10 @@ import * as Stream from "effect/Stream"
 import { concatBytes, NO_BYTES } from "../../rules/bytes.js"
 import { messageOf } from "../../rules/InputError.js"
 import { parseJson } from "../../rules/json.js"
-import { decodeText, mediaType, oneLine } from "../../rules/text.js"
-import type { AnySchema } from "../../schemas/AnySchema.js"
-import { decodeValue } from "../../schemas/decodeBody.js"
+import { decodeText, encodeText, mediaType, oneLine } from "../../rules/text.js"
+import type { ResponseSchema } from "../../schemas/AnySchema.js"
+import { JSON_TYPE, synchronous } from "../../schemas/Codec.js"
+import { decodeValue, jsonCodecOf } from "../../schemas/decodeBody.js"
 import type { CallError, HttpError } from "../../schemas/errors.js"
 import type { ResponseHead, StreamedResponse } from "../../schemas/HttpResponse.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
@@ -63,17 +64,18 @@ export const expectType = (
   )
 }
 
-/** Decodes a piece of a body as JSON, and then by the schema. */
+/** Decodes a piece of a body as JSON, with the call's codec for it if there is one, and then by the schema. */
 export const decodeJson = (
   response: ResponseHead,
   text: string,
-  schema?: AnySchema
+  schema?: ResponseSchema
 ): Effect.Effect<unknown, HttpError> => {
+  const codec = jsonCodecOf(valueBehind(response))
   let value: unknown
   try {
-    value = parseJson(text)
+    value = codec ? synchronous(codec.decode?.(encodeText(text), { contentType: JSON_TYPE })) : parseJson(text)
   } catch (thrown) {
-    return Effect.fail(undecodable(response, messageOf(thrown), text))
+    return Effect.fail(undecodable(response, oneLine(redactorOf(response).text(messageOf(thrown), 8192), 200), text))
   }
   return schema ? decodeValue(valueBehind(response), schema, value) : Effect.succeed(value)
 }

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import { InputError } from "../../rules/InputError.js"
-import { type AnySchema, isSchema } from "../../schemas/AnySchema.js"
+import { type ResponseSchema, isResponseSchema } from "../../schemas/AnySchema.js"
 import type { Client } from "../../schemas/Client.js"
 import { type CallError, HttpError, UNCHECKED } from "../../schemas/errors.js"
 import { callFieldsOf } from "../../schemas/HttpRequest.js"
@@ -19,8 +19,8 @@ export interface Order {
   readonly options: Unchecked
 }
 
-export const readSchema: read.Reader<AnySchema> = (value, name) => {
-  if (!isSchema(value)) throw read.wrong(name, "a Schema", value)
+export const readSchema: read.Reader<ResponseSchema> = (value, name) => {
+  if (!isResponseSchema(value)) throw read.wrong(name, "a Schema", value)
   return value
 }
 
