@@ -18,12 +18,15 @@ const fairChanceMs = ({ limitMs, settings }: Call): number =>
   Math.max(limitMs / 2, Math.min(settings.timeout.total / 2, LEAST_BORROWED_MS))
 
 const healthOfError = (error: unknown, attempt: Attempt, latencyMs: number, call: Call): Health => {
-  if (!attempt.reachedTransport) return "ignored"
+  if (!attempt.reachedTransport || (attempt.isShortOfProxy && !attempt.mayBeSent)) return "ignored"
   // An attempt that was left with a sliver of the deadline says nothing about the backend.
   if (error instanceof TimeoutError)
     return error.phase !== "total" || latencyMs >= fairChanceMs(call) ? "failure" : "ignored"
-  const reason = error instanceof HttpError ? error.reason._tag : undefined
-  return reason === "Network" || reason === "Tls" || reason === "Proxy" ? "failure" : "ignored"
+  if (!(error instanceof HttpError)) return "ignored"
+  const { reason, transient } = error
+  // Only a proxy's word that it could not get through is about the backend.
+  if (reason._tag === "Proxy") return reason.code === "EPROXYREFUSED" && transient ? "failure" : "ignored"
+  return reason._tag === "Network" || reason._tag === "Tls" ? "failure" : "ignored"
 }
 
 /** Ends the attempt when its body does. */

@@ -27,6 +27,8 @@ export class Attempt {
   resendCount = 0
   reachedTransport = false
   mayBeSent = false
+  /** Its way leads through a proxy, which it has not yet asked for the backend. */
+  isShortOfProxy = false
   /** Its request as it was before the credentials were added. */
   unsigned: HttpRequest | undefined = undefined
   /** Its request as the transport got it. */

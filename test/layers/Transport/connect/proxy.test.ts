@@ -2,7 +2,7 @@ import type { IncomingMessage } from "node:http"
 import type { Socket } from "node:net"
 import { inspect } from "node:util"
 import { afterEach, describe, expect, it, vi } from "@effect/vitest"
-import { Effect, Fiber, Redacted, Schedule } from "effect"
+import { Effect, Fiber, Redacted, Schedule, TestClock, TestServices } from "effect"
 import { fakeDialer, refusalOf, socksServer } from "../../../support/dialling.js"
 import { drip, httpServer, liveClient, rawServer, until } from "../../../support/servers.js"
 
@@ -103,6 +103,42 @@ describe("choosing a proxy", () => {
     Effect.map(refusalOf({ proxy }), (message) => {
       expect(message).toContain(words)
       expect(message).not.toContain("s3cret")
+    })
+  )
+})
+
+describe("the server's breaker", () => {
+  const answering = (bytes: string | Uint8Array) => (socket: Socket) => socket.write(bytes)
+  const refusing = { dialer: () => Promise.reject(Object.assign(new Error("refused"), { code: "ECONNREFUSED" })) }
+  const hanging = { dialer: () => new Promise<never>(() => undefined) }
+  const silent = () => undefined
+
+  it.scoped.each<[string, string, (socket: Socket) => unknown, object | undefined, number]>([
+    ["a refused dial", "http", silent, refusing, 0],
+    ["a dial that hangs", "http", silent, hanging, 0],
+    ["a refused login", "http", answering("HTTP/1.1 407 No\r\n\r\n"), undefined, 0],
+    ["a rule of the proxy", "http", answering("HTTP/1.1 403 No\r\n\r\n"), undefined, 0],
+    ["failed TLS with the proxy", "https", answering("HTTP/1.1 400 No\r\n\r\n"), undefined, 0],
+    ["silence at the login", "socks5h", silent, undefined, 0],
+    ["silence after CONNECT", "http", silent, undefined, 1],
+    ["a server that the proxy cannot reach", "http", answering("HTTP/1.1 502 No\r\n\r\n"), undefined, 1]
+  ])("and %s", ([, scheme, answer, pool, failures]) =>
+    Effect.gen(function* () {
+      let isStuck = false
+      const server = yield* rawServer((socket) => (answer === silent ? (isStuck = true) : answer(socket)))
+      const dialer = pool === hanging ? () => ((isStuck = true), hanging.dialer()) : undefined
+      const proxy = server.url.replace("http", scheme)
+      const http = yield* liveClient({
+        proxy,
+        pool: dialer ? { dialer } : pool,
+        retry: false,
+        timeout: { connect: 100 }
+      })
+      const call = yield* Effect.fork(Effect.flip(http.get("https://a.test")))
+      yield* TestServices.provideLive(until(() => isStuck || call.unsafePoll() !== null))
+      yield* TestClock.adjust(100)
+      expect((yield* Fiber.join(call)).sent).toBe(false)
+      expect((yield* http.state).breakers[0]?.consecutiveFailures ?? 0).toBe(failures)
     })
   )
 })

@@ -16,6 +16,12 @@ export interface Address {
   readonly port: number
 }
 
+/** The far end of a tunnel. */
+export interface TunnelTarget extends Address {
+  /** Called as the proxy is asked for it. From then on, silence may be the target's doing. */
+  readonly onAsked: () => void
+}
+
 export interface Peer {
   /** Whose certificate is expected. */
   readonly hostname: string

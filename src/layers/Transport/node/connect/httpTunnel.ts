@@ -3,7 +3,7 @@ import type { Socket } from "node:net"
 import { authorityOf } from "../../../../rules/address.js"
 import { isTransient, verdictOfStatus } from "../../../../rules/verdict.js"
 import type { Proxy } from "../../options/proxy.js"
-import type { Address } from "./Dialling.js"
+import type { TunnelTarget } from "./Dialling.js"
 import { proxyError, type Receive } from "./handshake.js"
 
 const MAX_HEAD_BYTES = 65_536
@@ -12,11 +12,12 @@ const MAX_HEAD_BYTES = 65_536
 export const requestHttpTunnel = async (
   socket: Socket,
   proxy: Proxy,
-  target: Address,
+  target: TunnelTarget,
   receive: Receive
 ): Promise<void> => {
   const authority = authorityOf(target.host, target.port)
   const fields = Object.entries(proxy.headers).map(([name, value]) => `${name}: ${value}\r\n`)
+  target.onAsked()
   socket.write(`CONNECT ${authority} HTTP/1.1\r\nhost: ${authority}\r\n${fields.join("")}\r\n`, "latin1")
 
   const notHttp = (): Error => proxyError(proxy, "EPROTO", "did not answer CONNECT in HTTP", false)

@@ -1,6 +1,7 @@
 import type { Socket } from "node:net"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import type { AttemptRequest } from "../../../../pipeline/runtime/Trip.js"
 import type { HeaderRecord } from "../../../../rules/headers.js"
 import { RecentMap } from "../../../../rules/RecentMap.js"
 import { bareHostname, portOf } from "../../../../rules/url.js"
@@ -33,6 +34,12 @@ const BACKENDS_KEPT = 1000
 const addressOf = (url: URL): Address => ({ host: bareHostname(url), port: portOf(url) })
 const parseBackend = (backend: string): Address => addressOf(new URL(backend))
 
+/** Trouble on the way to a proxy must not count against the backend. */
+const setShortOfProxy = (request: HttpRequest, isShort: boolean): void => {
+  const { attempt } = request[TripKey] as Partial<AttemptRequest[typeof TripKey]>
+  if (attempt) attempt.isShortOfProxy = isShort
+}
+
 export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, never, Scope.Scope> =>
   Effect.map(Effect.all({ tcp: makeTcp(settings), tls: makeTls(settings) }), (wire) => {
     const { tcp, tls } = wire
@@ -45,7 +52,7 @@ export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, 
     const reach = async (
       target: Address,
       proxy: ChosenProxy | undefined,
-      attempt: number,
+      request: HttpRequest,
       dialling: Dialling
     ): Promise<Connected> => {
       let { host } = target
@@ -54,11 +61,14 @@ export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, 
       if (!proxy) return tcp.open(target, dialling, vet)
       if (!resolvesNames(proxy)) {
         // The proxy is asked once, so each attempt takes another address. IPv4 is the likelier to work from there.
+        setShortOfProxy(request, false)
         const found = await tcp.addressesOf(host, dialling, vet)
+        setShortOfProxy(request, true)
         const addresses = [...found].sort((a, b) => Number(a.includes(":")) - Number(b.includes(":")))
-        host = addresses[Math.max(0, attempt - 1) % addresses.length] ?? host
+        host = addresses[Math.max(0, request.attempt - 1) % addresses.length] ?? host
       }
-      return { socket: await openProxied(wire, proxy, { host, port: target.port }, dialling), host }
+      const onAsked = (): void => setShortOfProxy(request, false)
+      return { socket: await openProxied(wire, proxy, { host, port: target.port, onAsked }, dialling), host }
     }
 
     return (request, backend) => {
@@ -66,6 +76,7 @@ export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, 
       const proxy = chooseProxy?.(request, backend)
       // A TLS connection proves one name, whichever backend it leads to.
       let key = isSecure ? `${backend} ${request.url.hostname} ${String(tls.generation())}` : backend
+      setShortOfProxy(request, proxy !== undefined)
       if (proxy) key += ` via ${proxy.key}`
       if (guard) {
         const target = backends.obtain(backend, parseBackend)
@@ -82,7 +93,7 @@ export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, 
       return {
         key,
         async open(alpn, dialling) {
-          const connected = await reach(parseBackend(backend), proxy, request.attempt, dialling)
+          const connected = await reach(parseBackend(backend), proxy, request, dialling)
           guard?.watch(key, connected)
           const peer = { hostname: bareHostname(request.url), key, alpn }
           return isSecure ? secureOrClose(tls, connected.socket, peer, dialling) : connected.socket

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net"
 import { TransportError } from "../../../../schemas/TransportError.js"
 import { networkError } from "../errors.js"
-import type { Address, Dialling, Peer, Tls } from "./Dialling.js"
+import type { Dialling, Peer, Tls, TunnelTarget } from "./Dialling.js"
 import { handshake, proxyError } from "./handshake.js"
 import { requestHttpTunnel } from "./httpTunnel.js"
 import type { ChosenProxy } from "./proxyChoice.js"
@@ -22,7 +22,7 @@ export const secureOrClose = async (tls: Tls, socket: Socket, peer: Peer, dialli
 export const openProxied = async (
   { tcp, tls }: { readonly tcp: Tcp; readonly tls: Tls },
   proxy: ChosenProxy,
-  target: Address | undefined,
+  target: TunnelTarget | undefined,
   dialling: Dialling
 ): Promise<Socket> => {
   const { signal } = dialling

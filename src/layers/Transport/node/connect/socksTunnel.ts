@@ -2,7 +2,7 @@ import { isIP, type Socket } from "node:net"
 import { addressBytes, authorityOf } from "../../../../rules/address.js"
 import { TransportError } from "../../../../schemas/TransportError.js"
 import type { Proxy } from "../../options/proxy.js"
-import type { Address } from "./Dialling.js"
+import type { TunnelTarget } from "./Dialling.js"
 import { proxyError, type Receive } from "./handshake.js"
 
 // Not the `socks` package: it has a time limit of its own, whose timer holds each socket until it fires.
@@ -36,7 +36,7 @@ const encodeHost = (host: string): ReadonlyArray<number> => {
 export const requestSocksTunnel = async (
   socket: Socket,
   proxy: Proxy,
-  { host, port }: Address,
+  { host, port, onAsked }: TunnelTarget,
   receive: Receive
 ): Promise<void> => {
   const { login } = proxy
@@ -57,6 +57,7 @@ export const requestSocksTunnel = async (
     throw proxyError(proxy, "EPROXYAUTH", login ? "takes no login by password" : "wants a login", false)
   }
 
+  onAsked()
   const [replyVersion, reply = 0] = await ask([VERSION, CONNECT, 0, ...destination], 2)
   if (replyVersion !== VERSION) throw notSocks()
   if (reply !== 0) {
