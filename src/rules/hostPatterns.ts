@@ -13,6 +13,7 @@ type NameRule = (name: string, pattern: string, hasWildcard: boolean) => boolean
 
 const hostTest = (pattern: string, nameFits: NameRule): HostTest | undefined => {
   const [text, onlyPort] = splitPort(pattern)
+  if (onlyPort !== undefined && (onlyPort < 1 || onlyPort > 65_535)) return undefined
   const onPort =
     (fits: (host: string) => boolean): HostTest =>
     (host, port) =>
@@ -35,4 +36,13 @@ export const noProxyMatcher = (list: string): HostTest => {
     .split(/[\s,]+/)
     .flatMap((entry) => hostTest(entry, (name, wanted) => name === wanted || name.endsWith(`.${wanted}`)) ?? [])
   return (host, port) => tests.some((test) => test(host, port))
+}
+
+/** Where one pattern must win: the entry of the host itself, or else that of the longest `*.` pattern over it. */
+export const forHost = <A>(entries: ReadonlyMap<string, A>, hostname: string): A | undefined => {
+  let found = entries.get(hostname)
+  for (let dot = hostname.indexOf("."); found === undefined && dot !== -1; dot = hostname.indexOf(".", dot + 1)) {
+    found = entries.get(`*${hostname.slice(dot)}`)
+  }
+  return found
 }

@@ -72,18 +72,3 @@ export const percentDecoded = (text: string): string => {
 export const bareHostname = (url: URL): string => url.hostname.replace(/^\[|\]$/g, "")
 
 export const portOf = (url: URL): number => (url.port !== "" ? Number(url.port) : url.protocol === "https:" ? 443 : 80)
-
-/** `example.com` matches that host, `*.example.com` its subdomains, `*` any. A pattern may add a port. */
-export const hostMatcher = (pattern: string): ((url: URL) => boolean) => {
-  if (pattern === "*") return () => true
-  const [, wildcard, host = "", port] = /^(\*\.)?([^*/:@?#\s]+|\[[\da-f:.]+\])(?::(\d+))?$/i.exec(pattern) ?? []
-  if (!URL.canParse(`http://${host}`)) {
-    throw new InputError(`host pattern "${pattern}" must look like example.com, *.example.com or example.com:8080`)
-  }
-  const withoutRoot = (name: string): string => (name.endsWith(".") ? name.slice(0, -1) : name)
-  const wanted = withoutRoot(new URL(`http://${host}`).hostname)
-  return (url) => {
-    const name = withoutRoot(url.hostname)
-    return (wildcard ? name.endsWith(`.${wanted}`) : name === wanted) && (!port || portOf(url) === Number(port))
-  }
-}

@@ -58,5 +58,7 @@ it("a host pattern covers subdomains only with a wildcard", () => {
   const hosts = words("a.test a.test. x.a.test xa.test")
   expect(hosts.filter((host) => hostPattern("a.test")!(host, 80))).toEqual(["a.test", "a.test."])
   expect(hosts.filter((host) => hostPattern("*.a.test")!(host, 80))).toEqual(["x.a.test"])
-  expect(words("https://a.test a.test/x a*.test").map(hostPattern)).toEqual([undefined, undefined, undefined])
+  expect(words("https://a.test a.test/x a*.test a.test:0 a.test:84433").map(hostPattern)).toEqual(
+    Array(5).fill(undefined)
+  )
 })

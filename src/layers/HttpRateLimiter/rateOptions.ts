@@ -1,5 +1,6 @@
 import type { Rate } from "../../rules/meters.js"
-import { hostMatcher } from "../../rules/url.js"
+import { bareHostname, portOf } from "../../rules/url.js"
+import { readHostPattern } from "../../schemas/settings/hostPattern.js"
 import * as read from "../../schemas/settings/read.js"
 import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 
@@ -20,10 +21,10 @@ export const ratesFor = (
   rate: Rate,
   { host, perHost }: read.Read<typeof scopeReaders>
 ): HttpRateLimiterService["rates"] => {
-  const matchers = host?.map(hostMatcher)
+  const matchers = host?.map((pattern) => readHostPattern(pattern, "host"))
   const shared = [{ ...rate, key: `${host?.join(",") ?? "*"} ${rate.key}` }]
   return (url) => {
-    if (matchers?.some((matches) => matches(url)) === false) return NONE
+    if (matchers?.some((matches) => matches(bareHostname(url), portOf(url))) === false) return NONE
     return perHost ? [{ ...rate, key: `${url.host} ${rate.key}` }] : shared
   }
 }

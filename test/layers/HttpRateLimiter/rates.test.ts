@@ -99,7 +99,7 @@ describe("fixed rates", () => {
     [() => TokenBucket.make({ limit: 1, per: 1, burst: 0.5 }), "TokenBucket.burst"],
     [() => SlidingWindow.make({ limit: 1 }), "SlidingWindow.per"],
     [() => Spacing.make({ gap: { min: 2, max: 1 } }), "Spacing.gap.min"],
-    [() => Spacing.make({ gap: 1, host: "https://a.test" }), "host pattern"]
+    [() => Spacing.make({ gap: 1, host: "https://a.test" }), '"host" must look like']
   ])("refuses a wrong option by name (%#)", (make, name) => expect(make).toThrow(name))
 })
 

@@ -1,6 +1,6 @@
-import { hostPattern, type HostTest } from "../../../rules/hostPatterns.js"
-import { InputError } from "../../../rules/InputError.js"
+import type { HostTest } from "../../../rules/hostPatterns.js"
 import type { Loose } from "../../../schemas/Options.js"
+import { readHostPattern } from "../../../schemas/settings/hostPattern.js"
 import * as read from "../../../schemas/settings/read.js"
 
 /** Says whether an IP address may be dialled. Anything but `true`, and a throw, blocks it. */
@@ -27,11 +27,7 @@ export interface AllowSettings {
   readonly denyHosts?: ReadonlyArray<HostTest>
 }
 
-const patterns = read.list((value, name) => {
-  const test = hostPattern(read.text(value, name))
-  if (test) return test
-  throw new InputError(`option "${name}" must look like example.com, *.example.com, example.com:8443 or 10.0.0.0/8`)
-})
+const patterns = read.list(readHostPattern)
 
 const allowFields = read.fields({
   addresses: (value, name) => {

@@ -1,5 +1,7 @@
 import type { DurationInput } from "effect/Duration"
 import * as Redacted from "effect/Redacted"
+import { withoutFinalDots } from "../../../rules/address.js"
+import { forHost } from "../../../rules/hostPatterns.js"
 import { InputError } from "../../../rules/InputError.js"
 import { bareHostname } from "../../../rules/url.js"
 import type { Loose } from "../../../schemas/Options.js"
@@ -83,16 +85,13 @@ const pins: read.Reader<ReadonlyArray<string> | false> = (value, name) => {
   return hashes
 }
 
-/** One spelling for each host. */
-export const plainHost = (hostname: string): string => hostname.toLowerCase().replace(/\.$/, "")
-
 const host: read.Reader<string> = (value, name) => {
   const text = read.text(value, name).replace(/^\[(.*)\]$/, "$1")
   const url = `https://${text.includes(":") ? `[${text}]` : text}`
   if (/[/?#@*\\\s]/.test(text) || !URL.canParse(url)) {
     throw new InputError(`option "${name}" must be a host name or an address, with no scheme or port`)
   }
-  return plainHost(bareHostname(new URL(url)))
+  return withoutFinalDots(bareHostname(new URL(url)))
 }
 
 const HOST_READERS = {
@@ -119,15 +118,6 @@ const hostSettings = (fields: read.Read<typeof HOST_READERS>, name: string): Hos
   return { ...rest, identity: { ...pair, passphrase } }
 }
 
-/** The entry for a host: its own, or else that of the longest pattern over it. */
-export const forHost = <A>(entries: ReadonlyMap<string, A>, hostname: string): A | undefined => {
-  let found = entries.get(hostname)
-  for (let dot = hostname.indexOf("."); found === undefined && dot !== -1; dot = hostname.indexOf(".", dot + 1)) {
-    found = entries.get(`*${hostname.slice(dot)}`)
-  }
-  return found
-}
-
 export const readTls = (value: unknown, name: string, baseUrl?: unknown): TlsSettings => {
   const { hosts: given = {}, reloadInterval = 1000, ...fields } = tlsFields(value, name)
   const base = typeof baseUrl === "string" || baseUrl instanceof URL ? new URL(baseUrl) : undefined
@@ -141,7 +131,7 @@ export const readTls = (value: unknown, name: string, baseUrl?: unknown): TlsSet
     hosts.set(key, { ...general, ...hostSettings(read.fields(HOST_READERS)(options, place), place) })
   }
   if (base && fields.serverName !== undefined) {
-    const key = plainHost(bareHostname(base))
+    const key = withoutFinalDots(bareHostname(base))
     const own = forHost(hosts, key) ?? general
     hosts.set(key, { ...own, serverName: own.serverName ?? fields.serverName })
   }

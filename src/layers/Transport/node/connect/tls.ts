@@ -3,7 +3,9 @@ import type { Duplex } from "node:stream"
 import * as tls from "node:tls"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { forHost, type HostTlsSettings, plainHost, type TlsSettings } from "../../options/tls.js"
+import { withoutFinalDots } from "../../../../rules/address.js"
+import { forHost } from "../../../../rules/hostPatterns.js"
+import type { HostTlsSettings, TlsSettings } from "../../options/tls.js"
 import type { TransportSettings } from "../../options/transportOptions.js"
 import { type Dialling, type Peer, type Tls, whenReady } from "./Dialling.js"
 import { checkPins } from "./pins.js"
@@ -18,7 +20,7 @@ const handshake = async (
   dialling: Dialling
 ): Promise<tls.TLSSocket> => {
   const { sessions, settings } = context
-  const name = settings.serverName ?? plainHost(peer.hostname)
+  const name = settings.serverName ?? withoutFinalDots(peer.hostname)
   const key = `${name} ${peer.key}`
   const session = sessions.get(key)
   const socket = tls.connect({
@@ -101,7 +103,7 @@ export const makeTls = ({ tls: settings }: TransportSettings): Effect.Effect<Tls
       }
     }
     const secure: Tls["secure"] = (plain, peer, dialling) => {
-      const { server, proxy } = forHost(hosts, plainHost(peer.hostname)) ?? general
+      const { server, proxy } = forHost(hosts, withoutFinalDots(peer.hostname)) ?? general
       return handshake(peer.isProxy ? proxy : server, plain, peer, dialling)
     }
     return { secure, generation: () => generation }
