@@ -15,6 +15,8 @@ export default defineConfig({
   test: {
     // Loading Effect anew for each file would take longer than the tests do.
     isolate: false,
+    // The machine's own proxy must see none of it. A lower-case name wins, so both are set.
+    env: { NO_PROXY: "*", no_proxy: "*" },
     testTimeout: 20_000,
     projects: [
       {

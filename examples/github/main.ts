@@ -37,6 +37,8 @@ const printingSpans = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
 // A real token in the environment is not for the stand-in.
 const config = Effect.gen(function* () {
   if (process.env.GITHUB_API_URL !== undefined) return ConfigProvider.fromEnv()
+  // It runs on this machine, out of reach of any HTTP_PROXY.
+  process.env.no_proxy = "127.0.0.1"
   const local = ConfigProvider.fromJson({ GITHUB_API_URL: yield* standIn, GITHUB_TOKEN: STAND_IN_TOKEN })
   return ConfigProvider.orElse(local, ConfigProvider.fromEnv)
 })

@@ -53,4 +53,7 @@ const tour = Effect.gen(function* () {
   yield* showFailure(api.get("/users/{id}", { path: { id: 2 }, schema: User }))
 })
 
+// The API runs on this machine, out of reach of any HTTP_PROXY.
+process.env.no_proxy = "127.0.0.1"
+
 await Effect.runPromise(tour.pipe(Effect.provide(HttpLive), Effect.scoped))
