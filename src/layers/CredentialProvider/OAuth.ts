@@ -1,6 +1,6 @@
 import type { Credential } from "../../schemas/Credential.js"
 import { oauthCredential, type Options } from "./oauth/credential.js"
-import { type InLayer, type TokenLayer, tokenLayer } from "./tokens/tokenOptions.js"
+import { type InLayer, type OnlyKnown, type TokenLayer, tokenLayer } from "./tokens/tokenOptions.js"
 
 export type { AuthMethod, ClientOptions } from "./oauth/clientOptions.js"
 export type { Options } from "./oauth/credential.js"
@@ -13,5 +13,5 @@ export { Tokens } from "./oauth/Tokens.js"
 export const make = (options: Options): Credential => oauthCredential(options, false)
 
 /** Adds OAuth 2 access tokens that refresh themselves to the client's credentials. */
-export const layer = <Given extends InLayer<Options<unknown>>>(options: Given): TokenLayer<Given> =>
-  tokenLayer(options, (resolved) => oauthCredential(resolved, true))
+export const layer = <Given extends InLayer<Options<unknown>>>(options: OnlyKnown<Given, Options>): TokenLayer<Given> =>
+  tokenLayer<Given>(options, (resolved) => oauthCredential(resolved, true))

@@ -13,7 +13,7 @@ import { HttpRequest } from "../../schemas/HttpRequest.js"
 import * as read from "../../schemas/settings/read.js"
 import { randomUuid } from "../../services/randomUuid.js"
 import { TokenKeeper } from "./tokens/TokenKeeper.js"
-import type { InLayer, RefreshOptions, TokenLayer } from "./tokens/tokenOptions.js"
+import type { InLayer, OnlyKnown, RefreshOptions, TokenLayer } from "./tokens/tokenOptions.js"
 import { refreshReaders, refreshSettings, tokenLayer } from "./tokens/tokenOptions.js"
 import { describeCause, type Grant, type TokenFailure } from "./tokens/TokenSource.js"
 
@@ -88,6 +88,9 @@ const wasNotProcessed = (error: unknown): boolean =>
   isCallError(error) &&
   (!error.sent || (error instanceof HttpError && isRefusal(error.status ?? 0, retryAfterOf(error) !== undefined)))
 
+/** A 307 would carry the body, and the secret in it, wherever it points. */
+const SAME_ORIGIN = { allow: (to: URL, from: URL): boolean => to.origin === from.origin }
+
 const obtain = (
   { fetch, onRefresh }: Pick<Options, "fetch" | "onRefresh">,
   send: Send,
@@ -96,16 +99,19 @@ const obtain = (
   Effect.flatMap(Clock.currentTimeMillis, (askedAt) => {
     // The calls tell what became of the refresh token, whatever `fetch` makes of their errors.
     const calls = { made: 0, harmless: 0, lastError: undefined as unknown }
-    const watched: Send = (...call) =>
+    const watched: Send = (method, url, options) =>
       Effect.suspend(() => {
         calls.made++
-        return Effect.onExit(send(...call), (exit) => {
-          if (Exit.isFailure(exit)) calls.lastError = Cause.squash(exit.cause)
-          const isHarmless = Exit.isSuccess(exit)
-            ? isRefusal(exit.value.status, "retry-after" in exit.value.headers)
-            : wasNotProcessed(calls.lastError)
-          return Effect.sync(() => (calls.harmless += Number(isHarmless)))
-        })
+        return Effect.onExit(
+          send(method, url, { ...options, redirects: options?.redirects ?? SAME_ORIGIN }),
+          (exit) => {
+            if (Exit.isFailure(exit)) calls.lastError = Cause.squash(exit.cause)
+            const isHarmless = Exit.isSuccess(exit)
+              ? isRefusal(exit.value.status, "retry-after" in exit.value.headers)
+              : wasNotProcessed(calls.lastError)
+            return Effect.sync(() => (calls.harmless += Number(isHarmless)))
+          }
+        )
       })
 
     const toGrant = (fetched: Fetched): Grant => {
@@ -171,5 +177,5 @@ const build = (options: unknown, hasTimer: boolean): Credential => {
 export const make = (options: Options): Credential => build(options, false)
 
 /** Adds a token that refreshes itself to the client's credentials. */
-export const layer = <Given extends InLayer<Options<unknown>>>(options: Given): TokenLayer<Given> =>
-  tokenLayer(options, (resolved) => build(resolved, true))
+export const layer = <Given extends InLayer<Options<unknown>>>(options: OnlyKnown<Given, Options>): TokenLayer<Given> =>
+  tokenLayer<Given>(options, (resolved) => build(resolved, true))

@@ -112,6 +112,14 @@ it.effect("follows an API's DPoP nonces, from a 401 or a 200, without a new toke
   )
 )
 
+it.effect("keeps to the DPoP key that its token is bound to, though the key's source gives another", () =>
+  Effect.gen(function* () {
+    yield* call({ dpop: Effect.suspend(() => OAuth.generateKey) })
+    const keys = (yield* MockTransport.requests).map(({ headers }) => headers.dpop.split(".")[0])
+    expect(keys).toEqual([keys[0], keys[0]])
+  }).pipe(using(issued({ token_type: "DPoP" })))
+)
+
 it.effect("polls for a device no faster than asked, until the code expires", () =>
   Effect.gen(function* () {
     const device = yield* OAuth.authorizeDevice({ ...client, deviceAuthorizationEndpoint: "https://auth.test/device" })
@@ -136,5 +144,6 @@ it("refuses wrong options by name", () => {
   const making = (options) => () => OAuth.make({ origin, ...client, ...options })
   expect(making({ tokenEndpoint: "http://auth.test/token" })).toThrow("OAuth.tokenEndpoint")
   expect(making({ scopes: "a" })).toThrow('did you mean "scope"')
+  expect(making({ dpop: OAuth.generateKey, refreshToken: "r" })).toThrow("OAuth.dpop")
   expect(making({ dpop: true, refreshToken: "r" })).toThrow("OAuth.dpop")
 })

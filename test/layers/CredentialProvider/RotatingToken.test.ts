@@ -3,6 +3,7 @@ import { Context, Effect, Exit, Fiber, Layer, Logger, Redacted, Scope, TestClock
 import { Courier, Http, MemoryCache, RotatingToken, Spacing } from "effect-courier"
 import { MockTransport, Reply } from "effect-courier/testing"
 import { elapse, mocked, ORIGIN as origin } from "../../support/mock.js"
+import { until } from "../../support/servers.js"
 
 const fetch = ({ send, refreshToken }) =>
   send("POST", "https://auth.test/token", { body: refreshToken ? Redacted.value(refreshToken) : "" }).pipe(
@@ -193,3 +194,58 @@ it("refuses wrong options by name", () => {
   expect(() => RotatingToken.make({ origin })).toThrow("RotatingToken.fetch")
   expect(() => RotatingToken.make({ ...base, refreshBefor: 1 })).toThrow("RotatingToken.refreshBefor")
 })
+
+/** A store that fails each write of an access token until it is mended. */
+const flakyStore = () => {
+  const store = {
+    isMended: false,
+    record: undefined,
+    revision: -1,
+    lock: () => Effect.succeed(true),
+    read: () => Effect.sync(() => store.record),
+    write: (_name, record, revision) => {
+      if (!store.isMended && record.includes("access-")) return down()
+      const isLater = revision > store.revision
+      if (isLater) Object.assign(store, { record, revision })
+      return Effect.succeed(isLater)
+    }
+  }
+  return store
+}
+
+it.live("writes its tokens to the store again after a failed write", () => {
+  const store = flakyStore()
+  return Effect.gen(function* () {
+    expect(yield* call).toBe("Bearer access-1")
+    expect(store.record).not.toContain("refresh-")
+    store.isMended = true
+    yield* until(() => store.record.includes("refresh-1"))
+  }).pipe(using(issued(1), { identity: "a", store }), quiet)
+})
+
+it.effect("makes a last try at a failed write as it closes, so that the next process can carry on", () =>
+  Effect.gen(function* () {
+    const store = flakyStore()
+    yield* Effect.tap(call, () => (store.isMended = true)).pipe(using(issued(1), { identity: "a", store }))
+    const next = yield* Effect.zip(call, spent).pipe(using(issued(2), { identity: "a", store }))
+    expect(next).toEqual(["Bearer access-1", []])
+  }).pipe(quiet)
+)
+
+it.effect("fetches with the client that its layer was given, not with the one that it serves", () => {
+  const fetch = () => Effect.flatMap(Http.post("/token"), (response) => response.json)
+  const token = RotatingToken.layer({ origin, fetch }).pipe(
+    Layer.provide(Courier.layer({ baseUrl: "https://auth.test" }))
+  )
+  return Effect.gen(function* () {
+    expect(yield* elapse(call)).toBe("Bearer access-1")
+    expect((yield* asked).map(({ url }) => String(url))).toEqual(["https://auth.test/token"])
+  }).pipe(mocked({ "POST /token": issued(1), "GET /a": echo }, {}, token))
+})
+
+it.effect("lets no redirect take its refresh token to another origin", () =>
+  Effect.gen(function* () {
+    expect((yield* Effect.flip(call)).message).toContain("https://other.test/token is not allowed")
+    expect((yield* asked).map(({ url }) => new URL(url).host)).toEqual(["auth.test"])
+  }).pipe(using([Reply.status(307, { headers: { location: "https://other.test/token" } }), issued(1)]))
+)

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as oauth from "oauth4webapi"
 import type { HttpResponse } from "../../../schemas/HttpResponse.js"
 import { describeCause, type TokenFailure, unspent } from "../tokens/TokenSource.js"
-import type { KeySource } from "./keys.js"
+import type { Key, KeySource } from "./keys.js"
 import { draft } from "./wire.js"
 
 /** Its nonce is not that of an API, even on the same origin. */
@@ -15,7 +15,9 @@ export class Proofs {
   readonly #nonces = new Map<string, string>()
 
   constructor(key: KeySource) {
-    this.#key = key
+    // Tokens are bound to the key, so a source that later gives another must not be followed.
+    let first: Key | undefined
+    this.#key = Effect.suspend(() => (first ? Effect.succeed(first) : Effect.map(key, (read) => (first ??= read))))
   }
 
   note(server: string, { headers }: HttpResponse): void {

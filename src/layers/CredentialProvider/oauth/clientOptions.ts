@@ -1,4 +1,3 @@
-import * as Effect from "effect/Effect"
 import { InputError } from "../../../rules/InputError.js"
 import { parseUrl } from "../../../rules/url.js"
 import * as read from "../../../schemas/settings/read.js"
@@ -55,8 +54,8 @@ const parameters: read.Reader<Array<[string, string]>> = (value, name) =>
 
 const dpop: read.Reader<{ readonly key: KeySource; readonly isEphemeral: boolean } | undefined> = (value, name) => {
   if (value === false) return undefined
-  const given = value === true ? Effect.runSync(Effect.cached(Effect.uninterruptible(generateKey))) : value
-  return { key: keySource(given, name), isEphemeral: value === true }
+  const given = value === true ? generateKey : value
+  return { key: keySource(given, name), isEphemeral: given === generateKey }
 }
 
 export const clientReaders = {

@@ -32,6 +32,9 @@ export type InLayer<Options> = {
     : Options[Name] | Config.Config<NonNullable<Options[Name]>>
 }
 
+/** The compiler does not look for unknown keys in an argument whose own type it infers, so this refuses them. */
+export type OnlyKnown<Given, Options> = Given & Readonly<Record<Exclude<keyof Given, keyof Options>, never>>
+
 type NeedsOf<Value> = Value extends { readonly [Effect.EffectTypeId]: { readonly _R: (_: never) => infer R } }
   ? R
   : Value extends { readonly key: string; readonly Identifier: infer Id }
