@@ -10,6 +10,14 @@ const SHELLS = new Map([
   ["zsh", Command.getZshCompletions]
 ])
 
+// @effect/cli lists its built-in flags for every command, and this one does not have them.
+const BUILT_IN = /(?:--| -l )(?:wizard|log-level|completions|version)\b/
+const withoutBuiltIns = (lines: ReadonlyArray<string>): Array<string> =>
+  lines.flatMap((line) => {
+    if (line.includes("opts=")) return [line.replace(new RegExp(` ${BUILT_IN.source}`, "g"), "")]
+    return BUILT_IN.test(line) ? [] : [line]
+  })
+
 export const completions = (root: CourierCommand, others: ReadonlyArray<CourierCommand>): CourierCommand => {
   const self: CourierCommand = command({
     name: "completions",
@@ -21,7 +29,9 @@ export const completions = (root: CourierCommand, others: ReadonlyArray<CourierC
       const scriptOf = SHELLS.get(operands.join(" "))
       if (scriptOf === undefined) return Effect.fail(usageError("completions needs a shell: bash, fish or zsh"))
       const tree = Command.withSubcommands(root.parser, [self.parser, ...others.map(({ parser }) => parser)])
-      return Effect.flatMap(scriptOf(tree, "courier"), (lines) => stdout.write(`${lines.join("\n")}\n`))
+      return Effect.flatMap(scriptOf(tree, "courier"), (lines) =>
+        stdout.write(`${withoutBuiltIns(lines).join("\n")}\n`)
+      )
     }
   })
   return self

@@ -11,6 +11,7 @@ import type { TransportSettings } from "../../options/transportOptions.js"
 import type { Address, Dialling } from "./Dialling.js"
 import { Guard } from "./Guard.js"
 import { openProxied, secureOrClose } from "./proxied.js"
+import { secured } from "./secured.js"
 import { type ChosenProxy, proxyChooser } from "./proxyChoice.js"
 import type { Connected } from "./race.js"
 import { makeTcp, openUnix } from "./tcp.js"
@@ -96,7 +97,10 @@ export const makePaths = (settings: TransportSettings): Effect.Effect<FindPath, 
           const connected = await reach(parseBackend(backend), proxy, request, dialling)
           guard?.watch(key, connected)
           const peer = { hostname: bareHostname(request.url), key, alpn }
-          return isSecure ? secureOrClose(tls, connected.socket, peer, dialling) : connected.socket
+          if (!isSecure) return connected.socket
+          const socket = await secureOrClose(tls, connected.socket, peer, dialling)
+          secured.publish({ origin: backend, socket })
+          return socket
         }
       }
     }

@@ -1,0 +1,57 @@
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
+import { randomUUID } from "node:crypto"
+import { mkdir, open, realpath, rename, rm, stat } from "node:fs/promises"
+import { dirname } from "node:path"
+import { type Failure, fileError } from "../frame/exit.js"
+import { type Channel, stdout } from "../frame/output.js"
+
+export type Sink = Pick<Channel, "isTerminal" | "paint" | "write">
+
+/** Whether another file can take this one's place, as none can of `/dev/null` or a pipe. */
+export const isReplaceable = (path: string): Effect.Effect<boolean> =>
+  Effect.promise(() =>
+    stat(path).then(
+      (stats) => stats.isFile() && !path.startsWith("/dev/"),
+      () => true
+    )
+  )
+
+const onDisk = <A>(path: string, operation: () => Promise<A>): Effect.Effect<A, Failure> =>
+  Effect.tryPromise({ try: operation, catch: (error) => fileError(`write ${path}`, error) })
+
+const fileSink = (path: string, opened = path, mode?: number): Effect.Effect<Sink, Failure, Scope.Scope> =>
+  Effect.acquireRelease(
+    onDisk(path, () => mkdir(dirname(opened), { recursive: true }).then(() => open(opened, "w", mode))),
+    (file) => Effect.ignore(onDisk(path, () => file.close()))
+  ).pipe(
+    Effect.map((file) => ({
+      isTerminal: false,
+      paint: (_, text) => text,
+      write: (data) => onDisk(path, () => file.writeFile(data))
+    }))
+  )
+
+export const isStandardOutput = (path: string | undefined): path is undefined =>
+  path === undefined || path === "-" || path === "/dev/stdout"
+
+/** Writes as data comes, for output that is of use however it ends. */
+export const openSink = (path: string | undefined): Effect.Effect<Sink, Failure, Scope.Scope> =>
+  isStandardOutput(path) ? Effect.succeed(stdout) : fileSink(path)
+
+/** Puts the file in place only if `use` succeeds. */
+export const withWholeSink = <E, R>(
+  path: string | undefined,
+  use: (sink: Sink) => Effect.Effect<void, E, R>
+): Effect.Effect<void, E | Failure, R | Scope.Scope> =>
+  Effect.gen(function* () {
+    if (isStandardOutput(path) || !(yield* isReplaceable(path))) return yield* Effect.flatMap(openSink(path), use)
+    const target = yield* Effect.promise(() => realpath(path).catch(() => path))
+    const old = yield* Effect.promise(() => stat(target).catch(() => undefined))
+    const draft = `${dirname(target)}/.courier-${randomUUID()}`
+    yield* Effect.scoped(Effect.flatMap(fileSink(path, draft, old?.mode), use)).pipe(
+      Effect.zipRight(onDisk(path, () => rename(draft, target))),
+      Effect.onExit((exit) => (Exit.isSuccess(exit) ? Effect.void : Effect.ignore(onDisk(path, () => rm(draft)))))
+    )
+  })
