@@ -1,0 +1,83 @@
+// Compiles the docs' TypeScript against dist/, without running it, and checks their relative links.
+// CONTRIBUTING.md says what a block may leave out. TSC names another compiler.
+import { spawnSync } from "node:child_process"
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
+import { dirname, join, normalize } from "node:path"
+import { fileURLToPath } from "node:url"
+import { parsePage } from "./docs/markdown.mjs"
+import { modulesOf, readPrelude } from "./docs/modules.mjs"
+
+const root = fileURLToPath(new URL("..", import.meta.url))
+const read = (path) => parsePage(readFileSync(join(root, path), "utf8"))
+const inDocs = readdirSync(join(root, "docs"), { recursive: true }).filter((name) => name.endsWith(".md"))
+const paths = ["README.md", "CONTRIBUTING.md", ...inDocs.map((name) => join("docs", name))]
+const pages = new Map(paths.map((path) => [path, read(path)]))
+const faults = []
+
+const checkLinks = () => {
+  for (const [path, { links }] of pages)
+    for (const { line, target } of links) {
+      if (/^[a-z][a-z\d+.-]*:/i.test(target)) continue
+      const [file, anchor] = target.split("#")
+      const to = file === "" ? path : join(dirname(path), file)
+      if (to.startsWith("..") || !existsSync(join(root, to))) faults.push(`${path}:${line}: no such file: ${target}`)
+      else if (anchor && to.endsWith(".md") && !(pages.get(to) ?? read(to)).anchors.has(anchor))
+        faults.push(`${path}:${line}: no such heading: ${target}`)
+    }
+}
+
+const writeModules = (dir) => {
+  const prelude = readPrelude(root)
+  const origins = new Map()
+  for (const [path, { blocks }] of pages)
+    for (const module of modulesOf(blocks, prelude, (line, message) => faults.push(`${path}:${line}: ${message}`))) {
+      const file = join(path, module.file)
+      mkdirSync(dirname(join(dir, file)), { recursive: true })
+      writeFileSync(join(dir, file), module.code)
+      origins.set(file, { path, ...module })
+    }
+  return origins
+}
+
+const compile = (dir) => {
+  const origins = writeModules(dir)
+  const compilerOptions = {
+    target: "ES2023",
+    module: "NodeNext",
+    types: ["node"],
+    strict: true,
+    exactOptionalPropertyTypes: true,
+    noUncheckedIndexedAccess: true,
+    skipLibCheck: true,
+    noEmit: true,
+    paths: { "~/*": ["../*"] }
+  }
+  writeFileSync(join(dir, "tsconfig.json"), JSON.stringify({ compilerOptions, files: [...origins.keys()] }))
+  const compiler = process.env.TSC ?? join(root, "node_modules/.bin/tsc")
+  const { status, stdout, stderr, error } = spawnSync(compiler, ["--pretty", "false"], { cwd: dir, encoding: "utf8" })
+  if (status === 0) return
+  const output = String(error ?? stdout + stderr).trim() || `the compiler ended with ${status}`
+  faults.push(
+    output.replace(/^(.+?)\((\d+),\d+\)/gm, (place, file, row) => {
+      const origin = origins.get(normalize(file))
+      return origin ? `${origin.path}:${Math.min(origin.line + Number(row) - 1, origin.lastLine)}` : place
+    })
+  )
+}
+
+checkLinks()
+// Inside the package, so that its own name resolves through `exports`, as it does for a user.
+const dir = mkdtempSync(join(root, ".docs-"))
+try {
+  compile(dir)
+} finally {
+  rmSync(dir, { recursive: true, force: true })
+}
+
+if (faults.length > 0) {
+  console.error(faults.join("\n"))
+  process.exitCode = 1
+} else {
+  const blocks = [...pages.values()].flatMap((page) => page.blocks).filter((block) => !block.isPlaceholder)
+  console.log(`ok: ${blocks.length} blocks and the links of ${pages.size} pages`)
+}
