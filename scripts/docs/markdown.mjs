@@ -30,7 +30,8 @@ export const parsePage = (text) => {
     const line = lineAt(text, index)
     const marker = PLACEHOLDERS.exec(comment ?? "")
     if (language === "ts" || language === "typescript") blocks.push({ line: line + 1, code })
-    else if (marker) blocks.push({ line, code: comment.replace(marker[0], blank), isPlaceholder: true, file: marker[1] })
+    else if (marker)
+      blocks.push({ line, code: comment.replace(marker[0], blank), isPlaceholder: true, file: marker[1] })
     return blank(whole)
   })
   const links = [...prose.replace(/`[^`\n]*`/g, blank).matchAll(LINK)].map((match) => ({

@@ -44,7 +44,8 @@ const namesBoundBy = (node) => {
   if (node === undefined) return []
   if (ts.isIdentifier(node)) return [node.text]
   if (ts.isVariableStatement(node)) return node.declarationList.declarations.flatMap(namesBoundBy)
-  if (ts.isImportDeclaration(node)) return [node.importClause?.name, node.importClause?.namedBindings].flatMap(namesBoundBy)
+  if (ts.isImportDeclaration(node))
+    return [node.importClause?.name, node.importClause?.namedBindings].flatMap(namesBoundBy)
   return node.elements?.flatMap(namesBoundBy) ?? namesBoundBy(node.name)
 }
 
