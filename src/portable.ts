@@ -30,6 +30,7 @@ export * as GraphQL from "./protocols/GraphQL.js"
 export * as LongPoll from "./protocols/LongPoll.js"
 export * as Ndjson from "./protocols/Ndjson.js"
 export * as Sse from "./protocols/Sse.js"
+export * as OpenApiRuntime from "./protocols/OpenApiRuntime.js"
 
 export {
   type Admission,

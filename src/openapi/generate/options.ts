@@ -5,7 +5,7 @@ export interface GenerateOptions {
   readonly tags?: ReadonlyArray<string> | undefined
   /** Only these operations, by `operationId`, method name or `"GET /path"`, and those in `tags`. */
   readonly operations?: ReadonlyArray<string> | undefined
-  /** Accepts, in responses, enum values that the spec does not list. Default: `false`. */
+  /** Accepts enum values that the spec does not list. Default: `false`. */
   readonly tolerantEnums?: boolean | undefined
 }
 

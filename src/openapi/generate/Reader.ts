@@ -1,0 +1,107 @@
+import type { Json, JsonObject, Spec } from "../Spec.js"
+import { GenerateError, type GenerateWarning } from "./options.js"
+
+/** A part of the document, and the pointer to it. */
+export interface Part {
+  readonly value: Json | undefined
+  readonly at: string
+}
+
+export const isObject = (value: unknown): value is JsonObject =>
+  typeof value === "object" && value !== null && !Array.isArray(value)
+
+export const listOf = (value: Json | undefined): ReadonlyArray<Json> =>
+  Array.isArray(value) ? (value as ReadonlyArray<Json>) : []
+
+export const get = ({ value }: Part, key: string): Json | undefined =>
+  typeof value === "object" && value !== null && Object.hasOwn(value, key) ? (value as JsonObject)[key] : undefined
+
+export const text = (part: Part, key: string): string | undefined => {
+  const value = get(part, key)
+  return typeof value === "string" ? value : typeof value === "number" ? String(value) : undefined
+}
+
+export const child = (part: Part, key: string): Part => ({
+  value: get(part, key),
+  at: `${part.at}/${key.replaceAll("~", "~0").replaceAll("/", "~1")}`
+})
+
+/** The members of the object or list under `key`. */
+export const entries = (part: Part, key: string): Array<readonly [name: string, part: Part]> => {
+  const value = get(part, key)
+  if (typeof value !== "object" || value === null) return []
+  const parent = child(part, key)
+  return Object.keys(value).map((name) => [name, child(parent, name)])
+}
+
+export const children = (part: Part, key: string): Array<Part> => entries(part, key).map(([, each]) => each)
+
+const unescape = (token: string): string => token.replaceAll("~1", "/").replaceAll("~0", "~")
+
+export const keysOf = (pointer: string): Array<string> => pointer.split("/").slice(1).map(unescape)
+
+/** Walks a spec, and collects what there is to say about it. */
+export class Reader {
+  readonly root: Part
+  readonly is30: boolean
+  readonly #spec: Spec
+  readonly #found = new Map<string, Part>()
+  readonly #warnings = new Map<string, GenerateWarning>()
+
+  constructor(spec: Spec) {
+    this.#spec = spec
+    this.root = { value: spec.document, at: "#" }
+    this.is30 = text(this.root, "openapi")?.startsWith("3.0") ?? false
+  }
+
+  get warnings(): ReadonlyArray<GenerateWarning> {
+    return [...this.#warnings.values()]
+  }
+
+  warn({ at }: Part, message: string): void {
+    const key = `${at} ${message}`
+    if (!this.#warnings.has(key)) this.#warnings.set(key, { place: this.#spec.placeOf(at), message })
+  }
+
+  /** A pointer should be percent-encoded, and often is not. */
+  find(pointer: string): Part | undefined {
+    let part = this.#found.get(pointer)
+    if (part !== undefined || !pointer.startsWith("#")) return part
+    part = keysOf(pointer).reduce((parent, key) => {
+      if (get(parent, key) !== undefined) return child(parent, key)
+      try {
+        return child(parent, decodeURIComponent(key))
+      } catch {
+        return child(parent, key)
+      }
+    }, this.root)
+    if (part.value === undefined) return undefined
+    this.#found.set(pointer, part)
+    return part
+  }
+
+  /** What the part's `$ref` points to, if it has one. */
+  target(part: Part): Part | undefined {
+    const pointer = get(part, "$ref")
+    if (typeof pointer !== "string") return undefined
+    const found = this.find(pointer)
+    if (found === undefined) throw this.#broken(part, `the $ref ${JSON.stringify(pointer)} points to nothing`)
+    return found
+  }
+
+  /** The end of a chain of `$ref`s. */
+  resolve(start: Part): Part {
+    const seen = new Set<string>()
+    let part = start
+    for (let next = this.target(part); next !== undefined; next = this.target(part)) {
+      if (seen.has(next.at)) throw this.#broken(start, "the $ref leads back to itself")
+      seen.add(next.at)
+      part = next
+    }
+    return part
+  }
+
+  #broken({ at }: Part, message: string): GenerateError {
+    return new GenerateError("Spec", `${this.#spec.placeOf(at)}: ${message}`)
+  }
+}

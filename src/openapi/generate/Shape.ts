@@ -1,0 +1,95 @@
+/** What a JSON Schema comes to once its `allOf`s are merged: the forms that both a type and a Schema can take. */
+import type { Json, JsonObject } from "../Spec.js"
+import type { Part } from "./Reader.js"
+
+export type Primitive = string | number | boolean | null
+export type Checks = ReadonlyArray<JsonObject>
+
+export interface Field {
+  readonly name: string
+  readonly shape: Shape
+  readonly required: boolean
+  /** Set by `readOnly` and `writeOnly`. */
+  readonly only?: Direction | undefined
+  readonly comment: string
+}
+
+export type Direction = "request" | "response"
+
+export interface ObjectShape {
+  readonly kind: "object"
+  readonly fields: ReadonlyArray<Field>
+  readonly patterns: ReadonlyArray<readonly [pattern: string, shape: Shape]>
+  /** What further fields hold. Without it they are dropped. */
+  readonly others: Shape | undefined
+  readonly checks: Checks
+}
+
+export type Shape =
+  | { readonly kind: "unknown" | "never" | "boolean" | "dateTime" | "base64" | "upload" }
+  | { readonly kind: "string" | "number" | "integer"; readonly checks: Checks }
+  | { readonly kind: "literal"; readonly values: ReadonlyArray<Primitive> }
+  | { readonly kind: "constant"; readonly values: ReadonlyArray<Json> }
+  | {
+      readonly kind: "array"
+      readonly prefix: ReadonlyArray<Shape>
+      readonly least: number
+      readonly items: Shape
+      readonly checks: Checks
+    }
+  | ObjectShape
+  | { readonly kind: "union"; readonly members: ReadonlyArray<Shape>; readonly merges: boolean }
+  | { readonly kind: "tagged"; readonly member: Shape; readonly key: string; readonly tags: ReadonlyArray<Primitive> }
+  | { readonly kind: "model"; readonly model: Model }
+
+/** A shape with a name. It is worked out after whatever refers to it, which is what lets it refer to itself. */
+export interface Model {
+  readonly name: string
+  readonly parts: readonly [Part, ...Array<Part>]
+  shape: Shape
+}
+
+export const UNKNOWN: Shape = { kind: "unknown" }
+export const NEVER: Shape = { kind: "never" }
+export const NULL: Shape = { kind: "literal", values: [null] }
+
+export const struct = (fields: ReadonlyArray<Field>): ObjectShape => ({
+  kind: "object",
+  fields,
+  patterns: [],
+  others: undefined,
+  checks: []
+})
+
+export const unionOf = (shapes: ReadonlyArray<Shape>, merges = false): Shape => {
+  const flat = shapes.flatMap((shape) => (shape.kind === "union" ? shape.members : [shape]))
+  if (flat.some(({ kind }) => kind === "unknown")) return UNKNOWN
+  const values = [...new Set(flat.flatMap((shape) => (shape.kind === "literal" ? shape.values : [])))]
+  const members: Array<Shape> = flat.filter(({ kind }) => kind !== "literal" && kind !== "never")
+  if (values.length > 0) members.push({ kind: "literal", values })
+  if (members.length < 2) return members[0] ?? NEVER
+  return { kind: "union", members, merges: merges || shapes.some((shape) => shape.kind === "union" && shape.merges) }
+}
+
+/** The shapes that describe the same value as this one, and not a part of it. */
+export const alternativesOf = (shape: Shape): ReadonlyArray<Shape> =>
+  shape.kind === "union" ? shape.members : shape.kind === "tagged" ? [shape.member] : []
+
+/** The shape and all those inside it, but not those of the models that it names. */
+export const within = (shape: Shape): Array<Shape> => {
+  const all = [shape]
+  for (const each of all) {
+    if (each.kind === "array") all.push(...each.prefix, each.items)
+    else if (each.kind !== "object") all.push(...alternativesOf(each))
+    else
+      all.push(
+        ...each.fields.map((field) => field.shape),
+        ...each.patterns.map(([, inner]) => inner),
+        each.others ?? NEVER
+      )
+  }
+  return all
+}
+
+export const modelsIn = (shape: Shape): Array<Model> =>
+  within(shape).flatMap((each) => (each.kind === "model" ? [each.model] : []))

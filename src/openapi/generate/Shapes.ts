@@ -1,0 +1,272 @@
+/**
+ * From JSON Schemas to shapes. The unit is a list of schemas that must all hold, which is what `allOf`, a `$ref` with
+ * siblings, and a `oneOf` beside other keywords each come to.
+ */
+import { regExpOf } from "../../rules/stringFormats.js"
+import { Discriminators } from "./Discriminators.js"
+import {
+  assertionsOf,
+  checksOf,
+  commentOf,
+  hasType,
+  impliedTypes,
+  isBinary,
+  isNullable,
+  typesOf,
+  valuesOf,
+  warnOfUnchecked
+} from "./keywords.js"
+import type { Models } from "./Models.js"
+import { child, children, entries, get, listOf, type Part, type Reader } from "./Reader.js"
+import { type Field, NEVER, NULL, type Primitive, type Shape, unionOf, UNKNOWN } from "./Shape.js"
+
+const MAX_DEPTH = 48
+/** For one model. Unions under `allOf` multiply. */
+const MAX_STEPS = 20_000
+
+type Parts = ReadonlyArray<Part>
+
+const under = (parts: Parts, key: string): Array<Part> =>
+  parts.filter((part) => get(part, key) !== undefined).map((part) => child(part, key))
+
+export class Shapes {
+  readonly #discriminators: Discriminators
+  /** The lists that are being worked out. One that turns up inside itself needs a name. */
+  readonly #open = new Set<string>()
+  #steps = 0
+
+  constructor(
+    readonly reader: Reader,
+    readonly models: Models
+  ) {
+    this.#discriminators = new Discriminators(reader, (parts) => this.flatten(parts))
+  }
+
+  /** The shape of a model, a parameter or a body. */
+  of(parts: Parts): Shape {
+    this.#steps = 0
+    const shape = this.#value(parts)
+    if (this.#steps <= MAX_STEPS || parts[0] === undefined) return shape
+    this.reader.warn(parts[0], "the schema has too many combinations to write out, so the value is unknown")
+    return UNKNOWN
+  }
+
+  /** The parts, and all that they include through `$ref` and `allOf`. */
+  flatten(parts: Parts): Array<Part> {
+    const all = new Map<string, Part>()
+    const seen = new Set<string>()
+    const pending = parts.toReversed()
+    for (let part = pending.pop(); part !== undefined; part = pending.pop()) {
+      if (seen.has(part.at)) continue
+      seen.add(part.at)
+      const target = this.reader.target(part)
+      if (!target || !this.reader.is30) {
+        all.set(part.at, part)
+        pending.push(...children(part, "allOf").reverse())
+      }
+      if (target) pending.push(target)
+    }
+    return [...all.values()]
+  }
+
+  #restricting(parts: Parts): Array<Part> {
+    return parts.filter((part) => assertionsOf(part, this.reader).length > 0)
+  }
+
+  #value(given: Parts): Shape {
+    const parts = this.#restricting(given)
+    const [first] = parts
+    if (first === undefined) return UNKNOWN
+    const key = parts.map(({ at }) => at).join(" ")
+    if (this.#open.has(key)) return this.models.named([first, ...parts.slice(1)])
+    if (this.#open.size >= MAX_DEPTH) {
+      this.reader.warn(first, `the schema is nested more than ${String(MAX_DEPTH)} deep, so the value is unknown`)
+      return UNKNOWN
+    }
+    this.#open.add(key)
+    const shape = this.#reference(parts) ?? this.#family(parts) ?? this.#merged(this.flatten(parts), new Set())
+    this.#open.delete(key)
+    const wrappers = given.flatMap((part) => [
+      part,
+      ...children(part, "allOf").filter((each) => this.#restricting([each]).length === 0)
+    ])
+    const isOptedIn = parts.every(isNullable) || wrappers.some((part) => isNullable(part) && !parts.includes(part))
+    return isOptedIn ? unionOf([shape, NULL]) : shape
+  }
+
+  /** A schema that only points to another keeps that one's name. */
+  #reference(parts: Parts): Shape | undefined {
+    const [part] = parts
+    if (part === undefined) return undefined
+    const [keyword, ...more] = parts.flatMap((each) => assertionsOf(each, this.reader))
+    const target = this.reader.target(part)
+    if (
+      target &&
+      [keyword, ...more].every((name) => name === "$ref") &&
+      parts.every((each) => this.reader.target(each)?.at === target.at)
+    ) {
+      return this.models.named([target])
+    }
+    if (keyword !== "allOf" || more.length > 0) return undefined
+    const members = this.#restricting(children(part, "allOf"))
+    return members.length === 1 ? this.#value(members) : undefined
+  }
+
+  /** A schema with a discriminator and no union stands for all those that extend it. */
+  #family([base, ...more]: Parts): Shape | undefined {
+    if (base === undefined || more.length > 0) return undefined
+    const heirs = this.#discriminators.heirsOf(base)
+    if (heirs.length === 0) return undefined
+    const members = heirs.map((heir) => this.#discriminators.narrow(base, heir, this.models.named([heir])))
+    return unionOf([...members, this.#discriminators.narrow(base, base, this.#merged(this.flatten([base]), new Set()))])
+  }
+
+  /** `settled` has the unions of which a member is already among the parts. */
+  #merged(parts: Parts, settled: ReadonlySet<string>): Shape {
+    if (++this.#steps > MAX_STEPS || settled.size > MAX_DEPTH) {
+      this.#steps += MAX_STEPS
+      return UNKNOWN
+    }
+    if (parts.some(({ value }) => value === false)) return NEVER
+    for (const part of parts) {
+      warnOfUnchecked(part, this.reader)
+      for (const keyword of ["oneOf", "anyOf"]) {
+        const members = children(part, keyword)
+        const id = `${part.at}/${keyword}`
+        // A member may extend the very schema that lists it.
+        const isChosen = (member: Part): boolean =>
+          parts.some(({ at }) => at !== part.at && at === this.reader.target(member)?.at)
+        if (members.length === 0 || settled.has(id) || members.some(isChosen)) continue
+        const next = new Set([...settled, id])
+        const shapes = members.map((member) =>
+          this.#discriminators.narrow(part, this.reader.target(member) ?? member, this.#member(parts, member, next))
+        )
+        return unionOf(shapes, keyword === "anyOf")
+      }
+    }
+    return this.#plain(parts)
+  }
+
+  #member(context: Parts, member: Part, settled: ReadonlySet<string>): Shape {
+    const own = this.flatten([member])
+    const ownTypes = typesOf(own, this.reader)
+    const adds = (part: Part, keyword: string): boolean => {
+      if (keyword === "$ref" || keyword === "allOf" || settled.has(`${part.at}/${keyword}`)) return false
+      if (keyword !== "type") return true
+      const types = typesOf([part], this.reader)
+      return ownTypes?.every((type) => types?.includes(type) ?? true) !== true
+    }
+    const rest = context.filter((part) => !own.some(({ at }) => at === part.at))
+    const isAlone = !rest.some((part) => assertionsOf(part, this.reader).some((keyword) => adds(part, keyword)))
+    return isAlone ? this.#value([member]) : this.#merged([...rest, ...own], settled)
+  }
+
+  #plain(parts: Parts): Shape {
+    const declared = typesOf(parts, this.reader)
+    const values = valuesOf(parts)
+    if (values !== undefined) {
+      const fitting = values.filter((value) => declared === undefined || hasType(value, declared))
+      const listed = parts.find((part) => get(part, "enum") !== undefined && get(part, "type") !== undefined)
+      if (
+        listed &&
+        valuesOf([listed])?.every((value) => value === null || !hasType(value, typesOf([listed], this.reader) ?? []))
+      ) {
+        if (fitting.length === 0)
+          this.reader.warn(listed, "the enum has no value of the schema's type, so the value is unknown")
+        if (fitting.length === 0) return UNKNOWN
+      }
+      if (fitting.length === 0) return NEVER
+      const isPrimitive = fitting.every((value): value is Primitive => value === null || typeof value !== "object")
+      return isPrimitive ? { kind: "literal", values: [...new Set(fitting)] } : { kind: "constant", values: fitting }
+    }
+    const types = declared ?? impliedTypes(parts)
+    if (declared === undefined && types.length === 0) return UNKNOWN
+    return unionOf(
+      types.filter((type) => type !== "integer" || !types.includes("number")).map((type) => this.#typed(parts, type))
+    )
+  }
+
+  #typed(parts: Parts, type: string): Shape {
+    switch (type) {
+      case "object":
+        return this.#object(parts)
+      case "array":
+        return this.#array(parts)
+      case "number":
+      case "integer":
+        return { kind: type, checks: checksOf(parts, "number", this.reader) }
+      case "string": {
+        if (parts.some(isBinary)) return { kind: "upload" }
+        const checks = checksOf(parts, "string", this.reader)
+        // A pattern says how the text must be written, which a Date or bytes would not keep to.
+        const format = checks.some(({ pattern }) => pattern !== undefined)
+          ? undefined
+          : under(parts, "format").at(-1)?.value
+        return format === "date-time"
+          ? { kind: "dateTime" }
+          : format === "byte"
+            ? { kind: "base64" }
+            : { kind: "string", checks }
+      }
+      default:
+        return type === "null" ? NULL : { kind: "boolean" }
+    }
+  }
+
+  #array(parts: Parts): Shape {
+    // Before JSON Schema 2020-12, a tuple was a list under `items`.
+    const split = parts.map((part) =>
+      Array.isArray(get(part, "items"))
+        ? { prefix: children(part, "items"), rest: under([part], "additionalItems") }
+        : { prefix: children(part, "prefixItems"), rest: under([part], "items") }
+    )
+    const length = Math.max(...split.map(({ prefix }) => prefix.length))
+    const checks = checksOf(parts, "array", this.reader)
+    const isFull = length > 0 && checks.some(({ maxItems }) => typeof maxItems === "number" && maxItems <= length)
+    return {
+      kind: "array",
+      prefix: Array.from({ length }, (_, at) => this.#value(split.flatMap(({ prefix, rest }) => prefix[at] ?? rest))),
+      least: Math.max(0, ...checks.map(({ minItems }) => Number(minItems ?? 0))),
+      items: isFull ? NEVER : this.#value(split.flatMap(({ rest }) => rest)),
+      checks
+    }
+  }
+
+  #object(parts: Parts): Shape {
+    const required = new Set(
+      parts.flatMap((part) => listOf(get(part, "required"))).filter((name) => typeof name === "string")
+    )
+    const named = new Map<string, Array<Part>>()
+    for (const [name, part] of parts.flatMap((each) => entries(each, "properties")))
+      named.set(name, [...(named.get(name) ?? []), part])
+    const further = [...under(parts, "additionalProperties"), ...under(parts, "unevaluatedProperties")]
+    const isClosed = further.some(({ value }) => value === false)
+    const isFreeForm = named.size === 0
+    for (const name of required) if (!named.has(name)) named.set(name, isClosed ? [] : further)
+    const [unsafe] = named.get("__proto__") ?? []
+    if (unsafe) this.reader.warn(unsafe, "a field named __proto__ is left out")
+    named.delete("__proto__")
+
+    const patterns = parts
+      .flatMap((part) => entries(part, "patternProperties"))
+      .filter(([pattern, part]) => {
+        if (!regExpOf(pattern))
+          this.reader.warn(part, "the pattern is not a JavaScript regular expression, so it is ignored")
+        return regExpOf(pattern)
+      })
+    return {
+      kind: "object",
+      fields: [...named].map(([name, own]) => this.#field(name, own, required.has(name))),
+      patterns: patterns.map(([pattern, part]) => [pattern, this.#value([part])]),
+      others: isClosed || (further.length === 0 && !isFreeForm) ? undefined : this.#value(further),
+      checks: checksOf(parts, "object", this.reader)
+    }
+  }
+
+  #field(name: string, parts: Parts, required: boolean): Field {
+    const all = [...parts, ...this.flatten(parts)]
+    const has = (flag: string): boolean => all.some((part) => get(part, flag) === true)
+    const only = has("readOnly") ? "response" : has("writeOnly") ? "request" : undefined
+    return { name, shape: this.#value(parts), required, only, comment: commentOf(parts) }
+  }
+}

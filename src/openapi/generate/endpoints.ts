@@ -1,0 +1,84 @@
+/** Finds a spec's operations, names them, and picks those that were asked for. */
+import { camel, type Names } from "./names.js"
+import { GenerateError, type GenerateOptions } from "./options.js"
+import { child, children, entries, get, listOf, type Part, type Reader, text } from "./Reader.js"
+
+const METHODS = new Set(["get", "put", "post", "delete", "options", "head", "patch", "trace"])
+
+export interface Endpoint {
+  /** Of the service's method. */
+  readonly name: string
+  readonly id: string | undefined
+  readonly method: string
+  readonly path: string
+  readonly operation: Part
+  /** The path item, and any that its `$ref` leads to. */
+  readonly items: ReadonlyArray<Part>
+}
+
+export const endpointsOf = (reader: Reader, names: Names): Array<Endpoint> => {
+  const found = entries(reader.root, "paths").flatMap(([path, item]) => {
+    if (path.startsWith("x-")) return []
+    const items = reader.target(item) ? [item, reader.resolve(item)] : [item]
+    const methods = new Set(items.flatMap(({ value }) => Object.keys(value ?? {})).filter((name) => METHODS.has(name)))
+    return [...methods].map((method) => {
+      const operation = child(items.find((each) => get(each, method) !== undefined) ?? item, method)
+      return { id: text(operation, "operationId"), method: method.toUpperCase(), path, operation, items }
+    })
+  })
+  const claimed = names.claimAll(
+    found,
+    ({ id }) => id,
+    ({ id, method, path }) => camel(id ?? "", camel(`${method.toLowerCase()} ${path.replaceAll("{", " by ")}`, "call"))
+  )
+  return found.map((endpoint) => ({ ...endpoint, name: claimed.get(endpoint) ?? "" }))
+}
+
+const tagsOf = ({ operation }: Endpoint): Array<string> =>
+  listOf(get(operation, "tags")).map((tag) => (typeof tag === "string" ? tag : JSON.stringify(tag)))
+const aliasesOf = ({ id, name, method, path }: Endpoint): Array<string> => [id ?? name, name, `${method} ${path}`]
+
+const requireKnown = (
+  kind: string,
+  wanted: ReadonlyArray<string>,
+  known: ReadonlyArray<string>,
+  shown: ReadonlyArray<string>
+): void => {
+  const missing = wanted.find((name) => !known.includes(name))
+  if (missing === undefined) return
+  const all = [...new Set(shown)].map((name) => JSON.stringify(name))
+  const hint =
+    all.length === 0 ? "It has none" : `It has ${all.slice(0, 20).join(", ")}${all.length > 20 ? " and more" : ""}`
+  throw new GenerateError("Option", `The spec has no ${kind} ${JSON.stringify(missing)}. ${hint}.`)
+}
+
+export const select = (
+  all: ReadonlyArray<Endpoint>,
+  { tags = [], operations = [] }: GenerateOptions
+): ReadonlyArray<Endpoint> => {
+  if (tags.length + operations.length === 0) return all
+  requireKnown("tag", tags, all.flatMap(tagsOf), all.flatMap(tagsOf))
+  requireKnown(
+    "operation",
+    operations,
+    all.flatMap(aliasesOf),
+    all.map(({ id, name }) => id ?? name)
+  )
+  return all.filter(
+    (each) =>
+      tagsOf(each).some((tag) => tags.includes(tag)) || aliasesOf(each).some((name) => operations.includes(name))
+  )
+}
+
+/** The absolute HTTP URLs under `servers`, with each variable at its default. */
+export const serversOf = (owner: Part): Array<string> =>
+  children(owner, "servers")
+    .map((server) =>
+      (text(server, "url") ?? "")
+        .replace(
+          /\{([^{}]+)\}/g,
+          (whole, name: string) => text(child(child(server, "variables"), name), "default") ?? whole
+        )
+        .replace(/^\/\//, "https://")
+    )
+    .filter((url) => /^https?:\/\/[^{}]+$/i.test(url) && URL.canParse(url))

@@ -1,0 +1,10 @@
+/** What the modules that `courier gen` writes need at run time. They are programs too, so this keeps working for them. */
+export { type Checks, check } from "./openapi/checks.js"
+export { apiKey, basic, bearer, digest, type Scheme } from "./openapi/credentials.js"
+export type { Operation } from "./openapi/Operation.js"
+export type { EventsMethod, LayerOptions, Method, MethodOptions, OneBody } from "./openapi/methods.js"
+export { events, method } from "./openapi/methods.js"
+export type { Model } from "./openapi/schemas.js"
+export { anyOf, DateTime, model, oneOf, openEnum, tagged, Upload, withRest } from "./openapi/schemas.js"
+export { StatusError } from "./openapi/StatusError.js"
+export type { HttpResponse as Response } from "../schemas/HttpResponse.js"

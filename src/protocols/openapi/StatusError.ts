@@ -1,0 +1,25 @@
+import * as Data from "effect/Data"
+import type { HttpResponse } from "../../schemas/HttpResponse.js"
+import { valueBehind } from "../../schemas/ResponseValue.js"
+
+/** An error status that the spec documents. Its tag names the status, as in `"NotFound"`. */
+export class StatusError<Tag extends string = string, Body = unknown> extends Data.Error<{ message: string }> {
+  readonly _tag: Tag
+  readonly status: number
+  readonly body: Body
+  // Private, so that logging the error shows none of its headers.
+  readonly #response: HttpResponse
+
+  constructor(tag: Tag, body: Body, response: HttpResponse) {
+    const { method, url } = valueBehind(response).callFields
+    super({ message: `${method} ${url} failed with the status ${String(response.status)}` })
+    this.name = this._tag = tag
+    this.status = response.status
+    this.body = body
+    this.#response = response
+  }
+
+  get response(): HttpResponse {
+    return this.#response
+  }
+}

@@ -1,0 +1,73 @@
+/** Security schemes as layers: the library's own credentials, with what the spec says filled in. */
+import type * as Layer from "effect/Layer"
+import * as Redacted from "effect/Redacted"
+import * as ApiKey from "../../layers/CredentialProvider/ApiKey.js"
+import * as BasicAuth from "../../layers/CredentialProvider/BasicAuth.js"
+import * as Bearer from "../../layers/CredentialProvider/Bearer.js"
+import * as DigestAuth from "../../layers/CredentialProvider/DigestAuth.js"
+import type {
+  ContextOf,
+  ErrorOf,
+  LayerOrigin,
+  Origin,
+  Secret
+} from "../../layers/CredentialProvider/secretCredential.js"
+import {
+  credentialLayer,
+  origins,
+  revealToken,
+  secret,
+  secretCredential
+} from "../../layers/CredentialProvider/secretCredential.js"
+import { InputError } from "../../rules/InputError.js"
+import type { Credential } from "../../schemas/Credential.js"
+import { HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
+import * as read from "../../schemas/settings/read.js"
+
+/** `origin` is required where the spec names no server. */
+type Where<Default> = Default extends string
+  ? { readonly origin?: LayerOrigin | undefined }
+  : { readonly origin: LayerOrigin }
+
+export type Scheme<Secrets extends string, Default> = <
+  Given extends Readonly<Record<Secrets, Secret<unknown>>> & Where<Default>
+>(
+  options: Given
+) => Layer.Layer<never, ErrorOf<Given[keyof Given]>, ContextOf<Given[Secrets]>>
+
+type Factory<Secrets extends string> = <Default extends string | undefined>(origin: Default) => Scheme<Secrets, Default>
+
+const scheme =
+  <Secrets extends string>(layer: (options: never) => unknown, fixed?: object): Factory<Secrets> =>
+  (origin) =>
+  (options) =>
+    layer({ ...fixed, ...options, origin: options.origin ?? origin } as never) as never
+
+const readCookieKey = read.fields({ origin: origins, key: secret, cookie: read.text })
+
+const cookieKey = (options: { readonly origin: Origin }): Credential => {
+  const given = readCookieKey(options, "ApiKey")
+  const name = read.required(given.cookie, "ApiKey.cookie")
+  const key = read.required(given.key, "ApiKey.key")
+  return secretCredential(
+    { kind: `cookie:${name}`, origins: read.required(given.origin, "ApiKey.origin") },
+    [key],
+    revealToken(key, "the API key"),
+    (request, text) => {
+      if (text.includes(";")) throw new InputError("an API key in a cookie cannot hold a semicolon")
+      request[TripKey].call.redactor.add(text)
+      const others = request.headers.cookie?.split(/; */).filter((pair) => !pair.startsWith(`${name}=`)) ?? []
+      return HttpRequest.setHeader(request, "cookie", Redacted.make([...others, `${name}=${text}`].join("; ")))
+    }
+  )
+}
+
+export const bearer: Factory<"token"> = scheme(Bearer.layer)
+export const basic: Factory<"username" | "password"> = scheme(BasicAuth.layer)
+export const digest: Factory<"username" | "password"> = scheme(DigestAuth.layer)
+
+export const apiKey = <Default extends string | undefined>(
+  origin: Default,
+  place: { readonly header: string } | { readonly query: string } | { readonly cookie: string }
+): Scheme<"key", Default> =>
+  scheme<"key">("cookie" in place ? (options) => credentialLayer(options, cookieKey) : ApiKey.layer, place)(origin)
