@@ -50,7 +50,7 @@ const namesBoundBy = (node) => {
 }
 
 /** Fails to compile if a placeholder's type comes to `any` by way of an alias or a call. */
-const notAny = (name) => `void ((): 0 extends 1 & typeof ${name} ? { "${name} is any": true } : void => {})`
+const notAny = (name) => `{ const _: 0 extends 1 & typeof ${name} ? "${name} may not be any" : "typed" = "typed" }`
 
 /** Gives `{ file, code, line, lastLine }` for each block, and calls `report(line, message)` for an `any`. */
 export const modulesOf = (blocks, prelude, report) => {
