@@ -8,11 +8,15 @@ const isInstalled = (name) => existsSync(new URL(`node_modules/${name}/package.j
 
 if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   console.error("Installing the dependencies first.")
+  // Not `npm ci`, which refuses a lock file that lacks an optional binary of another platform. This obeys it too.
   // A shell, because npm is a batch file on Windows.
-  const { status } = spawnSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error", {
-    cwd: root,
-    shell: true,
-    stdio: "inherit"
-  })
+  const { status } = spawnSync(
+    "npm install --no-save --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error",
+    {
+      cwd: root,
+      shell: true,
+      stdio: "inherit"
+    }
+  )
   process.exitCode = status ?? 1
 }
