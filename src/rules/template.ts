@@ -47,6 +47,11 @@ export const compileTemplate = (text: string): Template => {
 const expandExpression = ({ source, names }: Expression, values: TemplateValues): string => {
   const name = names[0] ?? ""
   const value = values[name]
+  if (source === `{+${name}}` && typeof value === "string") {
+    // RFC 6570 keeps what is already percent-encoded, but the library encodes the bytes above ASCII again.
+    const pieces = value.split(/((?:%[89A-F][\dA-F])+)/i)
+    return pieces.map((piece, index) => (index % 2 === 1 ? piece : expandSource(source, { [name]: piece }))).join("")
+  }
   const isPlain = source.length === name.length + 2 && typeof value === "string" && UNRESERVED.test(value)
   return isPlain ? value : expandSource(source, values)
 }

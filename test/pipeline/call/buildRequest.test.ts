@@ -27,6 +27,7 @@ describe("the URL", () => {
     ["/a#part", {}, "/v1/a"],
     ["/{id}", { path: { id: "a/b?c#d %2F😀" } }, "/v1/a%2Fb%3Fc%23d%20%252F%F0%9F%98%80"],
     ["/{id}", { path: { id: Redacted.make("s t") } }, "/v1/s%20t"],
+    ["/%C3%A9/{+file}", { path: { file: "%C3%A9/%25C3 é" } }, "/v1/%C3%A9/%C3%A9/%25C3%20%C3%A9"],
     ["/{+file}{?a,b}", { path: { file: "x/y.txt", a: 1n, b: Option.none() } }, "/v1/x/y.txt?a=1"],
     ["/a", { query: { t: [1, "a,b"] } }, "/v1/a?t=1&t=a%2Cb"],
     ["/a", { query: { t: [1, "a,b"] }, encoding: "comma" }, "/v1/a?t=1,a%2Cb"],
