@@ -28,7 +28,7 @@ export interface ObjectShape {
 export type Shape =
   | { readonly kind: "unknown" | "never" | "boolean" | "dateTime" | "base64" | "upload" }
   | { readonly kind: "string" | "number" | "integer"; readonly checks: Checks }
-  | { readonly kind: "literal"; readonly values: ReadonlyArray<Primitive> }
+  | { readonly kind: "literal"; readonly values: ReadonlyArray<Primitive>; readonly isConst?: boolean }
   | { readonly kind: "constant"; readonly values: ReadonlyArray<Json> }
   | {
       readonly kind: "array"
@@ -66,7 +66,10 @@ export const unionOf = (shapes: ReadonlyArray<Shape>, merges = false): Shape => 
   if (flat.some(({ kind }) => kind === "unknown")) return UNKNOWN
   const values = [...new Set(flat.flatMap((shape) => (shape.kind === "literal" ? shape.values : [])))]
   const members: Array<Shape> = flat.filter(({ kind }) => kind !== "literal" && kind !== "never")
-  if (values.length > 0) members.push({ kind: "literal", values })
+  // A `oneOf` of several constants is an enum.
+  const [only, second] = flat.filter((shape) => shape.kind === "literal" && shape !== NULL)
+  const isConst = only?.kind === "literal" && only.isConst === true && second === undefined
+  if (values.length > 0) members.push({ kind: "literal", values, isConst })
   if (members.length < 2) return members[0] ?? NEVER
   return { kind: "union", members, merges: merges || shapes.some((shape) => shape.kind === "union" && shape.merges) }
 }

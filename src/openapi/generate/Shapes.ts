@@ -30,6 +30,8 @@ const under = (parts: Parts, key: string): Array<Part> =>
   parts.filter((part) => get(part, key) !== undefined).map((part) => child(part, key))
 
 export class Shapes {
+  /** Every shape that `of` has given. */
+  readonly all: Array<Shape> = []
   readonly #discriminators: Discriminators
   /** The lists that are being worked out. One that turns up inside itself needs a name. */
   readonly #open = new Set<string>()
@@ -46,7 +48,10 @@ export class Shapes {
   of(parts: Parts): Shape {
     this.#steps = 0
     const shape = this.#value(parts)
-    if (this.#steps <= MAX_STEPS || parts[0] === undefined) return shape
+    if (this.#steps <= MAX_STEPS || parts[0] === undefined) {
+      this.all.push(shape)
+      return shape
+    }
     this.reader.warn(parts[0], "the schema has too many combinations to write out, so the value is unknown")
     return UNKNOWN
   }
@@ -177,7 +182,9 @@ export class Shapes {
       }
       if (fitting.length === 0) return NEVER
       const isPrimitive = fitting.every((value): value is Primitive => value === null || typeof value !== "object")
-      return isPrimitive ? { kind: "literal", values: [...new Set(fitting)] } : { kind: "constant", values: fitting }
+      return isPrimitive
+        ? { kind: "literal", values: [...new Set(fitting)], isConst: under(parts, "const").length > 0 }
+        : { kind: "constant", values: fitting }
     }
     const types = declared ?? impliedTypes(parts)
     if (declared === undefined && types.length === 0) return UNKNOWN

@@ -14,7 +14,7 @@ export interface Media {
 const kindOf = (type: string, isStructured: boolean, isFile: boolean): Media["kind"] => {
   if (type === "text/event-stream") return "events"
   if (type === "application/x-www-form-urlencoded") return "form"
-  if (type.startsWith("multipart/") && isStructured) return "multipart"
+  if (type === "multipart/form-data" || (type.startsWith("multipart/") && isStructured)) return "multipart"
   if (isFile) return "bytes"
   if (/[/+]json$/.test(type) || (/^(?:\*|application)\/\*$/.test(type) && isStructured)) return "json"
   return /^text\/|[/+](?:xml|yaml)$/.test(type) && !type.startsWith("image/") ? "text" : "bytes"

@@ -5,7 +5,7 @@ import type { Endpoint } from "./endpoints.js"
 import { commentOf } from "./keywords.js"
 import { type Media, mediaOf } from "./media.js"
 import { child, children, entries, get, type Part, text } from "./Reader.js"
-import { type Field, type Shape, struct } from "./Shape.js"
+import { type Field, type Shape, struct, UNKNOWN } from "./Shape.js"
 import type { Shapes } from "./Shapes.js"
 
 export interface Request {
@@ -109,6 +109,17 @@ const encodingOf = ({ kind, part }: Media, shapes: Shapes): JsonObject =>
     })
   )
 
+const bodyShape = ({ kind, schema }: Media, shapes: Shapes): Shape => {
+  if (kind !== "json" && kind !== "form" && kind !== "multipart") return { kind: "upload" }
+  const shape = shapes.of([schema])
+  // A form is always made of fields, whatever its schema says.
+  const hasFields = ["object", "model", "union", "tagged"].includes(shape.kind)
+  if (kind === "json" || hasFields) return shape
+  if (shape.kind !== "unknown")
+    shapes.reader.warn(schema, "a form's schema must be an object, so its fields are unknown")
+  return { ...struct([]), others: UNKNOWN }
+}
+
 export const requestOf = (endpoint: Endpoint, shapes: Shapes): Request => {
   const styles: Record<string, Json> = {}
   const contentTypes: Record<string, Json> = {}
@@ -131,7 +142,7 @@ export const requestOf = (endpoint: Endpoint, shapes: Shapes): Request => {
     if (!media.type.includes("*") && (name === "body" || !USUAL_TYPES.has(media.type))) contentTypes[name] = media.type
     bodies.set(name, {
       name,
-      shape: name === "body" ? { kind: "upload" } : shapes.of([media.schema]),
+      shape: bodyShape(media, shapes),
       required: get(body, "required") === true,
       comment: comment([text(body, "description")])
     })

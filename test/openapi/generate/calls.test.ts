@@ -62,6 +62,11 @@ describe("requests", () => {
     expect([sent.headers["content-type"], sent.text]).toEqual([type, text])
   })
 
+  it("encodes text beyond ASCII, and a percent sign, once", async () => {
+    const { sent } = await exchange((shop) => shop.usersGet({ path: { "user-id": "é😀 %41?#" } }))
+    expect(sent.url).toBe(`https://eu.shop.test/v1/users/${encodeURIComponent("é😀 %41?#")}`)
+  })
+
   it("sends multipart", async () => {
     const { sent } = await exchange((shop) =>
       shop.upload({ multipart: { file: new TextEncoder().encode("png"), about: { detail: "d" }, size: 3 } })

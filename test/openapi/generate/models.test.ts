@@ -96,6 +96,8 @@ describe("a model keeps all of what fits it, and refuses the rest", () => {
 it("reads a date-time as a Date, and with tolerant enums takes new values but no new tags", async () => {
   const models = await load(generate(specOf(MODELS), { tolerantEnums: true }).code)
   expect(Schema.decodeSync(models.When)("2024-02-29t14:00:00+02:00")).toEqual(new Date(AT))
+  expect([Schema.is(models.Lone)("off"), Schema.is(models.Only)("off")]).toEqual([true, false])
+  expect([{ is: "ok" }, { is: "bad" }].map((result) => Schema.is(models.Result)(result))).toEqual([true, false])
   expect(["blue", 1].map(Schema.is(models.Colour))).toEqual([true, false])
   expect([{ kind: "cat" }, { kind: "fish" }].map((pet) => Schema.is(models.Pet)(pet))).toEqual([true, false])
 })

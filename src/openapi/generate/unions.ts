@@ -1,0 +1,50 @@
+/** What tells the members of a union apart. */
+import { type Primitive, type Shape, within } from "./Shape.js"
+
+const resolved = (start: Shape): Shape => {
+  let shape = start
+  while (shape.kind === "model") shape = shape.model.shape
+  return shape
+}
+
+/** Whether `Schema.Union` could take a member that fits less of the value than another does. */
+export const isAmbiguous = (members: ReadonlyArray<Shape>): boolean => {
+  const nested = members.map(resolved).filter(({ kind }) => ["object", "array", "union", "tagged"].includes(kind))
+  const tagOf = (shape: Shape, name: string): ReadonlyArray<Primitive> => {
+    const field =
+      shape.kind === "object"
+        ? shape.fields.find((each) => each.name === name && each.required && !each.only)
+        : undefined
+    const tag = field && resolved(field.shape)
+    return tag?.kind === "literal" ? tag.values : []
+  }
+  const [first] = nested
+  if (first === undefined || nested.length === 1) return false
+  if (first.kind !== "object") return true
+  return !first.fields.some(({ name }) => {
+    const tags = nested.map((shape) => tagOf(shape, name))
+    return tags.every(({ length }) => length === 1) && new Set(tags.flat()).size === tags.length
+  })
+}
+
+const objectsOf = (start: Shape): Array<Shape> => {
+  const all = new Set([start])
+  for (const shape of all) {
+    if (shape.kind === "model") all.add(shape.model.shape)
+    else if (shape.kind === "union") for (const member of shape.members) all.add(member)
+  }
+  return [...all].filter(({ kind }) => kind === "object")
+}
+
+/** Says which enums may take new values: all but a `const`, and a lone value that tags a member of a union. */
+export const openEnums = (all: ReadonlyArray<Shape>): ((shape: Shape) => boolean) => {
+  const tags = new Set(
+    all
+      .flatMap(within)
+      .filter(({ kind }) => kind === "union")
+      .map(objectsOf)
+      .flatMap((members) => (members.length < 2 ? [] : members))
+      .flatMap((member) => (member.kind === "object" ? member.fields.map(({ shape }) => resolved(shape)) : []))
+  )
+  return (shape) => shape.kind === "literal" && !shape.isConst && (shape.values.length > 1 || !tags.has(shape))
+}
