@@ -1,10 +1,12 @@
 // Installs the package as users do, in temporary folders, then compiles and runs the README's first example there.
 import assert from "node:assert/strict"
-import { spawnSync } from "node:child_process"
+import { execFile, spawnSync } from "node:child_process"
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
+import { createServer } from "node:http"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { fileURLToPath, pathToFileURL } from "node:url"
+import { promisify } from "node:util"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"))
@@ -37,6 +39,32 @@ const pack = (source) => {
   return join(temp, `${manifest.name}-${manifest.version}.tgz`)
 }
 
+/** Runs each command through npx, in an empty folder, so that only what npm installs with the package is there. */
+const useAsCommand = async (tarball) => {
+  const cwd = join(temp, "command")
+  mkdirSync(cwd)
+  const server = createServer((_, response) => response.end("hello"))
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve))
+  const url = `127.0.0.1:${server.address().port}`
+  const npx = ["--yes", "--prefer-offline", "--package", tarball, "--", "courier"]
+  const courier = async (...args) =>
+    (await promisify(execFile)("npx", [...npx, ...args], { cwd, timeout: 600_000 })).stdout
+  try {
+    assert.equal(await courier("--version"), `${manifest.version}\n`)
+    assert.equal(await courier(url), "hello")
+    assert.equal(JSON.parse(await courier("probe", url, "--json"))[0].status, 200)
+    assert.deepEqual(JSON.parse(await courier("bench", url, "-n", "5", "--json")).statuses, { 200: 5 })
+    assert.match(await courier("completions", "bash"), /complete .* courier/)
+    const paths = "paths:\n  /ping:\n    get: { operationId: ping, responses: { 204: { description: Up } } }"
+    writeFileSync(join(cwd, "api.yaml"), `openapi: 3.1.0\ninfo: { title: Api, version: "1" }\n${paths}\n`)
+    await courier("gen", "api.yaml", "--out", "api.ts")
+    assert.match(readFileSync(join(cwd, "api.ts"), "utf8"), /ping/)
+  } finally {
+    server.close()
+  }
+  console.log("ok: every command, through npx")
+}
+
 const useAsDependency = (name, spec, effect) => {
   const app = join(temp, name)
   mkdirSync(app)
@@ -64,6 +92,7 @@ try {
   tool(temp, "publint", "run", tarball, "--strict")
   tool(temp, "attw", tarball, "--profile", "esm-only")
   console.log("ok: publint and arethetypeswrong")
+  await useAsCommand(tarball)
   // One install takes the oldest Effect that the peer range admits, and the other the newest.
   useAsDependency("tarball", tarball, manifest.peerDependencies.effect.replace("^", ""))
   useAsDependency("git", `git+${pathToFileURL(source)}`, "3")
