@@ -23,6 +23,7 @@ export class SpecFile {
     repeated: { count: number }
   ) {
     if (/^\s*<(?!<)/.test(text)) throw specError(name, "this is HTML or XML, not JSON or YAML")
+    if (/^\s*```/.test(text)) throw specError(`${name}:1:1`, "this is a Markdown code block; remove its ``` lines")
     this.#isJson = LOOKS_LIKE_JSON.test(text) || (/\.json$/i.test(url.pathname) && /^\s*[{[]/.test(text))
     this.root = this.#parse(new TreeBuilder(repeated))
     if (this.root === null) throw specError(name, "the file is empty")
@@ -51,7 +52,13 @@ export class SpecFile {
       else readYaml(this.text, tree)
       return tree.root ?? null
     } catch (error) {
-      throw error instanceof Fault ? specError(this.#placeAt(error.offset), error.message) : error
+      if (!(error instanceof Fault)) throw error
+      // It looks like a space, and the parser trips only further on.
+      const odd = error.message.startsWith("not valid")
+        ? this.text.search(/\u00a0(?<=^ {0,200}([\w"$]{1,60}:)?.)/m)
+        : -1
+      const hint = odd === -1 || odd > error.offset ? "" : `; there is a no-break space at ${this.#placeAt(odd)}`
+      throw specError(this.#placeAt(error.offset), error.message + hint)
     }
   }
 

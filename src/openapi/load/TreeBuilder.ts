@@ -40,12 +40,13 @@ interface Frame {
 
 const words = (text: string): ReadonlySet<string | undefined> => new Set(text.split(" "))
 const DATA = words("example examples default const enum")
-const NAMED_BY_AUTHOR = words("properties responses schemas definitions $defs")
+const NAMED_BY_AUTHOR = words("properties responses mapping scopes schemas definitions $defs")
 const TEXT = words("openapi swagger version title summary description operationId name pattern format type")
 const TEXT_LISTS = words("required tags type")
 const FLAGS = words("required nullable readOnly writeOnly deprecated explode uniqueItems additionalProperties")
+const BOUNDS = words("minimum maximum multipleOf minLength maxLength minItems maxItems minProperties maxProperties")
 
-/** Makes a document from a parser's events, within the limits, and reads unquoted values as their author meant. */
+/** Makes a document from a parser's events, within the limits, and reads loosely typed values as their author meant. */
 export class TreeBuilder {
   root: Json | undefined
   readonly #frames: Array<Frame> = []
@@ -96,7 +97,7 @@ export class TreeBuilder {
 
   /** `written` is the text of a value that had no quotes. */
   scalar(parsed: Json, offset: number, written?: string): Built {
-    const value = written === undefined || written === "" ? parsed : this.#meant(parsed, written)
+    const value = written === "" ? parsed : this.#meant(parsed, written)
     return this.#add({ value, weight: weightOf(value), height: 0 }, offset, written)
   }
 
@@ -121,9 +122,14 @@ export class TreeBuilder {
     return this.#add({ value, weight, height }, frame.offset)
   }
 
-  #meant(parsed: Json, written: string): Json {
+  #meant(parsed: Json, written: string | undefined): Json {
     const frame = this.#frames.at(-1)
     if (frame === undefined || frame.isData || NAMED_BY_AUTHOR.has(frame.name)) return parsed
+    if (written === undefined) {
+      if (typeof parsed !== "string") return parsed
+      if (BOUNDS.has(frame.key) && /^-?\d{1,20}(\.\d+)?$/.test(parsed)) return Number(parsed)
+      return FLAGS.has(frame.key) && /^(true|false)$/.test(parsed) ? parsed === "true" : parsed
+    }
     if (Array.isArray(frame.value)) return TEXT_LISTS.has(frame.name) ? written : parsed
     if (TEXT.has(frame.key)) return parsed === null && frame.key !== "type" ? null : written
     // YAML 1.1's booleans, only where nothing else makes sense: `enum: [NO, SE]` stays text.
