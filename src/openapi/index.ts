@@ -1,3 +1,4 @@
+export * as SpecCheck from "./check/SpecCheck.js"
 export { type LoadOptions, loadSpec } from "./load/loadSpec.js"
 export { SpecError } from "./load/SpecError.js"
 export type { Json, JsonObject, Spec } from "./Spec.js"
