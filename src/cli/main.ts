@@ -6,10 +6,11 @@ import type { Action, CourierCommand } from "./frame/command.js"
 import { dispatch } from "./frame/dispatch.js"
 import { stdout } from "./frame/output.js"
 import { runProcess } from "./frame/runProcess.js"
+import { gen } from "./gen.js"
 import { probe } from "./probe.js"
 import { request } from "./request.js"
 
-const named: ReadonlyArray<CourierCommand> = [probe, bench]
+const named: ReadonlyArray<CourierCommand> = [gen, probe, bench]
 const commands = [...named, completions(request, named)]
 
 const main = (words: ReadonlyArray<string>): Action => {

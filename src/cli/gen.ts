@@ -1,0 +1,40 @@
+import * as Effect from "effect/Effect"
+import { command } from "./frame/command.js"
+import { usageError } from "./frame/exit.js"
+import { integer, list, type Reader, text, toggle, value } from "./frame/flag.js"
+
+const filled: Reader<string> = (word) => {
+  if (word.trim() === "") throw new Error("must not be empty")
+  return word
+}
+
+export const gen = command({
+  name: "gen",
+  usage: "gen SPEC --out FILE",
+  summary: "Write a typed client for an OpenAPI or Swagger spec",
+  flags: {
+    out: value("FILE", filled, "The module to write. Default: standard output", "o"),
+    check: toggle("Write nothing, and exit with 1 if the file is out of date"),
+    tags: list("A,B", filled, "Only the operations with these tags"),
+    operations: list("A,B", filled, 'Only these operations, by id or as "GET /path"'),
+    name: value("NAME", text, "The service's name. Default: from the spec's title"),
+    tolerantEnums: toggle("Accept enum values that the server adds later"),
+    remoteRefs: toggle("Fetch $refs to http: and https: URLs"),
+    maxBytes: value("N", integer(1), "The limit for the spec's files together. Default: 64 MiB")
+  },
+  examples: [
+    "courier gen openapi.yaml --out src/Api.ts",
+    "courier gen openapi.yaml --out src/Pets.ts --tags pet,store",
+    "courier gen openapi.yaml --out src/Api.ts --check"
+  ],
+  run: (flags, operands) => {
+    const [spec] = operands
+    if (spec === undefined || spec === "") return Effect.fail(usageError("gen needs a SPEC: a file or a URL"))
+    if (operands.length > 1) return Effect.fail(usageError(`gen takes one SPEC, not ${String(operands.length)}`))
+    if (flags.check && (flags.out ?? "-") === "-") return Effect.fail(usageError("--check needs --out FILE"))
+    return Effect.flatMap(
+      Effect.promise(() => import("./gen/runGen.js")),
+      ({ runGen }) => runGen(spec, flags)
+    )
+  }
+})

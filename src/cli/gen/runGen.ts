@@ -1,0 +1,85 @@
+import * as Effect from "effect/Effect"
+import { generate } from "../../openapi/generate/generate.js"
+import { GenerateError, type Generated, type GenerateOptions } from "../../openapi/generate/options.js"
+import { loadSpec } from "../../openapi/load/loadSpec.js"
+import { isObject, listOr, objectOr } from "../../openapi/load/pointer.js"
+import type { Spec } from "../../openapi/Spec.js"
+import type { Action } from "../frame/command.js"
+import { Failure, fileError, usageError } from "../frame/exit.js"
+import { note, stdout, warn } from "../frame/output.js"
+import { isSameFile, readOutput, writeOutput } from "./outputFile.js"
+
+export interface GenFlags {
+  readonly out: string | undefined
+  readonly check: boolean
+  readonly tags: ReadonlyArray<string>
+  readonly operations: ReadonlyArray<string>
+  readonly name: string | undefined
+  readonly tolerantEnums: boolean
+  readonly remoteRefs: boolean
+  readonly maxBytes: number | undefined
+}
+
+/** Splits at commas, but for a word that is itself a name in the spec, such as the tag `Orders, returns`. */
+const namesIn = (words: ReadonlyArray<string>, spec: Spec): ReadonlyArray<string> | undefined => {
+  if (words.length === 0) return undefined
+  const known = new Set(
+    Object.entries(objectOr(spec.document.paths)).flatMap(([path, item]) =>
+      Object.entries(objectOr(item)).flatMap(([method, operation]) =>
+        isObject(operation) ? [`${method.toUpperCase()} ${path}`, operation.operationId, ...listOr(operation.tags)] : []
+      )
+    )
+  )
+  return words.flatMap((word) => (known.has(word) ? [word] : word.split(",").map((name) => name.trim())))
+}
+
+const generated = (spec: Spec, options: GenerateOptions): Effect.Effect<Generated, Failure> =>
+  Effect.suspend(() => {
+    try {
+      return Effect.succeed(generate(spec, options))
+    } catch (error) {
+      if (!(error instanceof GenerateError)) return Effect.die(error)
+      return Effect.fail(new Failure({ exit: error.reason === "Option" ? "usage" : "file", message: error.message }))
+    }
+  })
+
+const staleness = (old: string | undefined, code: string): string => {
+  if (old === undefined) return "does not exist"
+  let same = 0
+  while (same < code.length && old[same] === code[same]) same++
+  return `is out of date, from line ${String(code.slice(0, same).split("\n").length)}`
+}
+
+export const runGen = (source: string, flags: GenFlags): Action =>
+  Effect.gen(function* () {
+    const { out = "-", name, tolerantEnums, remoteRefs, maxBytes } = flags
+    if (/\.(json|ya?ml)$/i.test(out) || (yield* Effect.promise(() => isSameFile(source, out)))) {
+      return yield* usageError(`--out names the TypeScript module to write, and ${out} may be a spec`)
+    }
+    const spec = yield* Effect.mapError(
+      loadSpec(source, { remoteRefs, maxBytes }),
+      ({ message }) => new Failure({ exit: "file", message })
+    )
+    const [tags, operations] = [namesIn(flags.tags, spec), namesIn(flags.operations, spec)]
+    const { code, warnings } = yield* generated(spec, { name, tolerantEnums, tags, operations })
+    for (const { place, message } of warnings) yield* warn(`${place}: ${message}`)
+    if (out === "-") return yield* stdout.write(code)
+
+    const old = yield* Effect.tryPromise({
+      try: () => readOutput(out),
+      catch: (error) => fileError(`read ${out}`, error)
+    })
+    // Left untouched, so that no watcher or build starts again.
+    if (old === code) return yield* note(`${out} is up to date`)
+    if (flags.check) {
+      return yield* new Failure({
+        exit: "check",
+        message: `${out} ${staleness(old, code)}: run this again without --check`
+      })
+    }
+    yield* Effect.uninterruptible(
+      Effect.tryPromise({ try: () => writeOutput(out, code), catch: (error) => fileError(`write ${out}`, error) })
+    )
+    const count = warnings.length === 1 ? "1 warning" : `${String(warnings.length)} warnings`
+    return yield* note(`wrote ${out}${warnings.length === 0 ? "" : `, with ${count}`}`)
+  })
