@@ -12,10 +12,11 @@ const SHELLS = new Map([
 
 // @effect/cli lists its built-in flags for every command, and this one does not have them.
 const BUILT_IN = /(?:--| -l )(?:wizard|log-level|completions|version)\b/
-const withoutBuiltIns = (lines: ReadonlyArray<string>): Array<string> =>
+const fitted = (lines: ReadonlyArray<string>): Array<string> =>
   lines.flatMap((line) => {
     if (line.includes("opts=")) return [line.replace(new RegExp(` ${BUILT_IN.source}`, "g"), "")]
-    return BUILT_IN.test(line) ? [] : [line]
+    // In fish, -f would keep file names from a flag's value.
+    return BUILT_IN.test(line) ? [] : [line.replace(" -r -f ", " -r ")]
   })
 
 export const completions = (root: CourierCommand, others: ReadonlyArray<CourierCommand>): CourierCommand => {
@@ -30,7 +31,7 @@ export const completions = (root: CourierCommand, others: ReadonlyArray<CourierC
       if (scriptOf === undefined) return Effect.fail(usageError("completions needs a shell: bash, fish or zsh"))
       const tree = Command.withSubcommands(root.parser, [self.parser, ...others.map(({ parser }) => parser)])
       return Effect.flatMap(scriptOf(tree, "courier"), (lines) =>
-        stdout.write(`${withoutBuiltIns(lines).join("\n")}\n`)
+        stdout.write(`${fitted(lines).join("\n")}\n`)
       )
     }
   })
