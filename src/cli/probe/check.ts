@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
+import { subscribe, unsubscribe } from "node:diagnostics_channel"
 import { type BreakerState, CircuitBreaker, type ClientOptions, type Credential, MemoryBreaker } from "../../index.js"
 import { type Secured, secured } from "../../layers/Transport/node/connect/secured.js"
 import type { Failure } from "../frame/exit.js"
@@ -41,8 +42,8 @@ const watchCertificates: Effect.Effect<ReadonlyMap<string, number>, never, Scope
     const expiry = Date.parse(socket.getPeerCertificate().valid_to)
     if (!Number.isNaN(expiry)) expiries.set(origin, expiry)
   }
-  secured.subscribe(listener)
-  yield* Effect.addFinalizer(() => Effect.sync(() => secured.unsubscribe(listener)))
+  subscribe(secured.name, listener)
+  yield* Effect.addFinalizer(() => Effect.sync(() => unsubscribe(secured.name, listener)))
   return expiries
 })
 
