@@ -48,7 +48,10 @@ const tsc = (cwd: string, ...args: Array<string>) =>
 const PROGRAM = `import { Config, type ConfigError, Effect, Layer, type Stream } from "effect"
 import type { CallError, OpenApiRuntime as Api } from "effect-courier"
 import { type Problem, Shop, type ShopService, type User, type UsersGetError } from "./calls.js"
+import type { MuseumService } from "./museum.js"
 declare const shop: ShopService
+declare const museum: MuseumService
+museum.getMuseumHours()
 const path = { "user-id": "1" }
 export const user: Effect.Effect<User | void, UsersGetError | CallError> = shop.usersGet({ path })
 export const status: Effect.Effect<number, unknown> = Effect.map(shop.usersGet({ path }, { response: true }), (r) => r.status)
@@ -153,7 +156,8 @@ describeVectors("openapi", () => {
       expect(await tsc(ROOT, "--noCheck", "--emitDeclarationOnly", "--outDir", join(installed, "dist"))).toBe("")
 
       const write = (name: string, text: string) => writeFileSync(join(app, name), text)
-      for (const name of SAMPLES) write(`${name}.ts`, generate(await sample(name)).code)
+      for (const name of SAMPLES)
+        write(`${name}.ts`, generate(await sample(name), { name: name === "museum" ? "Museum" : undefined }).code)
       for (const [name, document] of Object.entries({
         calls: CALLS,
         models: MODELS,

@@ -69,6 +69,10 @@ export class Models {
     this.#reserved = new Map([...claimed].map(([[, part], name]) => [part.at, name]))
   }
 
+  isComponent({ at }: Part): boolean {
+    return this.#reserved.has(at)
+  }
+
   named(parts: Model["parts"]): Shape {
     const key = parts.map(({ at }) => at).join(" ")
     let model = this.#used.get(key)

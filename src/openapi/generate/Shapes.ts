@@ -114,7 +114,10 @@ export class Shapes {
     }
     if (keyword !== "allOf" || more.length > 0) return undefined
     const members = this.#restricting(children(part, "allOf"))
-    return members.length === 1 ? this.#value(members) : undefined
+    // A component that extends a family, and adds nothing, is still only one of its members.
+    const isFamily = (each: Part): boolean => (get(each, "discriminator") ?? get(each, "oneOf")) !== undefined
+    const isHeir = this.models.isComponent(part) && this.flatten(members).some(isFamily)
+    return members.length === 1 && !isHeir ? this.#value(members) : undefined
   }
 
   /** A schema with a discriminator and no union stands for all those that extend it. */

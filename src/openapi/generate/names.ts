@@ -4,7 +4,7 @@
 const wordsOf = (text: string): Array<string> =>
   text
     .normalize("NFKC")
-    .split(/(?:[^\p{ID_Continue}]|[_\u00B7\u200C\u200D\u30FB\u{10000}-\u{10FFFF}])+/u)
+    .split(/(?:[^\p{ID_Continue}]|\p{Join_Control}|[_\u00B7\u30FB\uFF65\u{10000}-\u{10FFFF}])+/u)
     .filter((word) => word !== "")
 
 const capital = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1)

@@ -8,18 +8,18 @@ const AT = "2024-02-29T12:00:00.000Z"
 
 type Case = [model: string, fitting: Array<unknown>, unfitting: Array<unknown>]
 
-const table = (document: object, cases: Array<Case>) => {
-  const loading = load(generate(specOf(document)).code)
-  it.each(cases)("%s", async (name, fitting, unfitting) => {
-    const schema = (await loading)[name]
+const table = async (document: object, cases: Array<Case>) => {
+  const models = await load(generate(specOf(document)).code)
+  it.each(cases)("%s", (name, fitting, unfitting) => {
+    const schema = models[name]
     for (const value of fitting)
       expect(Schema.encodeSync(schema)(Schema.decodeUnknownSync(schema)(value))).toEqual(value)
     expect(unfitting.filter((value) => Either.isRight(Schema.decodeUnknownEither(schema)(value)))).toEqual([])
   })
 }
 
-describe("a model keeps all of what fits it, and refuses the rest", () => {
-  table(MODELS, [
+describe("a model keeps all of what fits it, and refuses the rest", async () => {
+  await table(MODELS, [
     ["Named", [{ name: "😀😀😀" }], [{ name: "😀" }, { name: "abcd" }, {}, null]],
     [
       "Both",
@@ -48,7 +48,11 @@ describe("a model keeps all of what fits it, and refuses the rest", () => {
       ],
       [{ kind: "Dog" }, { kind: "Cat" }]
     ],
-    ["Vehicle", [{ type: "Car", doors: 2 }, { type: "Vehicle" }], [{ type: "Car" }, { type: "Boat" }]],
+    [
+      "Vehicle",
+      [{ type: "Car", doors: 2 }, { type: "Cart" }, { type: "Vehicle" }],
+      [{ type: "Car" }, { type: "Boat" }]
+    ],
     [
       "Shape",
       [{ type: "Circle", radius: 0.07 }],

@@ -30,6 +30,7 @@ export const MODELS = {
       },
       Vehicle: object({ type: string }, { discriminator: { propertyName: "type" } }),
       Car: { allOf: [ref("Vehicle"), object({ doors: integer })] },
+      Cart: { allOf: [ref("Vehicle")] },
       Shape: object({ type: string }, { oneOf: [ref("Circle")], discriminator: { propertyName: "type" } }),
       Circle: { allOf: [ref("Shape"), object({ radius: { type: "number", exclusiveMinimum: 0, multipleOf: 0.01 } })] },
       Maybe: { type: ["string", "null"] },
