@@ -1,12 +1,5 @@
+import { EMPTY_FINGERPRINT, extend, isSameFingerprint } from "./fingerprint.js"
 import { InputError } from "./InputError.js"
-
-const FNV_OFFSET = 0x811c9dc5
-
-const fnv1a = (start: number, bytes: Uint8Array): number => {
-  let hash = start
-  for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash ^ (bytes[at] ?? 0), 0x01000193)
-  return hash
-}
 
 export interface Pass {
   /** Checks a chunk before it is sent. */
@@ -20,13 +13,13 @@ export interface Pass {
  * changed, would otherwise turn a retry into a different request that the server accepts as whole.
  */
 export class ReplayCheck {
-  #longest = { size: 0, hash: FNV_OFFSET, isWhole: false }
+  #longest = { size: 0, hash: EMPTY_FINGERPRINT, isWhole: false }
 
   /** One reading of the body. Its checks throw an `InputError`. */
   pass(declaredSize: number | undefined, isRepeatable: boolean): Pass {
     const earlier = this.#longest
     let size = 0
-    let hash = FNV_OFFSET
+    let hash = EMPTY_FINGERPRINT
     const differs = (how: string): InputError =>
       new InputError(`the body was ${how} when it was read again, so the repeat was abandoned`)
     const missesLength = (how: string): InputError =>
@@ -40,9 +33,9 @@ export class ReplayCheck {
         if (!isRepeatable) return
         if (earlier.isWhole && size > earlier.size) throw differs("longer")
         if (unseen > 0 && unseen <= chunk.length) {
-          if (fnv1a(hash, chunk.subarray(0, unseen)) !== earlier.hash) throw differs("different")
-          hash = fnv1a(earlier.hash, chunk.subarray(unseen))
-        } else hash = fnv1a(hash, chunk)
+          if (!isSameFingerprint(extend(hash, chunk.subarray(0, unseen)), earlier.hash)) throw differs("different")
+          hash = extend(earlier.hash, chunk.subarray(unseen))
+        } else hash = extend(hash, chunk)
         if (size > this.#longest.size) this.#longest = { size, hash, isWhole: false }
       },
       end: () => {
