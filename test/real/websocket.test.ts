@@ -6,7 +6,7 @@ import { type AddressInfo, connect } from "node:net"
 import * as Socket from "@effect/platform/Socket"
 import { describe, expect, it } from "@effect/vitest"
 import { Chunk, Effect, Fiber, Layer, Redacted, Schedule, Schema, Stream, TestClock } from "effect"
-import { Bearer, Courier, Http, MemoryCookieJar, WebSocket } from "effect-courier"
+import { Bearer, Courier, Http, LosslessJson, MemoryCookieJar, WebSocket } from "effect-courier"
 import { type ServerOptions, type WebSocket as Peer, WebSocketServer } from "ws"
 import { temporaryDirectory } from "../support/files.js"
 import { httpServer, liveClient, pause, rawServer, until } from "../support/servers.js"
@@ -45,6 +45,20 @@ const all = <A, E>(stream: Stream.Stream<A, E>) => Effect.map(Stream.runCollect(
 const next = <A, E>(stream: Stream.Stream<A, E>) => Effect.flatten(Stream.runHead(stream))
 
 describe("messages", () => {
+  it.scopedLive("keeps every digit, out and in, with the client's JSON codec", () =>
+    Effect.gen(function* () {
+      const { url, client } = yield* serve(echo)
+      const schema = Schema.Struct({ id: Schema.Unknown })
+      const lossless = client.with({ codecs: LosslessJson.codecs })
+      const reader = yield* WebSocket.connect(url, { client: lossless, schema })
+      yield* reader.send('{"id":9007199254740993}')
+      expect(yield* next(reader.messages)).toEqual({ id: 9007199254740993n })
+      const writer = yield* WebSocket.connect(url, { client: lossless, sendSchema: schema })
+      yield* writer.send({ id: 9007199254740993n })
+      expect(yield* next(writer.messages)).toBe('{"id":9007199254740993}')
+    })
+  )
+
   it.scopedLive("carries text and bytes, and closes normally with its scope", () =>
     Effect.gen(function* () {
       const { url, client, closes } = yield* serve(echo)

@@ -1,14 +1,16 @@
 import * as Effect from "effect/Effect"
-import { kindOf, messageOf } from "../../rules/InputError.js"
-import { formatPath, parseJson } from "../../rules/json.js"
-import { decodeText, oneLine } from "../../rules/text.js"
+import { kindOf } from "../../rules/InputError.js"
+import { formatPath } from "../../rules/json.js"
+import { decodeText } from "../../rules/text.js"
 import { type AnySchema, encoderOf } from "../../schemas/AnySchema.js"
+import { codecFor, JSON_TYPE, synchronous } from "../../schemas/Codec.js"
 import { decodeValue } from "../../schemas/decodeBody.js"
 import type { HttpError } from "../../schemas/errors.js"
 import type { ResponseHead } from "../../schemas/HttpResponse.js"
 import { describeIssue } from "../../schemas/parseIssue.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
 import { failureIn, redactorOf } from "../failures.js"
+import { decodeJson } from "../streaming/bodies.js"
 import { isMessage, type Message } from "./options.js"
 
 /** A message is JSON, or else the very text or bytes that the schema wants. */
@@ -19,18 +21,19 @@ export const decodeMessage = (
 ): Effect.Effect<unknown, HttpError> => {
   const decode = (value: unknown): Effect.Effect<unknown, HttpError> =>
     decodeValue(valueBehind(response), schema, value)
-  const asJson = Effect.suspend(() => {
-    const text = typeof message === "string" ? message : decodeText(message, undefined)
-    try {
-      return decode(parseJson(text))
-    } catch (thrown) {
-      const excerpt = oneLine(redactorOf(response).text(text, 8192), 200)
-      return Effect.fail(failureIn(response, { _tag: "Decode", path: [], description: messageOf(thrown), excerpt }))
-    }
-  })
+  const asJson = Effect.suspend(() =>
+    decodeJson(response, typeof message === "string" ? message : decodeText(message, undefined), schema)
+  )
   return typeof message === "string"
     ? Effect.catchAll(asJson, (error) => Effect.mapError(decode(message), () => error))
     : Effect.orElse(decode(message), () => asJson)
+}
+
+/** JSON is text, so it goes in a text frame even if the codec gives bytes. */
+const toJson = (response: ResponseHead, value: unknown): unknown => {
+  const codec = codecFor(valueBehind(response).codecs, JSON_TYPE, "encode")
+  const written = codec ? synchronous(codec.encode?.(value, { contentType: JSON_TYPE })) : JSON.stringify(value)
+  return written instanceof Uint8Array ? decodeText(written, undefined) : written
 }
 
 /** What a schema encodes to text or bytes goes as it is, and anything else as JSON. */
@@ -53,7 +56,7 @@ export const encodeMessage = (
     }),
     Effect.flatMap((encoded) =>
       Effect.try({
-        try: (): unknown => (isMessage(encoded) ? encoded : JSON.stringify(encoded)),
+        try: (): unknown => (isMessage(encoded) ? encoded : toJson(response, encoded)),
         catch: () => undefined
       }).pipe(
         Effect.filterOrFail(isMessage),
