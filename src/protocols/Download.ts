@@ -8,6 +8,7 @@ import type {
   AnyMiddleware,
   Arguments,
   CallOptions,
+  Client,
   Given,
   TypedOptions
 } from "../schemas/Client.js"
@@ -15,13 +16,13 @@ import type { CallError } from "../schemas/errors.js"
 import type { Progress } from "../schemas/Options.js"
 import * as read from "../schemas/settings/read.js"
 import { entriesOf } from "../schemas/settings/values.js"
-import { checkingOptions } from "./checkingOptions.js"
-import { type AnyClient, type ClientContext, type ClientError, type ClientOption, clientOf } from "./client.js"
+import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
 import { type Checksum, readChecksum, verify } from "./download/checksum.js"
 import { type DownloadError, onDisk } from "./download/DownloadError.js"
 import { lock } from "./download/lock.js"
 import { PartFile, prepareTarget } from "./download/PartFile.js"
 import { type Job, transfer } from "./download/transfer.js"
+import { type Order, planCall } from "./streaming/calls.js"
 
 export type { Checksum }
 
@@ -75,11 +76,11 @@ const reporter = (listener: Listener | undefined): Job["report"] => {
 interface Plan extends Job {
   readonly path: string
   readonly checksum: Checksum | undefined
-  readonly client: AnyClient | undefined
+  readonly client: Client
 }
 
-const readPlan = (url: string | URL, path: unknown, options: unknown): Plan => {
-  const { client, checksum, resume = true, onProgress, headers = [], ...call } = read.record(options, "options")
+const readPlan = ({ client, url, options }: Order, path: unknown): Plan => {
+  const { checksum, resume = true, onProgress, headers = [], ...call } = options
   const misplaced = NOT_FOR_DOWNLOADS.find((name) => call[name] !== undefined)
   if (misplaced) throw new InputError(`option "${misplaced}" does not apply to a download`)
   const entries = entriesOf(headers, "headers")
@@ -89,7 +90,7 @@ const readPlan = (url: string | URL, path: unknown, options: unknown): Plan => {
     call,
     headers: entries,
     path: pathReader(path, "file"),
-    client: client as AnyClient | undefined,
+    client,
     checksum: checksum === undefined ? undefined : readChecksum(checksum, "checksum"),
     resume: typeof resume === "boolean" ? resume && DEFAULT_RESUME : read.schedule(resume, "resume"),
     report: reporter(onProgress === undefined ? undefined : read.callback<Listener>()(onProgress, "onProgress"))
@@ -116,13 +117,12 @@ export const toFile = <
   ClientContext<C> | AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
 > =>
   Effect.gen(function* () {
-    const plan = yield* checkingOptions("GET", url, () => readPlan(url, path, options ?? {}))
-    const http = yield* clientOf(plan.client)
+    const plan = yield* planCall("GET", url, options, {}, (_, order) => readPlan(order, path))
     const target = yield* onDisk(plan.path, () => prepareTarget(plan.path))
     const part = new PartFile(target, yield* lock(target))
     yield* Effect.addFinalizer(() => Effect.promise(() => part.release()))
     if (plan.resume !== false) yield* onDisk(target, () => part.load())
-    const { response, resumedFrom } = yield* transfer(http, plan, part)
+    const { response, resumedFrom } = yield* transfer(plan.client, plan, part)
     if (plan.checksum) yield* verify(part, plan.checksum)
     yield* onDisk(target, () => part.commit())
     return { path: plan.path, bytes: part.size, resumedFrom, headers: response.headers }

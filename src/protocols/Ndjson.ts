@@ -26,6 +26,7 @@ import {
   decodeEach,
   decodeJson,
   expectType,
+  hasSucceeded,
   located,
   MAX_ITEM_BYTES,
   type NextBytes,
@@ -99,11 +100,11 @@ const values = (
       const response = yield* client.stream(method, url, { ...options, headers } as object)
       const next = yield* bytesOf(response)
       yield* expectType(response, next, own.mediaTypes ?? USUAL_TYPES)
-      return decodeEach(linesOf(response, next, own.maxLineBytes ?? MAX_ITEM_BYTES), ({ text, number }) =>
-        Effect.mapError(decodeJson(response, text, own.schema), (error) =>
-          located(response, `line ${String(number)}`, error)
-        )
-      )
+      return decodeEach(linesOf(response, next, own.maxLineBytes ?? MAX_ITEM_BYTES), ({ text, number }) => {
+        const decoded = decodeJson(response, text, own.schema)
+        if (hasSucceeded(decoded)) return decoded
+        return Effect.mapError(decoded, (error) => located(response, `line ${String(number)}`, error))
+      })
     })
   )
 

@@ -3,7 +3,7 @@ import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
 import type * as Schedule from "effect/Schedule"
 import * as Stream from "effect/Stream"
-import type { ServerEvent } from "../rules/EventReader.js"
+import { type ServerEvent, serverEvent } from "../rules/EventReader.js"
 import { oneLine } from "../rules/text.js"
 import type { OutputOf, ResponseSchema } from "../schemas/AnySchema.js"
 import type {
@@ -24,7 +24,7 @@ import type { AnyClient, ClientContext, ClientError, ClientOption } from "./clie
 import { redactorOf } from "./failures.js"
 import { planOf, READERS } from "./sse/plan.js"
 import { receive, type Received } from "./sse/Subscription.js"
-import { decodeEach, decodeJson, located } from "./streaming/bodies.js"
+import { decodeEach, decodeJson, hasSucceeded, located } from "./streaming/bodies.js"
 import { planCall, readSchema } from "./streaming/calls.js"
 
 export type { ServerEvent as Event } from "../rules/EventReader.js"
@@ -55,16 +55,21 @@ export type Options = Loose<{
   mediaTypes: "any" | ReadonlyArray<string>
 }>
 
+const withData = ({ event, id }: ServerEvent, data: unknown): ServerEvent<unknown> => serverEvent(event, data, id)
+
 // As for a call's body: JSON, or else the text that the schema may want.
-const decodeEvent = (schema: ResponseSchema, { event, response }: Received): Effect.Effect<unknown, CallError> =>
-  decodeJson(response, event.data, schema).pipe(
+const decodeEvent = (schema: ResponseSchema, { event, response }: Received): Effect.Effect<unknown, CallError> => {
+  const asJson = decodeJson(response, event.data, schema)
+  if (hasSucceeded(asJson)) return Effect.succeed(withData(event, asJson.value))
+  return asJson.pipe(
     Effect.catchAll((error) =>
       Effect.mapError(decodeValue(valueBehind(response), schema, event.data), () =>
         located(response, `in a "${oneLine(redactorOf(response).text(event.event, 200), 60)}" event`, error)
       )
     ),
-    Effect.map((data) => ({ event: event.event, data, id: event.id }))
+    Effect.map((data) => withData(event, data))
   )
+}
 
 // Private aliases, since an app's declarations would try to name the exported ones.
 type Fails<Errors, OnCall, OnAttempt> = AddedError<Errors, Given<OnCall> | Given<OnAttempt>>

@@ -10,6 +10,18 @@ export interface ServerEvent<Data = string> {
   readonly id: string | undefined
 }
 
+/**
+ * Not a literal: once V8 has seen a literal's objects outlive a collection, it makes them in the old generation, where
+ * dead events and their data would pile up.
+ */
+export const serverEvent = <Data>(event: string, data: Data, id: string | undefined): ServerEvent<Data> => {
+  const made: { -readonly [Name in keyof ServerEvent]?: ServerEvent<Data>[Name] } = {}
+  made.event = event
+  made.data = data
+  made.id = id
+  return made as ServerEvent<Data>
+}
+
 /** Reads one response of server-sent events (HTML §9.2.6). */
 export class EventReader {
   lastEventId: string | undefined
@@ -30,7 +42,7 @@ export class EventReader {
       onRetry: (ms) => (this.retryMs = ms),
       onEvent: ({ id, event = "message", data }) => {
         if (id !== undefined) this.lastEventId = id === "" ? undefined : id
-        if (data !== "") this.#ready.push({ event, data: data.slice(0, -1), id: this.lastEventId })
+        if (data !== "") this.#ready.push(serverEvent(event, data.slice(0, -1), this.lastEventId))
       }
     })
     // The parser looks for a byte order mark in its first input, and that has been dealt with.

@@ -94,7 +94,7 @@ describe("Sse.stream", () => {
   it.effect.each([Reply.never, open(": ping\n\n")])("limits the wait for the first event (%#)", (reply) =>
     Effect.gen(function* () {
       const { error } = yield* dataOf(Sse.stream("GET", "/", { firstEvent: "2 seconds" }))
-      expect(error.message).toContain("limit of 2 s ran out while waiting for the first event")
+      expect(error.message).toContain("the firstEvent limit of 2 s ran out while waiting for the first event")
       expect(yield* MockTransport.requests).toMatchObject([{ aborted: true }])
     }).pipe(mocked({ "GET /": reply }))
   )

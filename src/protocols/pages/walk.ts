@@ -5,15 +5,13 @@ import { InputError, kindOf, messageOf } from "../../rules/InputError.js"
 import { LoopCheck } from "../../rules/LoopCheck.js"
 import { ServerLink } from "../../rules/ServerLink.js"
 import { oneLine } from "../../rules/text.js"
-import { isResponseSchema } from "../../schemas/AnySchema.js"
-import type { CallOptions, Client } from "../../schemas/Client.js"
+import type { CallOptions } from "../../schemas/Client.js"
 import type { CallError, HttpError } from "../../schemas/errors.js"
 import type { DecodedResponse } from "../../schemas/HttpResponse.js"
 import * as read from "../../schemas/settings/read.js"
 import { entriesOf, isStruct } from "../../schemas/settings/values.js"
-import { checkingOptions } from "../checkingOptions.js"
-import { type AnyClient, clientOf } from "../client.js"
 import { failureIn, redactorOf } from "../failures.js"
+import { checking, type Order, planCall, readSchema } from "../streaming/calls.js"
 import { type Cursor, type Paging, readPaging, readStart } from "./paging.js"
 
 type Raw = Readonly<Record<string, unknown>>
@@ -31,13 +29,12 @@ interface Plan {
   readonly paging: Paging
   readonly itemsOf: (page: unknown) => unknown
   readonly query: ReadonlyArray<readonly [string, unknown]>
-  readonly client: AnyClient | undefined
   readonly call: Raw
 }
 
-const readPlan = (options: unknown): Plan => {
-  const { method = "GET", from, next, items, client, ...call } = read.record(options, "options")
-  if (!isResponseSchema(call.schema)) throw read.wrong("schema", "a Schema", call.schema)
+const readPlan = (options: Raw): Plan => {
+  const { method = "GET", from, next, items, ...call } = options
+  readSchema(call.schema, "schema")
   if (typeof call.idempotencyKey === "string") {
     throw new InputError(`option "idempotencyKey" cannot be a string here: a shared key would make all pages one`)
   }
@@ -47,7 +44,6 @@ const readPlan = (options: unknown): Plan => {
     paging: readPaging(next),
     itemsOf: items === undefined ? (page) => page : read.callback<Plan["itemsOf"]>()(items, "items"),
     query: call.query === undefined ? [] : entriesOf(call.query, "query"),
-    client: client as AnyClient | undefined,
     call: { ...call, response: true }
   }
 }
@@ -81,7 +77,8 @@ const badPage = (response: Response, message: string): HttpError => {
 
 const isSame = (a: Uint8Array, b: Uint8Array): boolean => a.length === b.length && a.every((byte, at) => byte === b[at])
 
-const walkFrom = (http: Client, url: string | URL, plan: Plan, needsItems: boolean): Stream.Stream<Step, CallError> => {
+const walkFrom = (order: Order, needsItems: boolean): Stream.Stream<Step, CallError> => {
+  const plan = readPlan(order.options)
   const loops = new LoopCheck()
   type Fetch = Effect.Effect<Option.Option<readonly [Step, Fetch]>, CallError>
 
@@ -103,8 +100,10 @@ const walkFrom = (http: Client, url: string | URL, plan: Plan, needsItems: boole
 
   const fetch = (at: Cursor | undefined, before?: Uint8Array): Fetch =>
     Effect.gen(function* () {
-      const [method, target, options] = yield* checkingOptions(plan.method, url, () => callFor(url, plan, at))
-      const response = (yield* http.request(method, target, options as CallOptions)) as Response
+      const [method, target, options] = yield* checking({ ...order, method: plan.method }, () =>
+        callFor(order.url, plan, at)
+      )
+      const response = (yield* order.client.request(method, target, options as CallOptions)) as Response
       const examined = yield* Effect.try({
         try: () => examine(response, options.json, before),
         catch: (thrown) => badPage(response, messageOf(thrown))
@@ -118,9 +117,4 @@ const walkFrom = (http: Client, url: string | URL, plan: Plan, needsItems: boole
 
 /** Each page is asked for only when the one before it has been consumed. */
 export const walk = (url: string | URL, options: unknown, needsItems: boolean): Stream.Stream<Step, CallError> =>
-  Stream.unwrap(
-    Effect.flatMap(
-      checkingOptions("GET", url, () => readPlan(options)),
-      (plan) => Effect.map(clientOf(plan.client), (http) => walkFrom(http, url, plan, needsItems))
-    )
-  )
+  Stream.unwrap(planCall("GET", url, options, {}, (_, order) => walkFrom(order, needsItems)))

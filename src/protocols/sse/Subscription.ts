@@ -19,10 +19,15 @@ import { isPassing, type Pace, Pacer, RECONNECTS } from "../streaming/Pacer.js"
 import { Connection } from "./Connection.js"
 import type { Plan } from "./plan.js"
 
-/** An event, and the response that it came in. */
-export interface Received {
+/** An event, and the response that it came in. A class, for the reason that `serverEvent` gives. */
+export class Received {
   readonly event: ServerEvent
   readonly response: ResponseHead
+
+  constructor(event: ServerEvent, response: ResponseHead) {
+    this.event = event
+    this.response = response
+  }
 }
 
 type Step = Effect.Effect<ReadonlyArray<Received>, CallError>
@@ -30,7 +35,6 @@ type Step = Effect.Effect<ReadonlyArray<Received>, CallError>
 const FIRST_EVENT_RETRIES: Pace = { baseMs: 200, times: 2 }
 /** A connection that lasts this long is sound, even if it brings no event. */
 const SOUND_AFTER_MS = 10_000
-const FIRST_EVENT = "the first event"
 const NOTHING: Step = Effect.succeed([])
 
 /** One run of a stream of events, over as many connections as it takes. */
@@ -69,7 +73,7 @@ class Subscription {
       onSuccess: (events) => {
         if (connection === undefined) return NOTHING
         if (events === undefined && !connection.isFinal) return this.#afterEnd(undefined)
-        const received = (events ?? []).map((event) => ({ event, response: connection.response }))
+        const received = (events ?? []).map((event) => new Received(event, connection.response))
         this.#hasEmitted ||= received.length > 0
         this.isOver = connection.isFinal
         return this.isOver ? Effect.as(this.#close, received) : Effect.succeed(received)
@@ -88,7 +92,7 @@ class Subscription {
   #tooLate({ method, url, attempts, sent, idempotencyKey }: CallFields): TimeoutError {
     const limit = Duration.millis(this.#plan.firstEventMs)
     const fields = { method, url, attempts, sent, ...(idempotencyKey !== undefined && { idempotencyKey }) }
-    return new TimeoutError({ ...fields, phase: "attempt", limit, waitingFor: FIRST_EVENT }, UNCHECKED)
+    return new TimeoutError({ ...fields, phase: "firstEvent", limit, waitingFor: "the first event" }, UNCHECKED)
   }
 
   #options(): object {
@@ -148,7 +152,7 @@ class Subscription {
 
   #waitForNext(ended: Connection | undefined, error: CallError | undefined): Effect.Effect<boolean> {
     return Effect.gen(this, function* () {
-      const isLate = error?._tag === "TimeoutError" && error.waitingFor === FIRST_EVENT
+      const isLate = error?._tag === "TimeoutError" && error.phase === "firstEvent"
       const startsOver = isLate || (this.#retries && !this.#hasEmitted && ended && error)
       if (!startsOver && ended) {
         this.#lastEventId = ended.reader.lastEventId

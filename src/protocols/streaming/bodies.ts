@@ -1,5 +1,7 @@
+import * as Channel from "effect/Channel"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
@@ -22,13 +24,23 @@ export const MAX_ITEM_BYTES = 16 * 1024 * 1024
 /** Gives the next bytes of a body, or nothing at its end. */
 export type NextBytes = Effect.Effect<Uint8Array | undefined, CallError>
 
+/** A body that `maxBodyBytes` has truncated fails at its end, as its last item may be a part that looks whole. */
 export const bytesOf = (response: StreamedResponse): Effect.Effect<NextBytes, never, Scope.Scope> =>
-  Effect.map(Stream.toPull(response.body), (pull) =>
-    Effect.matchEffect(pull, {
-      onSuccess: (chunks) => Effect.succeed(concatBytes(Chunk.toReadonlyArray(chunks))),
-      onFailure: (end) => (Option.isSome(end) ? Effect.fail(end.value) : Effect.succeed(undefined))
+  Effect.map(Stream.toPull(response.body), (pull) => {
+    let size = 0
+    return Effect.matchEffect(pull, {
+      onSuccess: (chunks) => {
+        const bytes = concatBytes(Chunk.toReadonlyArray(chunks))
+        size += bytes.length
+        return Effect.succeed(bytes)
+      },
+      onFailure: (end): NextBytes => {
+        if (Option.isSome(end)) return Effect.fail(end.value)
+        if (valueBehind(response).truncated) return Effect.fail(tooLarge(response, "the stream", "maxBodyBytes", size))
+        return Effect.succeed(undefined)
+      }
     })
-  )
+  })
 
 export const undecodable = (response: ResponseHead, description: string, text: string): HttpError => {
   const excerpt = oneLine(redactorOf(response).text(text, 8192), 200)
@@ -86,18 +98,51 @@ export const located = (response: ResponseHead, place: string, error: HttpError)
     ? failureIn(response, { ...error.reason, description: `${error.reason.description} (${place})` })
     : error
 
-/** Decodes items in order. Those before a bad one are emitted, and then the Stream fails. */
+/** Whether an effect is already a success. Most decoding is, and a fiber would make kilobytes of garbage to run it. */
+export const hasSucceeded = <A, E>(effect: Effect.Effect<A, E>): effect is Exit.Success<A, E> =>
+  Exit.isExit(effect) && Exit.isSuccess(effect)
+
+/** Decodes into `values`, from the first item that has none there. */
+const decodeInto = <Item, A, E>(
+  values: Array<A>,
+  items: ReadonlyArray<Item>,
+  decode: (item: Item) => Effect.Effect<A, E>
+): Effect.Effect<void, E> => {
+  while (values.length < items.length) {
+    const outcome = decode(items[values.length] as Item)
+    if (!hasSucceeded(outcome)) {
+      return Effect.flatMap(outcome, (value) => {
+        values.push(value)
+        return decodeInto(values, items, decode)
+      })
+    }
+    values.push(outcome.value)
+  }
+  return Effect.void
+}
+
+/**
+ * Decodes items in order. Those before a bad one are emitted, and then the Stream fails. It is a Channel because under
+ * `Stream.flatMap` every batch survives into V8's old generation, which then grows by tens of megabytes.
+ */
 export const decodeEach = <Item, A, E>(
   batches: Stream.Stream<ReadonlyArray<Item>, E>,
   decode: (item: Item) => Effect.Effect<A, E>
-): Stream.Stream<A, E> =>
-  Stream.flatMap(batches, (items) => {
-    const values: Array<A> = []
-    const all = Effect.forEach(items, (item) => Effect.map(decode(item), (value) => values.push(value)), {
-      discard: true
-    })
-    const decoded = (): Stream.Stream<A> => Stream.fromChunk(Chunk.unsafeFromArray(values))
-    return Stream.unwrap(
-      Effect.match(all, { onSuccess: decoded, onFailure: (error) => Stream.concat(decoded(), Stream.fail(error)) })
-    )
+): Stream.Stream<A, E> => {
+  type Batches = Chunk.Chunk<ReadonlyArray<Item>>
+  const loop: Channel.Channel<Chunk.Chunk<A>, Batches, E, E, unknown> = Channel.readWithCause({
+    onInput: (input: Batches) => {
+      const values: Array<A> = []
+      const decoding = Effect.suspend(() => decodeInto(values, Chunk.toReadonlyArray(input).flat(), decode))
+      return Channel.flatMap(Channel.fromEffect(Effect.either(decoding)), (outcome) =>
+        Channel.zipRight(
+          Channel.write(Chunk.unsafeFromArray(values)),
+          outcome._tag === "Left" ? Channel.fail(outcome.left) : loop
+        )
+      )
+    },
+    onFailure: Channel.failCause,
+    onDone: () => Channel.void
   })
+  return Stream.fromChannel(Channel.pipeTo(Stream.toChannel(batches), loop))
+}

@@ -7,6 +7,7 @@ import { callFieldsOf } from "../../schemas/HttpRequest.js"
 import type { Middleware } from "../../schemas/Options.js"
 import * as read from "../../schemas/settings/read.js"
 import { type AnyClient, clientOf } from "../client.js"
+import { failureIn } from "../failures.js"
 
 /** Options as they were given. The client checks those that are its own. */
 export type Unchecked = Readonly<Record<string, unknown>>
@@ -36,8 +37,20 @@ const refuse = ({ client, method, url, options }: Order, description: string): E
     Effect.fail(new HttpError({ ...callFieldsOf(request), transient: false, reason }, UNCHECKED))
   const { baseUrl, path } = options
   const refused = client.request(method, url, { ...({ baseUrl, path } as object), middleware })
-  return Effect.zipRight(refused, Effect.dieMessage(description))
+  // The client's own middleware may answer in place of a failure.
+  return Effect.flatMap(refused, (response) => Effect.fail(failureIn(response, reason)))
 }
+
+/** An `InputError` from `check` fails with `InvalidRequest`, as a call's wrong option does. */
+export const checking = <A>(order: Order, check: () => A): Effect.Effect<A, CallError> =>
+  Effect.suspend(() => {
+    try {
+      return Effect.succeed(check())
+    } catch (thrown) {
+      if (!(thrown instanceof InputError)) throw thrown
+      return refuse(order, thrown.message)
+    }
+  })
 
 /**
  * Takes a protocol's own options out of a call's, and hands both to `plan`. An `InputError`, from a reader or from
@@ -51,10 +64,10 @@ export const planCall = <Readers extends Readonly<Record<string, read.Reader<unk
   plan: (own: read.Read<Readers>, order: Order) => Plan
 ): Effect.Effect<Plan, CallError> => {
   const { client: givenClient, ...all } = read.isRecord(given) ? given : ({} as Unchecked)
-  return Effect.flatMap(clientOf(isClient(givenClient) ? givenClient : undefined), (client) => {
-    const own: Record<string, unknown> = {}
-    const options: Record<string, unknown> = {}
-    try {
+  return Effect.flatMap(clientOf(isClient(givenClient) ? givenClient : undefined), (client) =>
+    checking({ client, method, url: url as string, options: all }, () => {
+      const own: Record<string, unknown> = {}
+      const options: Record<string, unknown> = {}
       if (given !== undefined) read.record(given, "options")
       if (givenClient !== undefined && !isClient(givenClient)) throw read.wrong("client", "a Client", givenClient)
       for (const [name, value] of Object.entries(all)) {
@@ -64,12 +77,9 @@ export const planCall = <Readers extends Readonly<Record<string, read.Reader<unk
         // An iterator could be read only by the first call.
         else options[name] = (name === "headers" || name === "query") && isIterable(value) ? [...value] : value
       }
-      return Effect.succeed(plan(own as read.Read<Readers>, { client, method, url: url as string, options }))
-    } catch (thrown) {
-      if (!(thrown instanceof InputError)) throw thrown
-      return refuse({ client, method, url: url as string, options: all }, thrown.message)
-    }
-  })
+      return plan(own as read.Read<Readers>, { client, method, url: url as string, options })
+    })
+  )
 }
 
 /** A call's `headers`, with `defaults` under them and `overrides` over them. What is malformed is left to the client. */
