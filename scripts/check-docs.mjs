@@ -26,6 +26,13 @@ const checkLinks = () => {
     }
 }
 
+const generateClient = (spec, file, place) => {
+  writeFileSync(`${file}.yaml`, spec)
+  const command = [join(root, "dist/cli/main.js"), "gen", `${file}.yaml`, "--out", file]
+  const { status, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" })
+  if (status !== 0) faults.push(`${place}: ${stderr.trim()}`)
+}
+
 const writeModules = (dir) => {
   const prelude = readPrelude(root)
   const origins = new Map()
@@ -33,7 +40,8 @@ const writeModules = (dir) => {
     for (const module of modulesOf(blocks, prelude, (line, message) => faults.push(`${path}:${line}: ${message}`))) {
       const file = join(path, module.file)
       mkdirSync(dirname(join(dir, file)), { recursive: true })
-      writeFileSync(join(dir, file), module.code)
+      if (module.spec === undefined) writeFileSync(join(dir, file), module.code)
+      else generateClient(module.spec, join(dir, file), `${path}:${module.line}`)
       origins.set(file, { path, ...module })
     }
   return origins

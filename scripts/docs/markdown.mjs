@@ -4,7 +4,7 @@ const lineAt = (text, index) => text.slice(0, index).split("\n").length
 const blank = (text) => text.replace(/[^\n]/g, " ")
 
 const FENCE_OR_COMMENT = /^ *(`{3,})(\w*)[^\n]*\n(.*?)^ *\1 *$|^<!--(.*?)-->/gms
-const PLACEHOLDERS = /^ placeholders(?: (\S+\.ts))?\s/
+const PLACEHOLDERS = /^ placeholders(?: (\S+\.(?:ts|yaml)))?\s/
 const LINK = /\]\(([^)\s]+)[^)]*\)|^\[[^\]]+\]: +(\S+)/gm
 
 /** GitHub's anchors, which number a repeated heading. */

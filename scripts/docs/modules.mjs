@@ -52,10 +52,11 @@ const namesBoundBy = (node) => {
 /** Fails to compile if a placeholder's type comes to `any` by way of an alias or a call. */
 const notAny = (name) => `{ const _: 0 extends 1 & typeof ${name} ? "${name} may not be any" : "typed" = "typed" }`
 
-/** Gives `{ file, code, line, lastLine }` for each block, and calls `report(line, message)` for an `any`. */
+/** Gives each block's `file`, `line`, `lastLine`, and `code` or OpenAPI `spec`. Calls `report(line, message)` for an `any`. */
 export const modulesOf = (blocks, prelude, report) => {
   const known = new Map(prelude)
   return blocks.map(({ line, code, isPlaceholder, file }, index) => {
+    if (file?.endsWith(".yaml")) return { file: file.replace(/yaml$/, "ts"), spec: code, line, lastLine: line }
     const source = parse(code)
     const nodes = descendants(source)
     const declared = new Set(source.statements.flatMap(namesBoundBy))
