@@ -17,6 +17,8 @@ export type Template = ReadonlyArray<string | Expression>
 
 const DOT_SEGMENT = /^(?:\.|%2e){1,2}$/i
 const UNRESERVED = /^[\w~-][\w.~-]*$/
+// The library's reserved expansion leaves these, and a URL parser drops a tab and reads a backslash as a slash.
+const NOT_IN_URL = /[\p{Cc}"<>\\^`{|}]/gu
 // Expansion percent-encodes control characters, so no value can forge this mark.
 const MARK = "\0"
 
@@ -44,14 +46,32 @@ export const compileTemplate = (text: string): Template => {
   })
 }
 
-const expandExpression = ({ source, names }: Expression, values: TemplateValues): string => {
+const hideEscapes = (text: string): string =>
+  text.replace(/%([\dA-F]{2})?/gi, (_, digits: string | undefined) => `%00${digits ?? "25"}`)
+
+const withEscapesHidden = (value: TemplateValue): TemplateValue => {
+  if (typeof value === "string") return hideEscapes(value)
+  if (Array.isArray(value)) return value.map(hideEscapes)
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [hideEscapes(key), hideEscapes(each)]))
+}
+
+/**
+ * RFC 6570 keeps what is already percent-encoded, but the library encodes the bytes above ASCII again, and drops a
+ * stray "%" before an escape. So each escape passes through it as "%00", which it keeps, and the two digits.
+ */
+const expandReserved = ({ source, names }: Expression, values: TemplateValues): string => {
+  // A prefix counts characters, so its value must stay as it is.
+  if (source.includes(":")) return expandSource(source, values)
+  const hidden = names.map((name) => [name, values[name] && withEscapesHidden(values[name])] as const)
+  return expandSource(source, Object.fromEntries(hidden)).replaceAll("%00", "%")
+}
+
+const expandExpression = (expression: Expression, values: TemplateValues): string => {
+  const { source, operator, names } = expression
+  if (operator === "+" || operator === "#")
+    return expandReserved(expression, values).replace(NOT_IN_URL, encodeURIComponent)
   const name = names[0] ?? ""
   const value = values[name]
-  if (source === `{+${name}}` && typeof value === "string") {
-    // RFC 6570 keeps what is already percent-encoded, but the library encodes the bytes above ASCII again.
-    const pieces = value.split(/((?:%[89A-F][\dA-F])+)/i)
-    return pieces.map((piece, index) => (index % 2 === 1 ? piece : expandSource(source, { [name]: piece }))).join("")
-  }
   const isPlain = source.length === name.length + 2 && typeof value === "string" && UNRESERVED.test(value)
   return isPlain ? value : expandSource(source, values)
 }
