@@ -14,13 +14,13 @@ export const gen = command({
   summary: "Write a typed client for an OpenAPI or Swagger spec",
   flags: {
     out: value("FILE", filled, "The module to write. Default: standard output", "o"),
-    check: toggle("Write nothing, and exit with 1 if the file is out of date"),
+    check: toggle("Write nothing, and exit with 1 if the file is stale"),
     tags: list("A,B", filled, "Only the operations with these tags"),
     operations: list("A,B", filled, 'Only these operations, by id or as "GET /path"'),
-    name: value("NAME", text, "The service's name. Default: from the spec's title"),
+    name: value("NAME", text, "The service's name. Default: the spec's title"),
     tolerantEnums: toggle("Accept enum values that the server adds later"),
     remoteRefs: toggle("Fetch $refs to http: and https: URLs"),
-    maxBytes: value("N", integer(1), "The limit for the spec's files together. Default: 64 MiB")
+    maxBytes: value("N", integer(1), "The limit for all files read. Default: 64 MiB")
   },
   examples: [
     "courier gen openapi.yaml --out src/Api.ts",
