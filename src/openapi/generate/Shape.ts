@@ -27,7 +27,7 @@ export interface ObjectShape {
 
 export type Shape =
   | { readonly kind: "unknown" | "never" | "boolean" | "dateTime" | "base64" | "upload" }
-  | { readonly kind: "string" | "number" | "integer"; readonly checks: Checks }
+  | { readonly kind: "string" | "number" | "integer"; readonly checks: Checks; readonly isBinary?: boolean }
   | { readonly kind: "literal"; readonly values: ReadonlyArray<Primitive>; readonly isConst?: boolean }
   | { readonly kind: "constant"; readonly values: ReadonlyArray<Json> }
   | {

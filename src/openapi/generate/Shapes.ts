@@ -206,7 +206,7 @@ export class Shapes {
       case "integer":
         return { kind: type, checks: checksOf(parts, "number", this.reader) }
       case "string": {
-        if (parts.some(isBinary)) return { kind: "upload" }
+        if (parts.some(isBinary)) return { kind: "string", checks: [], isBinary: true }
         const checks = checksOf(parts, "string", this.reader)
         // A pattern says how the text must be written, which a Date or bytes would not keep to.
         const format = checks.some(({ pattern }) => pattern !== undefined)
