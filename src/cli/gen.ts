@@ -11,7 +11,7 @@ const filled: Reader<string> = (word) => {
 export const gen = command({
   name: "gen",
   usage: "gen SPEC --out FILE",
-  summary: "Write a typed client for an OpenAPI or Swagger spec",
+  summary: "Write a typed client from an OpenAPI spec",
   flags: {
     out: value("FILE", filled, "The module to write. Default: standard output", "o"),
     check: toggle("Write nothing, and exit with 1 if the file is stale"),
