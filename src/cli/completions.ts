@@ -30,9 +30,7 @@ export const completions = (root: CourierCommand, others: ReadonlyArray<CourierC
       const scriptOf = SHELLS.get(operands.join(" "))
       if (scriptOf === undefined) return Effect.fail(usageError("completions needs a shell: bash, fish or zsh"))
       const tree = Command.withSubcommands(root.parser, [self.parser, ...others.map(({ parser }) => parser)])
-      return Effect.flatMap(scriptOf(tree, "courier"), (lines) =>
-        stdout.write(`${fitted(lines).join("\n")}\n`)
-      )
+      return Effect.flatMap(scriptOf(tree, "courier"), (lines) => stdout.write(`${fitted(lines).join("\n")}\n`))
     }
   })
   return self

@@ -57,8 +57,8 @@ export const layer = <E, R>(options: Options<Layer.Layer<HttpCache, E, R>>): Lay
   Layer.scoped(
     HttpCache,
     Effect.suspend(() => {
-      if (!Layer.isLayer(options.shared as unknown))
-        throw read.wrong("TieredCache.shared", "a cache's layer", options.shared)
+      const isLayer: boolean = Layer.isLayer(options.shared)
+      if (!isLayer) throw read.wrong("TieredCache.shared", "a cache's layer", options.shared)
       return Effect.flatMap(Layer.build(options.shared), (built) =>
         make({ ...options, shared: Context.get(built, HttpCache) })
       )
