@@ -2,35 +2,23 @@ import { pipe } from "effect/Function"
 import { depart, openAttempt } from "./attempt/attempt.js"
 import { pickBackend } from "./attempt/backend.js"
 import { admitToBreaker, checkBreaker } from "./attempt/breaker.js"
-import type { Bulkhead } from "./attempt/Bulkhead.js"
 import { classify } from "./attempt/classify.js"
 import { compress } from "./attempt/compress.js"
 import { contentCoding } from "./attempt/contentCoding.js"
 import { cookies } from "./attempt/cookies.js"
 import { exchange } from "./attempt/exchange.js"
-import type { RateLimits } from "./attempt/RateLimits.js"
 import { cache, noCache } from "./cache/cache.js"
-import type { Entries } from "./cache/Entries.js"
 import { redirects } from "./call/redirects.js"
 import { challenge, prepareCredentials, sign } from "./hop/credentials.js"
-import { dedupe, type Flights } from "./hop/dedupe.js"
+import { dedupe } from "./hop/dedupe.js"
 import { hedge } from "./hop/hedge.js"
 import { pushes } from "./hop/pushes.js"
 import { retry } from "./hop/retry.js"
+import type { Memory } from "./Memory.js"
 import { middleware } from "./middleware.js"
 import type { Parts } from "./runtime/Parts.js"
 import type { AttemptRequest, CallRequest, Handler, HopRequest, Stage } from "./runtime/Trip.js"
-import type { Upstreams } from "./runtime/Upstreams.js"
 import { traceAttempt } from "./tracing.js"
-
-/** What a client and all those derived from it remember between calls. */
-export interface Memory {
-  readonly upstreams: Upstreams
-  readonly bulkhead: Bulkhead
-  readonly limits: RateLimits
-  readonly flights: Flights
-  readonly entries: Entries | undefined
-}
 
 /** Outermost first. A stage whose service is absent is left out. */
 const inOrder =
