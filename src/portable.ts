@@ -58,7 +58,7 @@ export type { Credential, Prepared, Send } from "./schemas/Credential.js"
 export { type CallError, CircuitOpen, HttpError, TimeoutError, type TimeoutPhase } from "./schemas/errors.js"
 export type { HttpEvent } from "./schemas/Event.js"
 export { Har, type HarEntry } from "./schemas/Har.js"
-export { HttpRequest } from "./schemas/HttpRequest.js"
+export { HttpRequest, type RequestChanges } from "./schemas/HttpRequest.js"
 export {
   type DecodedResponse,
   HttpResponse,

@@ -20,30 +20,44 @@ export interface CallRecord {
   now(): number
 }
 
+/** The least that a request carries, at any depth of the pipeline. */
+export interface CallTie {
+  readonly call: CallRecord
+}
+
+interface OfCall {
+  /** Ties the request to its call, so a request can only be made from another. */
+  readonly [TripKey]: unknown
+}
+
 /**
  * A request, as middleware, credentials and transports see it. It is immutable: change a copy, with the functions of
  * `HttpRequest` or by spreading it. Printing it shows no secret.
  */
-export interface HttpRequest {
-  /** Ties the request to its call, so a request can only be made from another. */
-  readonly [TripKey]: { readonly call: CallRecord }
+export interface HttpRequest extends OfCall {
+  /** @internal */
+  readonly [TripKey]: CallTie
+  /** The usual ones are put in upper case, and any other is sent as it was given. */
   readonly method: string
   /** Shared between attempts: do not change it in place. */
   readonly url: URL
   /** Lower-case names. */
   readonly headers: HeaderRecord
+  /** Already encoded: `json`, `form` and `multipart` have become bytes or a stream. */
   readonly body: RequestBody
   /** Counts from 1. It is 0 before the request has become an attempt, as in `middleware`. */
   readonly attempt: number
   /** When the call must end, in milliseconds on the Clock's monotonic timeline. A middleware may bring it forward. */
   readonly deadline: number
+  /** The call's `tags` option. They are not sent. */
   readonly tags: Readonly<Record<string, string>>
 }
 
+/** The fields that `HttpRequest.modify` can replace. */
 export type RequestChanges = Partial<Pick<HttpRequest, "method" | "url" | "headers" | "body" | "deadline" | "tags">>
 
 /** One class for every request keeps property reads monomorphic. */
-export class RequestValue<Trip extends HttpRequest[typeof TripKey]> implements HttpRequest {
+export class RequestValue<Trip extends CallTie> implements HttpRequest {
   declare [TripKey]: Trip
   declare method: string
   declare url: URL
@@ -109,11 +123,13 @@ const setQuery = (request: HttpRequest, name: string, value: Text | undefined): 
   return modify(request, { url })
 }
 
+/** Takes the request first, or last in a `pipe`. */
 interface Change<Args extends ReadonlyArray<unknown>> {
   (request: HttpRequest, ...args: Args): HttpRequest
   (...args: Args): (request: HttpRequest) => HttpRequest
 }
 
+/** Functions that make a changed copy of a request, for middleware and credentials. */
 export const HttpRequest: {
   /** A copy with these fields replaced. */
   readonly modify: Change<[changes: RequestChanges]>
@@ -123,7 +139,7 @@ export const HttpRequest: {
   readonly setHeaders: Change<[headers: Readonly<Record<string, string | Redacted.Redacted | undefined>>]>
   /** A copy with this query parameter set, or removed by `undefined`. */
   readonly setQuery: Change<[name: string, value: string | Redacted.Redacted | undefined]>
-  /** Milliseconds until the deadline. */
+  /** Milliseconds until the deadline, and 0 once it has passed. */
   readonly remaining: (request: HttpRequest) => number
 } = {
   modify: dual(2, modify),

@@ -62,7 +62,7 @@ export const literal = (value: Json): string => {
 const wrap = (line: string): Array<string> =>
   line.length <= 110 ? [line] : (line.match(/\S.{0,109}(?=\s|$)|\S+/g) ?? [])
 
-/** A doc comment and its line break. An `@` that starts a word is escaped, as tools obey `@internal` and the like. */
+/** A doc comment and its line break. An `@` that starts a word is escaped, as tools obey such tags. */
 export const comment = (paragraphs: ReadonlyArray<string | undefined>, tags: ReadonlyArray<string> = []): string => {
   const prose = [...new Set(paragraphs.map((each) => each?.trim()).filter(Boolean))]
     .join("\n\n")
