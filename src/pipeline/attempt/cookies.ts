@@ -2,8 +2,10 @@ import * as Effect from "effect/Effect"
 import { headerValue } from "../../rules/headers.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
 import type { CookieJarService } from "../../services/CookieJar.js"
+import type { Attempt } from "../runtime/Attempt.js"
 import { refusingBadInput } from "../runtime/failures.js"
-import { type AttemptRequest, type CallRequest, type Stage, withHeader } from "../runtime/Trip.js"
+import { forkFrom } from "../runtime/fork.js"
+import { type AttemptRequest, type CallRequest, type Hop, type Stage, withHeader } from "../runtime/Trip.js"
 import { ask } from "../runtime/wait.js"
 
 const ACTIVITY = "the cookie jar"
@@ -33,15 +35,39 @@ export const withStoredCookies = <Request extends CallRequest>(
       )
   )
 
+/** The attempts of each hedged request. */
+const racers = new WeakMap<Hop, Array<Attempt>>()
+
+/** The `Set-Cookie` lines in an attempt's head, given once. */
+const takeLines = (attempt: Attempt): ReadonlyArray<string> => {
+  const lines = attempt.setCookies ?? []
+  attempt.setCookies = undefined
+  return lines
+}
+
 export const cookies =
   (jar: CookieJarService): Stage<AttemptRequest> =>
   (next) =>
   (request) => {
     const { url } = request
-    const store = (lines: ReadonlyArray<string> | undefined): Effect.Effect<void, unknown> =>
-      lines?.length ? ask(request, ACTIVITY, jar, () => jar.store(url, lines)) : Effect.void
-    return Effect.tapBoth(Effect.flatMap(withStoredCookies(jar, request), next), {
-      onSuccess: (response) => store(response.setCookies),
-      onFailure: () => Effect.ignore(store(request[TripKey].attempt.setCookies))
+    const { hop, racer, attempt } = request[TripKey]
+    if (racer) racers.set(hop, [...(racers.get(hop) ?? []), attempt])
+
+    const store = (answered?: ReadonlyArray<string>): Effect.Effect<void, unknown> => {
+      const received = takeLines(attempt)
+      const own = answered ?? received
+      // Those of attempts that may yet lose go first, so that they are there for the next call and undo no winner's.
+      const lines = racer ? [...(racers.get(hop) ?? []).flatMap(takeLines), ...own] : own
+      return lines.length > 0 ? ask(request, ACTIVITY, jar, () => jar.store(url, lines)) : Effect.void
+    }
+    // In a fork, so that a slow jar does not hold up the interruption.
+    const storeOnCancel = Effect.withFiberRuntime((fiber) => {
+      if (attempt.setCookies?.length) forkFrom(fiber, Effect.ignore(Effect.suspend(store)))
+      return Effect.void
     })
+
+    return Effect.flatMap(withStoredCookies(jar, request), next).pipe(
+      Effect.onInterrupt(() => storeOnCancel),
+      Effect.tapBoth({ onSuccess: (response) => store(response.setCookies), onFailure: () => Effect.ignore(store()) })
+    )
   }
