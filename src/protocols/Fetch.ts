@@ -4,6 +4,7 @@ import * as Runtime from "effect/Runtime"
 import type { Client } from "../schemas/Client.js"
 import { HttpError } from "../schemas/errors.js"
 import type { Options as SharedOptions } from "../schemas/Options.js"
+import * as read from "../schemas/settings/read.js"
 import { DEFAULT_SETTINGS } from "../schemas/settings/Settings.js"
 import { transportSignals } from "../services/globalFetch.js"
 import { derive, settingsOf } from "./bridges/derive.js"
@@ -77,7 +78,7 @@ export const make = <C extends AnyClient | undefined = undefined>(
   options: Options<C> = {}
 ): Effect.Effect<Fetch, never, ClientContext<C>> =>
   Effect.gen(function* () {
-    const { client: given, ...rest } = options
+    const { client: given, ...rest } = read.record(options, "options") as typeof options
     const client = yield* clientOf(given)
     const isDefault = settingsOf(client).timeout.total === DEFAULT_SETTINGS.timeout.total
     const patient: Client = isDefault ? client.with({ timeout: Infinity }) : client

@@ -4,35 +4,25 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Runtime from "effect/Runtime"
 import { ParentSpan } from "effect/Tracer"
-import { messageOf } from "../rules/InputError.js"
-import { withoutValues } from "../rules/Redactor.js"
 import type { Client } from "../schemas/Client.js"
-import { HttpError } from "../schemas/errors.js"
+import type { HttpError } from "../schemas/errors.js"
 import { Deadline } from "../services/Deadline.js"
-import { type AnyClient, type ClientContext, type ClientOption, clientOf } from "./client.js"
+import type { AnyClient, ClientContext, ClientOption } from "./client.js"
 import { makeClient, type ServiceClient } from "./grpc/effectClient.js"
 import { readSettings, type RpcOptions, type Settings } from "./grpc/options.js"
 import { makeTransport } from "./grpc/transport.js"
+import { planCall } from "./streaming/calls.js"
 
 export type { MethodOptions, ServiceClient } from "./grpc/effectClient.js"
 
 export type Options<C extends AnyClient | undefined = undefined> = RpcOptions & ClientOption<C>
 
-const prepare = ({
-  client,
-  ...options
-}: Options<AnyClient | undefined>): Effect.Effect<[Client, Settings], HttpError> =>
-  Effect.gen(function* () {
-    const settings = yield* Effect.try({
-      try: () => readSettings(options),
-      catch: (thrown) =>
-        new HttpError({
-          ...{ method: "POST", url: withoutValues(String(options.baseUrl ?? "/")), attempts: 0 },
-          ...{ sent: false, transient: false, reason: { _tag: "InvalidRequest", description: messageOf(thrown) } }
-        })
-    })
-    return [(yield* clientOf(client)).with(settings.shared), settings]
-  })
+const prepare = (options: unknown): Effect.Effect<[Client, Settings], HttpError> =>
+  // Nothing is sent or waited for, so the only failure is a refusal.
+  planCall("POST", "/", options, {}, (_, order): [Client, Settings] => {
+    const settings = readSettings(order.options)
+    return [order.client.with(settings.shared), settings]
+  }) as Effect.Effect<[Client, Settings], HttpError>
 
 /** A Connect-ES transport, for `createClient`. Its calls run in the context in which it was made. */
 export const transport = <C extends AnyClient | undefined = undefined>(

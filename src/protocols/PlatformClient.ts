@@ -27,7 +27,7 @@ export const layer = <C extends AnyClient | undefined = undefined>(
 ): Layer.Layer<HttpClient, never, ClientContext<C>> =>
   Layer.effectContext(
     Effect.gen(function* () {
-      const { client, buffer, ...rest } = options
+      const { client, buffer, ...rest } = read.record(options, "options") as typeof options
       const derived = yield* derive(yield* clientOf(client), rest)
       if (buffer !== undefined && typeof buffer !== "boolean" && typeof buffer !== "function") {
         throw read.wrong("buffer", "true, false or a function", buffer)

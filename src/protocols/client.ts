@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { Client } from "../schemas/Client.js"
+import * as read from "../schemas/settings/read.js"
 import { Http } from "../services/Http.js"
 
 export type AnyClient = Client<unknown, unknown>
@@ -15,6 +16,15 @@ export type ClientError<C> = C extends Client<infer E, unknown> ? E : never
 /** What a given client needs, or `Http` if none is given. */
 export type ClientContext<C> = C extends Client<unknown, infer R> ? R : Http
 
-/** The client to use. Its own errors and requirements are for the public signature to add back. */
-export const clientOf = (given: AnyClient | undefined): Effect.Effect<Client> =>
-  (given === undefined ? Http : Effect.succeed(given)) as Effect.Effect<Client>
+export const isClient = (value: unknown): value is Client => read.isRecord(value) && typeof value.stream === "function"
+
+export const wrongClient = (given: unknown): Error => read.wrong("client", "a Client", given)
+
+/**
+ * The client to use, or a defect that names the option. Its own errors and requirements are for the public signature
+ * to add back.
+ */
+export const clientOf = (given: unknown): Effect.Effect<Client> => {
+  if (given === undefined) return Http as Effect.Effect<Client, never, unknown> as Effect.Effect<Client>
+  return isClient(given) ? Effect.succeed(given) : Effect.die(wrongClient(given))
+}

@@ -1,12 +1,14 @@
 import * as Effect from "effect/Effect"
 import { InputError } from "../../rules/InputError.js"
+import { withoutValues } from "../../rules/Redactor.js"
 import { type ResponseSchema, isResponseSchema } from "../../schemas/AnySchema.js"
 import type { Client } from "../../schemas/Client.js"
 import { type CallError, HttpError, UNCHECKED } from "../../schemas/errors.js"
 import { callFieldsOf } from "../../schemas/HttpRequest.js"
 import type { Middleware } from "../../schemas/Options.js"
 import * as read from "../../schemas/settings/read.js"
-import { type AnyClient, clientOf } from "../client.js"
+import { Http } from "../../services/Http.js"
+import { clientOf, isClient, wrongClient } from "../client.js"
 import { failureIn } from "../failures.js"
 
 /** Options as they were given. The client checks those that are its own. */
@@ -25,10 +27,15 @@ export const readSchema: read.Reader<ResponseSchema> = (value, name) => {
   return value
 }
 
-const isClient = (value: unknown): value is AnyClient => read.isRecord(value) && typeof value.stream === "function"
-
 const isIterable = (value: unknown): value is Iterable<unknown> =>
   typeof value === "object" && value !== null && Symbol.iterator in value
+
+/** For a call that no client could build. */
+const refusal = (method: string, url: unknown, description: string): HttpError =>
+  new HttpError({
+    ...{ method, url: withoutValues(String(url)), attempts: 0, sent: false, transient: false },
+    reason: { _tag: "InvalidRequest", description }
+  })
 
 /** Fails from inside a call that never leaves, so that the error has the URL as the client would show it. */
 const refuse = ({ client, method, url, options }: Order, description: string): Effect.Effect<never, CallError> => {
@@ -36,9 +43,17 @@ const refuse = ({ client, method, url, options }: Order, description: string): E
   const middleware: Middleware = () => (request) =>
     Effect.fail(new HttpError({ ...callFieldsOf(request), transient: false, reason }, UNCHECKED))
   const { baseUrl, path } = options
-  const refused = client.request(method, url, { ...({ baseUrl, path } as object), middleware })
-  // The client's own middleware may answer in place of a failure.
-  return Effect.flatMap(refused, (response) => Effect.fail(failureIn(response, reason)))
+  return Effect.matchEffect(client.request(method, url, { ...({ baseUrl, path } as object), middleware }), {
+    // The client's own middleware may answer in place of a failure.
+    onSuccess: (response) => Effect.fail(failureIn(response, reason)),
+    // If the client refused the URL first, the option is still to be named.
+    onFailure: (error) =>
+      Effect.fail(
+        error instanceof HttpError && error.reason._tag === "InvalidRequest" && error.reason.description !== description
+          ? refusal(method, url, description)
+          : error
+      )
+  })
 }
 
 /** An `InputError` from `check` fails with `InvalidRequest`, as a call's wrong option does. */
@@ -64,12 +79,20 @@ export const planCall = <Readers extends Readonly<Record<string, read.Reader<unk
   plan: (own: read.Read<Readers>, order: Order) => Plan
 ): Effect.Effect<Plan, CallError> => {
   const { client: givenClient, ...all } = read.isRecord(given) ? given : ({} as Unchecked)
-  return Effect.flatMap(clientOf(isClient(givenClient) ? givenClient : undefined), (client) =>
+  if (givenClient !== undefined && !isClient(givenClient)) {
+    const { message } = wrongClient(givenClient)
+    // A caller who names a client need not have one in the context.
+    return Effect.flatMap(Effect.serviceOption(Http), (http) =>
+      http._tag === "Some"
+        ? refuse({ client: http.value, method, url: url as string, options: all }, message)
+        : Effect.fail(refusal(method, url, message))
+    )
+  }
+  return Effect.flatMap(clientOf(givenClient), (client) =>
     checking({ client, method, url: url as string, options: all }, () => {
       const own: Record<string, unknown> = {}
       const options: Record<string, unknown> = {}
       if (given !== undefined) read.record(given, "options")
-      if (givenClient !== undefined && !isClient(givenClient)) throw read.wrong("client", "a Client", givenClient)
       for (const [name, value] of Object.entries(all)) {
         if (value === undefined) continue
         const reader = Object.hasOwn(readers, name) ? readers[name] : undefined

@@ -69,7 +69,8 @@ export interface Settings {
 export const isMessage = (value: unknown): value is Message => typeof value === "string" || value instanceof Uint8Array
 
 /** Credentials, cookies and pools go by the `http:` or `https:` origin. */
-const asHttp = (url: unknown): string => String(url).replace(/^\s*ws(s?):/i, "http$1:")
+export const asHttp = (url: unknown): unknown =>
+  typeof url === "string" || url instanceof URL ? String(url).replace(/^\s*ws(s?):/i, "http$1:") : url
 
 const readSchema = (value: unknown, name: string): AnySchema | undefined => {
   if (value === undefined || isSchema(value)) return value
@@ -114,13 +115,13 @@ const readLimit = read.number(
 export const readSettings = (url: unknown, options: Readonly<Record<string, unknown>>): Settings => {
   const { protocols = [], schema, sendSchema, heartbeat = {}, reconnect = false, onOpen, ...others } = options
   const { maxMessageBytes = 16 * 1024 * 1024, timeout, baseUrl, ...call } = others
-  if (typeof url !== "string" && !(url instanceof URL)) throw new InputError("the URL must be a string or a URL")
+  if (typeof url !== "string") throw new InputError("the URL must be a string or a URL")
   const limits = (read.isOptionsObject(timeout) ? timeout : { total: timeout }) as Readonly<Record<string, unknown>>
   return {
-    url: asHttp(url),
+    url,
     call: {
       ...call,
-      baseUrl: baseUrl === undefined ? undefined : asHttp(baseUrl),
+      baseUrl: asHttp(baseUrl) as Options["baseUrl"],
       // A quiet socket is healthy: the heartbeat finds a dead one.
       timeout: { ...limits, idle: limits.idle ?? Infinity } as Options["timeout"]
     },
