@@ -1,9 +1,12 @@
 // What the root exports on every platform. Nothing here may import from `node:`, however indirectly.
 export type { ClientOptions } from "./layers/client/clientLayers.js"
+export type { Origin, Secret } from "./layers/CredentialProvider/secretCredential.js"
 export type { AddressPredicate, AllowOptions } from "./layers/Transport/options/allow.js"
 export type { DnsOptions } from "./layers/Transport/options/dns.js"
+export type { Http2Options } from "./layers/Transport/options/http2.js"
+export type { Dialer, PoolOptions } from "./layers/Transport/options/pool.js"
 export type { ProxyOptions, ProxyServer } from "./layers/Transport/options/proxy.js"
-export type { Pem, TlsOptions } from "./layers/Transport/options/tls.js"
+export type { HostTlsOptions, Pem, TlsOptions } from "./layers/Transport/options/tls.js"
 
 export * as MemoryBreaker from "./layers/CircuitBreaker/MemoryBreaker.js"
 export * as MemoryCookieJar from "./layers/CookieJar/MemoryCookieJar.js"
@@ -46,13 +49,26 @@ export { HttpCache, type HttpCacheService } from "./services/HttpCache.js"
 export { HttpRateLimiter, type HttpRateLimiterService, type LimiterHints } from "./services/HttpRateLimiter.js"
 export { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall } from "./services/HttpTracer.js"
 export { TokenStore, type TokenStoreService } from "./services/TokenStore.js"
-export { type Exchange, Transport, type TransportResponse, type TransportService } from "./services/Transport.js"
+export {
+  type Exchange,
+  type ExchangeStep,
+  Transport,
+  type TransportResponse,
+  type TransportService
+} from "./services/Transport.js"
 
 export * as Pages from "./protocols/Pages.js"
 
 export * as Backoff from "./schemas/Backoff.js"
-export { Body, type RequestBody, type EncodedBody, type FileBody } from "./schemas/Body.js"
-export type { CallOptions, Client, CacheControl, CallMethod, StreamMethod, WithMethod } from "./schemas/Client.js"
+export {
+  Body,
+  type BodyPart,
+  type EncodedBody,
+  type FileBody,
+  type PartOptions,
+  type RequestBody
+} from "./schemas/Body.js"
+export type { CallOptions, Client, ClientCache, CallMethod, StreamMethod, WithMethod } from "./schemas/Client.js"
 export type { BackendState, BreakerState, ClientState, LimitState, PoolState } from "./schemas/ClientState.js"
 export type { Credential, Prepared, Send } from "./schemas/Credential.js"
 export { type CallError, CircuitOpen, HttpError, TimeoutError, type TimeoutPhase } from "./schemas/errors.js"
@@ -65,17 +81,43 @@ export {
   type StreamedResponse,
   type Timings,
   type CacheResult,
-  type Redirect
+  type Redirect,
+  type ResponseChanges,
+  type ResponseHead
 } from "./schemas/HttpResponse.js"
-export type { Classification, Coding, Handler, Limit, Middleware, Options, Progress } from "./schemas/Options.js"
-export type { BodyPart, PartOptions } from "./schemas/Body.js"
+export type {
+  AdaptiveTimeoutOptions,
+  BodyOptions,
+  BudgetOptions,
+  CacheOptions,
+  Classification,
+  Coding,
+  CompressOptions,
+  ConcurrencyOptions,
+  DecompressOptions,
+  ErrorMap,
+  Handler,
+  HeadersInput,
+  Limit,
+  Middleware,
+  Options,
+  Params,
+  Progress,
+  RedirectOptions,
+  RetryOptions,
+  TimeoutOptions
+} from "./schemas/Options.js"
 export type { Multipart, MultipartValue } from "./schemas/Multipart.js"
 export type { Problem, Reason } from "./schemas/Reason.js"
 export { TransportError } from "./schemas/TransportError.js"
 
-export type { Backend } from "./rules/balancer.js"
+export type { Backend, BalancingStrategy } from "./rules/balancer.js"
+export type { BreakerPhase } from "./rules/Breaker.js"
+export type { CacheMode } from "./rules/cache/Stored.js"
+export type { HeaderRecord } from "./rules/headers.js"
+export type { Health, Verdict } from "./rules/verdict.js"
 export type { Rate } from "./rules/meters.js"
 export * as LosslessJson from "./schemas/LosslessJson.js"
 export type { Codec, CodecContext, Codecs } from "./schemas/Codec.js"
 export type { StandardSchema } from "./schemas/StandardSchema.js"
-export type { AnySchema, OutputOf, ResponseSchema, SchemaContext, TypeOf } from "./schemas/AnySchema.js"
+export type { AnySchema, OutputOf, ResponseSchema, SchemaContext } from "./schemas/AnySchema.js"

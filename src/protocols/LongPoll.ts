@@ -20,7 +20,6 @@ import type {
 } from "../schemas/Client.js"
 import type { CallError } from "../schemas/errors.js"
 import type { HttpResponse } from "../schemas/HttpResponse.js"
-import type { Loose } from "../schemas/Options.js"
 import * as read from "../schemas/settings/read.js"
 import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
 import { undecodable } from "./streaming/bodies.js"
@@ -28,16 +27,16 @@ import { mergeHeaders, type Order, planCall, readSchema } from "./streaming/call
 import { isPassing, LONGEST_WAIT_MS, Pacer, readRepeats, RECONNECTS } from "./streaming/Pacer.js"
 
 /** What `LongPoll.stream` takes besides a call's options and `client`. */
-export type Options = Loose<{
+export interface Options {
   /** The version that you already have, as its `ETag` header gave it. */
-  etag: string
+  readonly etag?: string | undefined
   /** How long the server may hold a request. It is sent as `Prefer: wait`, and lengthens the default deadline. */
-  wait: Duration.DurationInput
+  readonly wait?: Duration.DurationInput | undefined
   /** The least time between the starts of two polls, which spares a server that answers at once. Default: 1 s. */
-  interval: Duration.DurationInput
+  readonly interval?: Duration.DurationInput | undefined
   /** Whether to go on after a passing failure, once a poll has succeeded. Default: on. */
-  reconnect: boolean | Schedule.Schedule<unknown, CallError>
-}>
+  readonly reconnect?: boolean | Schedule.Schedule<unknown, CallError> | undefined
+}
 
 const READERS = {
   schema: readSchema,
@@ -68,7 +67,7 @@ const pollOptions = ({ wait, schema }: Own, { options }: Order, etag: string | u
     hedge: false,
     ...options,
     timeout: read.isOptionsObject(timeout)
-      ? { ...(timeout as object), total: (timeout as Loose<{ total: unknown }>).total ?? total }
+      ? { ...(timeout as object), total: (timeout as { readonly total?: unknown }).total ?? total }
       : timeout,
     ok:
       typeof ok === "function" ? (status: number) => status === 304 || (ok as (status: number) => boolean)(status) : ok,

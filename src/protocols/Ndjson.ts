@@ -17,7 +17,6 @@ import type {
 } from "../schemas/Client.js"
 import type { CallError } from "../schemas/errors.js"
 import type { ResponseHead } from "../schemas/HttpResponse.js"
-import type { Loose } from "../schemas/Options.js"
 import * as read from "../schemas/settings/read.js"
 import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
 import {
@@ -36,12 +35,12 @@ import {
 import { mergeHeaders, type Order, planCall, readSchema } from "./streaming/calls.js"
 
 /** What `Ndjson.stream` takes besides a call's options, `schema` and `client`. */
-export type Options = Loose<{
+export interface Options {
   /** Default: 16 MiB. */
-  maxLineBytes: number
+  readonly maxLineBytes?: number | undefined
   /** What the response's type may be. Default: those of NDJSON, JSON Lines, JSON, plain text and plain bytes, or none. */
-  mediaTypes: "any" | ReadonlyArray<string>
-}>
+  readonly mediaTypes?: "any" | ReadonlyArray<string> | undefined
+}
 
 // The format has no registered type: Docker and Kubernetes call it JSON, and file servers call it text or bytes.
 const USUAL_TYPES = [

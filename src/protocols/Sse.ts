@@ -18,7 +18,6 @@ import type {
 } from "../schemas/Client.js"
 import { decodeValue } from "../schemas/decodeBody.js"
 import type { CallError } from "../schemas/errors.js"
-import type { Loose } from "../schemas/Options.js"
 import { valueBehind } from "../schemas/ResponseValue.js"
 import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
 import { redactorOf } from "./failures.js"
@@ -30,30 +29,30 @@ import { planCall, readSchema } from "./streaming/calls.js"
 export type { ServerEvent as Event } from "../rules/EventReader.js"
 export { share, type ShareOptions, SubscriberLagged } from "./sse/share.js"
 
-export type FirstEvent = Loose<{
+export interface FirstEventOptions {
   /** From the start of each try, with the wait for the head. Default: none. */
-  timeout: DurationInput
+  readonly timeout?: DurationInput | undefined
   /** Declares the request safe to repeat until an event has come. `true` is 3 tries in all. Default: off. */
-  retry: boolean | Schedule.Schedule<unknown, CallError>
-}>
+  readonly retry?: boolean | Schedule.Schedule<unknown, CallError> | undefined
+}
 
 /** What `Sse.stream` takes besides a call's options, `schema` and `client`. */
-export type Options = Loose<{
+export interface Options {
   /** The types of event to keep. Default: all. */
-  events: string | ReadonlyArray<string>
+  readonly events?: string | ReadonlyArray<string> | undefined
   /** The data of the event that ends the stream, or a test for it. It is not emitted, and an end without it fails. */
-  end: string | ((event: ServerEvent) => boolean)
+  readonly end?: string | ((event: ServerEvent) => boolean) | undefined
   /** A Schedule's input is the failure, or `undefined` after an orderly end. Default: on for a GET only. */
-  reconnect: boolean | Schedule.Schedule<unknown, CallError | undefined>
+  readonly reconnect?: boolean | Schedule.Schedule<unknown, CallError | undefined> | undefined
   /** A duration sets `timeout`. */
-  firstEvent: DurationInput | FirstEvent
+  readonly firstEvent?: DurationInput | FirstEventOptions | undefined
   /** Resumes after the event with this `id`. */
-  lastEventId: string
+  readonly lastEventId?: string | undefined
   /** Default: 16 MiB. */
-  maxEventBytes: number
+  readonly maxEventBytes?: number | undefined
   /** What the response's type may be. Default: `["text/event-stream"]`. */
-  mediaTypes: "any" | ReadonlyArray<string>
-}>
+  readonly mediaTypes?: "any" | ReadonlyArray<string> | undefined
+}
 
 const withData = ({ event, id }: ServerEvent, data: unknown): ServerEvent<unknown> => serverEvent(event, data, id)
 

@@ -10,7 +10,7 @@ export interface Backend {
 }
 
 /** `"least-loaded"` takes the better of two random backends, by latency and attempts in flight. */
-export type Strategy = "least-loaded" | "round-robin" | "random"
+export type BalancingStrategy = "least-loaded" | "round-robin" | "random"
 
 const DECAY_MS = 2000
 /** Differences in latency well below this are noise, and should not steer traffic. */
@@ -124,7 +124,7 @@ const betterOfTwo = (candidates: Candidates, now: number, chance: () => number):
 
 export const choose = (
   all: Candidates,
-  strategy: Strategy,
+  strategy: BalancingStrategy,
   now: number,
   chance: () => number
 ): Candidate | undefined => {

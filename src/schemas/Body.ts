@@ -12,23 +12,27 @@ export class EncodedBody {
   readonly #value: unknown
   readonly #schema: AnySchema
 
+  /** @internal */
   readonly contentType: string | undefined
 
+  /** @internal */
   constructor(schema: AnySchema, value: unknown, contentType?: string) {
     this.contentType = contentType
     this.#schema = schema
     this.#value = value
   }
 
+  /** @internal */
   encode(): Effect.Effect<unknown, ParseResult.ParseIssue> {
     return encoderOf(this.#schema)(this.#value)
   }
 
-  /** Reports what is `Redacted` in the value, as encoding turns it into plain text. */
+  /** @internal Reports what is `Redacted` in the value, as encoding turns it into plain text. */
   eachSecret(report: (secret: string) => void): void {
     EncodedBody.eachSecretIn(this.#value, report)
   }
 
+  /** @internal */
   static eachSecretIn(value: unknown, report: (secret: string) => void): void {
     const parts = new Set<unknown>([value])
     for (const part of parts) {
@@ -52,12 +56,20 @@ export class EncodedBody {
 /** A file that is read from disk for each attempt. */
 export class FileBody {
   readonly _tag = "FileBody"
-  readonly path: string | URL
+  // Private, so that only `Body.file` makes a value of this type.
+  readonly #path: string | URL
+  /** @internal */
   readonly contentType: string | undefined
 
+  /** @internal */
   constructor(path: string | URL, contentType: string | undefined) {
-    this.path = path
+    this.#path = path
     this.contentType = contentType
+  }
+
+  /** @internal */
+  get path(): string | URL {
+    return this.#path
   }
 }
 
@@ -76,15 +88,18 @@ export class BodyPart<out R = never> {
   readonly _tag = "BodyPart"
   /** Only a type: what the content needs. */
   declare readonly Context: R
+  /** @internal */
   readonly options: PartOptions
   // Private, so that logging a call's options shows none of it.
   readonly #content: unknown
 
+  /** @internal */
   constructor(content: unknown, options: PartOptions) {
     this.#content = content
     this.options = options
   }
 
+  /** @internal */
   get content(): unknown {
     return this.#content
   }

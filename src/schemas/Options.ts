@@ -16,9 +16,6 @@ import type { HttpRequest } from "./HttpRequest.js"
 import type { HttpResponse, StatusKey } from "./HttpResponse.js"
 import type { Multipart } from "./Multipart.js"
 
-/** Every field may be left out, or be `undefined`, which means the same. */
-export type Loose<Fields> = { readonly [Name in keyof Fields]?: Fields[Name] | undefined }
-
 /** A value in a URL, a form or a header. `Redacted` ones are masked wherever they turn up. */
 export type Scalar = string | number | boolean | bigint | Date | Redacted.Redacted<string | number>
 
@@ -52,53 +49,53 @@ export type Classification =
 /** A function's result is the failure. If it is an Effect, its value is, or its own failure. */
 export type ErrorMap = Partial<Readonly<Record<StatusKey, ResponseSchema | ((response: HttpResponse) => unknown)>>>
 
-export interface AdaptiveTimeout {
+export interface AdaptiveTimeoutOptions {
   /** Of the backend's recent latencies, from 0 to 100. Default: 99. */
-  percentile: number
+  readonly percentile?: number | undefined
   /** Default: 3. */
-  multiplier: number
+  readonly multiplier?: number | undefined
   /** Default: 250 ms. */
-  floor: DurationInput
+  readonly floor?: DurationInput | undefined
   /** Default: 30 s. */
-  ceiling: DurationInput
+  readonly ceiling?: DurationInput | undefined
   /** Until 20 latencies are known. Default: 10 s. */
-  initial: DurationInput
+  readonly initial?: DurationInput | undefined
 }
 
 /** `Infinity` turns a limit off. */
-export interface Timeouts {
+export interface TimeoutOptions {
   /** The whole call: queues, retries, redirects and the body. For a stream it ends at the headers. Default: 30 s. */
-  total: DurationInput
+  readonly total?: DurationInput | undefined
   /** One attempt, from when it leaves the queues. Only with this limit is a hang retried. Default: off. */
-  attempt: DurationInput | "adaptive" | { readonly adaptive: Loose<AdaptiveTimeout> }
+  readonly attempt?: DurationInput | "adaptive" | { readonly adaptive: AdaptiveTimeoutOptions } | undefined
   /** DNS, TCP and TLS together. Default: 10 s. */
-  connect: DurationInput
+  readonly connect?: DurationInput | undefined
   /** From the end of the request to the head of the response. Default: off. */
-  headers: DurationInput
+  readonly headers?: DurationInput | undefined
   /** Between two chunks of a body, in either direction. Default: 5 min. */
-  idle: DurationInput
+  readonly idle?: DurationInput | undefined
 }
 
 /** Retries and hedges to an origin each cost a token. */
-export interface Budget {
+export interface BudgetOptions {
   /** Tokens that each call earns. Default: 0.2. */
-  ratio: number
+  readonly ratio?: number | undefined
   /** Tokens at the start, and the level up to which time refills them. Default: 10. */
-  reserve: number
+  readonly reserve?: number | undefined
   /** Tokens that time refills. Default: 1. */
-  perSecond: number
+  readonly perSecond?: number | undefined
   /** Default: 100. */
-  max: number
+  readonly max?: number | undefined
 }
 
-export interface Retry {
+export interface RetryOptions {
   /** In all, the first included. Default: 3, or as many as `schedule` allows. */
-  attempts: number
+  readonly attempts?: number | undefined
   /** Its input is the failure. Default: full jitter from 100 ms, doubling up to 10 s. */
-  schedule: Schedule.Schedule<unknown, CallError>
+  readonly schedule?: Schedule.Schedule<unknown, CallError> | undefined
   /** Narrows what is retried. It cannot make an unsafe repeat happen. */
-  when: (error: CallError) => boolean
-  budget: boolean | Loose<Budget>
+  readonly when?: ((error: CallError) => boolean) | undefined
+  readonly budget?: boolean | BudgetOptions | undefined
 }
 
 /** No stretch of time `per` holds more than `limit`, summed over the attempts that name this `key`. */
@@ -113,24 +110,24 @@ export interface Limit {
     ((response: HttpResponse) => number | undefined | Effect.Effect<number | undefined, unknown>) | undefined
 }
 
-export interface Redirects {
+export interface RedirectOptions {
   /** Default: 10. */
-  max: number
+  readonly max?: number | undefined
   /** Asked before each redirect. A refusal fails the call with the reason `Redirect`. */
-  allow: (to: URL, from: URL) => boolean
+  readonly allow?: ((to: URL, from: URL) => boolean) | undefined
   /** Headers that may follow a redirect to another origin, besides `accept*`, `user-agent`, `range` and `if-range`. */
-  keepHeaders: ReadonlyArray<string>
+  readonly keepHeaders?: ReadonlyArray<string> | undefined
 }
 
 export interface CacheOptions {
   /** Default: `"default"`. */
-  mode: CacheMode
+  readonly mode?: CacheMode | undefined
   /** A 2xx is fresh for this long, whatever the server says, even `no-store`. */
-  ttl: DurationInput
+  readonly ttl?: DurationInput | undefined
   /** For this long after that, it is served while one request refreshes it in the background. */
-  staleWhileRevalidate: DurationInput
+  readonly staleWhileRevalidate?: DurationInput | undefined
   /** For this long after it has become stale, it stands in when the upstream cannot answer. */
-  staleIfError: DurationInput
+  readonly staleIfError?: DurationInput | undefined
 }
 
 /** A content coding. `"br"` is brotli. */
@@ -138,74 +135,73 @@ export type Coding = "gzip" | "deflate" | "br" | "zstd"
 
 export interface CompressOptions {
   /** Default: `"gzip"`. */
-  coding: Coding
+  readonly coding?: Coding | undefined
   /** A body that is known to have fewer bytes is sent as it is. Default: 1024. */
-  threshold: number
+  readonly threshold?: number | undefined
   /** gzip and deflate: 0 to 9, default 6. br: 0 to 11, default 4. zstd: 1 to 19, default 3. */
-  level: number
+  readonly level?: number | undefined
   /** For zstd, trained or raw. The server must have it too. */
-  dictionary: Uint8Array
+  readonly dictionary?: Uint8Array | undefined
 }
 
 export interface DecompressOptions {
   /** What `Accept-Encoding` asks for. Default: all four. */
-  codings: ReadonlyArray<Coding>
+  readonly codings?: ReadonlyArray<Coding> | undefined
   /** For zstd: any number of trained ones, and at most one of raw content. */
-  dictionaries: Uint8Array | ReadonlyArray<Uint8Array>
-}
-
-interface SharedOptions {
-  /** Relative URLs are appended to it. The `headers` and `query` of a client or a `with` go to its origin only. */
-  baseUrl: string | URL
-  headers: HeadersInput
-  query: Params
-  /** How lists in `query` and `form` are written. Default: `"repeat"`. */
-  encoding: Encoding
-  /** A duration sets `total`. */
-  timeout: DurationInput | Loose<Timeouts>
-  /** A Schedule alone sets the count and the delays. Default: 3 attempts, jittered, under a budget. */
-  retry: false | Schedule.Schedule<unknown, CallError> | Loose<Retry>
-  /** Each delay starts a further attempt of an idempotent call. `"auto"` goes by the origin's latencies. Default: off. */
-  hedge: false | "auto" | Schedule.Schedule<unknown, void>
-  /** Says what an attempt's response means. If it fails, the status decides. */
-  classify: (response: HttpResponse) => Classification | Effect.Effect<Classification, unknown>
-  /** Whether a request that may have been processed can be repeated. Default: by method. */
-  idempotent: boolean
-  /** Sends one random `Idempotency-Key` on all attempts, which lets a POST be retried but not hedged. Default: off. */
-  idempotencyKey: boolean
-  /** `key` names the breaker to use in place of the backend's. Default: on. */
-  breaker: boolean | { readonly key: string }
-  /** Quotas of the call's own, or the `key` under which the server's announced limits are kept. Default: on. */
-  limits: boolean | { readonly key: string } | ReadonlyArray<Limit>
-  /** A higher number leaves the bulkhead's queue first. Default: 0. */
-  priority: number
-  /** Lets identical GETs and HEADs in flight share one request. Default: off. */
-  dedupe: boolean
-  /** How the `HttpCache` is used: one of Fetch's modes, or times that override the server's. Default: `"default"`. */
-  cache: CacheMode | Loose<CacheOptions>
-  /** Labels for middleware, events and spans. */
-  tags: Readonly<Record<string, string | undefined>>
-  credentials: Credential | ReadonlyArray<Credential>
-  /** `false` follows none: the 3xx is the response, for `ok` to judge. Default: 10. */
-  redirects: false | number | Loose<Redirects>
-  /** Compresses request bodies. `true` is gzip. Default: off. */
-  compress: boolean | Coding | Loose<CompressOptions>
-  /** A list sets `codings`. `false` asks for none, and leaves a coded body as it came. Default: on. */
-  decompress: boolean | ReadonlyArray<Coding> | Loose<DecompressOptions>
-  /** Decoders and encoders by content type, for `schema`, `errors`, `decode` and bodies. Default: JSON alone. */
-  codecs: Codecs
-  /** Which statuses are a success. Default: 2xx. */
-  ok: "any" | ((status: number) => boolean)
-  /** Counted after decompression. Default: 64 MiB, and no limit for a stream. */
-  maxBodyBytes: number | Loose<{ limit: number; truncate: boolean }>
-  /** An Effect that it returns runs in the background. Its failure is logged, and does not touch the call. */
-  onEvent: (event: HttpEvent) => unknown
-  /** Further headers and body fields to mask in errors, logs and spans. */
-  redact: ReadonlyArray<string | RegExp>
+  readonly dictionaries?: Uint8Array | ReadonlyArray<Uint8Array> | undefined
 }
 
 /** What a client, `with` and a call all take. The nearest wins, and objects merge by field. */
-export type Options = Loose<SharedOptions>
+export interface Options {
+  /** Relative URLs are appended to it. The `headers` and `query` of a client or a `with` go to its origin only. */
+  readonly baseUrl?: string | URL | undefined
+  readonly headers?: HeadersInput | undefined
+  readonly query?: Params | undefined
+  /** How lists in `query` and `form` are written. Default: `"repeat"`. */
+  readonly encoding?: Encoding | undefined
+  /** A duration sets `total`. */
+  readonly timeout?: DurationInput | TimeoutOptions | undefined
+  /** A Schedule alone sets the count and the delays. Default: 3 attempts, jittered, under a budget. */
+  readonly retry?: false | Schedule.Schedule<unknown, CallError> | RetryOptions | undefined
+  /** Each delay starts a further attempt of an idempotent call. `"auto"` goes by the origin's latencies. Default: off. */
+  readonly hedge?: false | "auto" | Schedule.Schedule<unknown, void> | undefined
+  /** Says what an attempt's response means. If it fails, the status decides. */
+  readonly classify?: ((response: HttpResponse) => Classification | Effect.Effect<Classification, unknown>) | undefined
+  /** Whether a request that may have been processed can be repeated. Default: by method. */
+  readonly idempotent?: boolean | undefined
+  /** Sends one random `Idempotency-Key` on all attempts, which lets a POST be retried but not hedged. Default: off. */
+  readonly idempotencyKey?: boolean | undefined
+  /** `key` names the breaker to use in place of the backend's. Default: on. */
+  readonly breaker?: boolean | { readonly key: string } | undefined
+  /** Quotas of the call's own, or the `key` under which the server's announced limits are kept. Default: on. */
+  readonly limits?: boolean | { readonly key: string } | ReadonlyArray<Limit> | undefined
+  /** A higher number leaves the bulkhead's queue first. Default: 0. */
+  readonly priority?: number | undefined
+  /** Lets identical GETs and HEADs in flight share one request. Default: off. */
+  readonly dedupe?: boolean | undefined
+  /** How the `HttpCache` is used: one of Fetch's modes, or times that override the server's. Default: `"default"`. */
+  readonly cache?: CacheMode | CacheOptions | undefined
+  /** Labels for middleware, events and spans. */
+  readonly tags?: Readonly<Record<string, string | undefined>> | undefined
+  readonly credentials?: Credential | ReadonlyArray<Credential> | undefined
+  /** `false` follows none: the 3xx is the response, for `ok` to judge. Default: 10. */
+  readonly redirects?: false | number | RedirectOptions | undefined
+  /** Compresses request bodies. `true` is gzip. Default: off. */
+  readonly compress?: boolean | Coding | CompressOptions | undefined
+  /** A list sets `codings`. `false` asks for none, and leaves a coded body as it came. Default: on. */
+  readonly decompress?: boolean | ReadonlyArray<Coding> | DecompressOptions | undefined
+  /** Decoders and encoders by content type, for `schema`, `errors`, `decode` and bodies. Default: JSON alone. */
+  readonly codecs?: Codecs | undefined
+  /** Which statuses are a success. Default: 2xx. */
+  readonly ok?: "any" | ((status: number) => boolean) | undefined
+  /** Counted after decompression. Default: 64 MiB, and no limit for a stream. */
+  readonly maxBodyBytes?:
+    number | { readonly limit?: number | undefined; readonly truncate?: boolean | undefined } | undefined
+  /** An Effect that it returns runs in the background. Its failure is logged, and does not touch the call. */
+  readonly onEvent?: ((event: HttpEvent) => unknown) | undefined
+  /** Further headers and body fields to mask in errors, logs and spans. */
+  readonly redact?: ReadonlyArray<string | RegExp> | undefined
+}
 
 export interface Progress {
   readonly direction: "upload" | "download"
@@ -236,30 +232,29 @@ export type BodyOptions<R = never> =
       readonly multipart?: Multipart<R> | undefined
     }
 
-export interface Concurrency {
+export interface ConcurrencyOptions {
   /** Attempts in flight in all. Default: no limit. */
-  limit: number
+  readonly limit?: number | undefined
   /** Attempts in flight to one backend. Default: no limit, but 100 while it answers none of them. */
-  perOrigin: number | "adaptive"
+  readonly perOrigin?: number | "adaptive" | undefined
   /** Attempts that may wait. Default: 10,000. */
-  queue: number
+  readonly queue?: number | undefined
 }
 
 /** What only a client takes. */
 export interface ClientOnlyOptions {
   /** A number sets `limit`, and `"adaptive"` sets `perOrigin`. */
-  concurrency: number | "adaptive" | Loose<Concurrency>
+  readonly concurrency?: number | "adaptive" | ConcurrencyOptions | undefined
   /** How long running calls get, in real time, once the client closes. Default: 5 s. */
-  shutdownGrace: DurationInput
+  readonly shutdownGrace?: DurationInput | undefined
   /** `false` removes the default tracer. */
-  telemetry: boolean
+  readonly telemetry?: boolean | undefined
 }
 
 export type CoreClientOptions<R = never> = Options &
-  Loose<ClientOnlyOptions> &
-  Loose<{
+  ClientOnlyOptions & {
     /** Runs once per call, outside redirects, retries and the check of the status. */
-    middleware: MiddlewareList<never, R>
+    readonly middleware?: MiddlewareList<never, R> | undefined
     /** Runs once per attempt, before it is signed. */
-    attemptMiddleware: MiddlewareList<never, R>
-  }>
+    readonly attemptMiddleware?: MiddlewareList<never, R> | undefined
+  }

@@ -5,7 +5,7 @@ import type { Exchange, TransportResponse, TransportService } from "./Transport.
 
 export const DispatchKey: unique symbol = Symbol.for("effect-courier/Dispatch")
 
-export type DirectResponse = TransportResponse<ByteSource>
+export type DirectResponse = Omit<TransportResponse, "body"> & { readonly body: Uint8Array | ByteSource }
 
 /** At most one of the two is called, once. */
 export interface Receiver {

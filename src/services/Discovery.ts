@@ -1,6 +1,6 @@
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
-import type { Backend, Strategy } from "../rules/balancer.js"
+import type { Backend, BalancingStrategy } from "../rules/balancer.js"
 import { type Add, adding } from "./additive.js"
 
 export interface DiscoveryService {
@@ -9,7 +9,7 @@ export interface DiscoveryService {
   /** Asked for each attempt, so it should answer from memory. A failure or an empty list is a `Network` error. */
   readonly backends: Effect.Effect<ReadonlyArray<Backend>, unknown>
   /** Default: `"least-loaded"`. */
-  readonly strategy?: Strategy | undefined
+  readonly strategy?: BalancingStrategy | undefined
 }
 
 /** Finds the backends that serve an origin. Default: the URL's own origin. */

@@ -1,7 +1,7 @@
 import * as Context from "effect/Context"
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
-import type { CacheControl, CallMethod, Client, StreamMethod, WithMethod } from "../schemas/Client.js"
+import type { ClientCache, CallMethod, Client, StreamMethod, WithMethod } from "../schemas/Client.js"
 import type { ClientState } from "../schemas/ClientState.js"
 import { withDeadline } from "./Deadline.js"
 
@@ -27,7 +27,7 @@ export class Http extends Context.Tag("effect-courier/Http")<Http, Client>() {
   static readonly with: WithMethod<never, never, Http> = (options) => Effect.map(Http, (http) => http.with(options))
   static readonly state: Effect.Effect<ClientState, never, Http> = Effect.flatMap(Http, (http) => http.state)
   static readonly reset: Effect.Effect<void, never, Http> = Effect.flatMap(Http, (http) => http.reset)
-  static readonly cache: CacheControl<Http> = {
+  static readonly cache: ClientCache<Http> = {
     delete: (url, ...options) => Effect.flatMap(Http, (http) => http.cache.delete(url, ...options)),
     clear: Effect.flatMap(Http, (http) => http.cache.clear)
   }

@@ -37,11 +37,11 @@ export interface Exchange {
   onEnd(release: () => void): void
   /** For a request that the server has certainly not processed: makes `body` readable from its start, if it can be. */
   rewind(): boolean
-  /** Present when the client takes pushes. Only requests with one `caller` may be given the same push. */
+  /** @internal Present when the client takes pushes. Only requests with one `caller` may be given the same push. */
   readonly pushes?: { readonly origin: string; readonly caller: string; accept(push: Push): void } | undefined
 }
 
-export interface TransportResponse<Body = Stream.Stream<Uint8Array, TransportError>> {
+export interface TransportResponse {
   readonly status: number
   readonly statusText?: string | undefined
   /** Only where redirects cannot be left to the client, as in a browser: the URL at which they ended. */
@@ -52,7 +52,7 @@ export interface TransportResponse<Body = Stream.Stream<Uint8Array, TransportErr
   readonly headers: HeaderRecord
   readonly setCookies?: ReadonlyArray<string> | undefined
   /** As it came, still compressed. A Stream must fail if the body is cut short. */
-  readonly body: Uint8Array | Body
+  readonly body: Uint8Array | Stream.Stream<Uint8Array, TransportError>
   /** `true` if the transport has already undone `Content-Encoding`, as `fetch` does. */
   readonly decoded?: boolean | undefined
   /** Asked once the body has ended. */

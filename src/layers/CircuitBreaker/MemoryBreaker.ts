@@ -8,6 +8,8 @@ import type { BreakerOptions } from "./breakerOptions.js"
 import type { HealthCheck } from "./healthChecks.js"
 import { localReaders, makeLocalBreakers } from "./localBreakers.js"
 
+export type { HealthCheck }
+
 export interface Options extends BreakerOptions {
   /** While a breaker is open, this is asked in the background, and a 2xx closes it. Default: off. */
   readonly health?: HealthCheck | undefined

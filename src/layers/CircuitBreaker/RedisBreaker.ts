@@ -16,7 +16,7 @@ import { FleetBreakers } from "./FleetBreakers.js"
 import { localReaders, makeLocalBreakers } from "./localBreakers.js"
 import type * as MemoryBreaker from "./MemoryBreaker.js"
 
-export interface Options<Given extends RedisUrl = RedisUrl> extends RedisOptions<Given>, MemoryBreaker.Options {
+export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url>, MemoryBreaker.Options {
   /** How often Redis is asked what other processes have changed, in real time. Default: 250 ms. */
   readonly syncInterval?: DurationInput | undefined
 }
@@ -49,9 +49,9 @@ const makeRunner = (redis: Connection): Effect.Effect<RunScript, never, Scope.Sc
   })
 
 /** Breakers that every process with the same Redis and prefix shares. */
-export const make = <Given extends RedisUrl = never>(
-  options: Options<Given>
-): Effect.Effect<CircuitBreakerService, UrlError<Given>, Scope.Scope> =>
+export const make = <Url extends RedisUrl = string>(
+  options: Options<Url>
+): Effect.Effect<CircuitBreakerService, UrlError<Url>, Scope.Scope> =>
   Effect.gen(function* () {
     const given = readOptions(options, NAME)
     const local = yield* makeLocalBreakers(given)
@@ -70,9 +70,9 @@ export const make = <Given extends RedisUrl = never>(
       reset: Effect.promise(() => fleet.reset())
     })
     return markSlowAdmission(service, (key) => fleet.isProbing(key))
-  }) as Effect.Effect<CircuitBreakerService, UrlError<Given>, Scope.Scope>
+  }) as Effect.Effect<CircuitBreakerService, UrlError<Url>, Scope.Scope>
 
 /** One breaker per backend for a whole fleet. While Redis is out of reach, each process keeps its own. */
-export const layer = <Given extends RedisUrl = never>(
-  options: Options<Given>
-): Layer.Layer<CircuitBreaker, UrlError<Given>> => Layer.scoped(CircuitBreaker, make(options))
+export const layer = <Url extends RedisUrl = string>(
+  options: Options<Url>
+): Layer.Layer<CircuitBreaker, UrlError<Url>> => Layer.scoped(CircuitBreaker, make(options))

@@ -1,44 +1,46 @@
 import type { DurationInput } from "effect/Duration"
 import type { BreakerPolicy } from "../../rules/Breaker.js"
 import { InputError } from "../../rules/InputError.js"
-import type { Loose } from "../../schemas/Options.js"
 import * as read from "../../schemas/settings/read.js"
 
 /** A failure is a 5xx, a network error or a timeout, unless `classify` says otherwise. */
-export type BreakerOptions = Loose<{
+export interface BreakerOptions {
   /** Opens after this many failures in a row, however far apart. Default: 10. */
-  consecutiveFailures: number | false
+  readonly consecutiveFailures?: number | false | undefined
   /** Opens when this share of the recent attempts failed. Default: 0.8. */
-  failureRate: number | false
+  readonly failureRate?: number | false | undefined
   /** What "recent" means. */
-  window: Loose<{
-    /** Default: 20. */
-    size: number
-    /** With fewer attempts than this, no rate is judged. Default: 10. */
-    minimum: number
-    /** Default: 1 minute. */
-    maxAge: DurationInput
-  }>
+  readonly window?:
+    | {
+        /** Default: 20. */
+        readonly size?: number | undefined
+        /** With fewer attempts than this, no rate is judged. Default: 10. */
+        readonly minimum?: number | undefined
+        /** Default: 1 minute. */
+        readonly maxAge?: DurationInput | undefined
+      }
+    | undefined
   /** Also opens when `rate` (default: 0.8) of the recent attempts took `duration` or more. Default: off. */
-  slowCalls: { readonly duration: DurationInput; readonly rate?: number | undefined }
+  readonly slowCalls?: { readonly duration: DurationInput; readonly rate?: number | undefined } | undefined
   /** How long it stays open before a probe. A duration is exact and does not grow. */
-  openFor:
+  readonly openFor?:
     | DurationInput
-    | Loose<{
+    | {
         /** Default: 250 ms. */
-        initial: DurationInput
+        readonly initial?: DurationInput | undefined
         /** Default: 10 s. */
-        max: DurationInput
+        readonly max?: DurationInput | undefined
         /** Applied after each probe that fails. Default: 1.25. */
-        factor: number
+        readonly factor?: number | undefined
         /** The share by which a period may be longer or shorter. Default: 0.2. */
-        jitter: number
-      }>
+        readonly jitter?: number | undefined
+      }
+    | undefined
   /** How many attempts it admits while half-open. Default: 1. */
-  probes: number
+  readonly probes?: number | undefined
   /** After this long without an answer, a probe's slot is given to another. Default: the open period. */
-  probeTimeout: DurationInput
-}>
+  readonly probeTimeout?: DurationInput | undefined
+}
 
 const orOff =
   (reader: read.Reader<number>): read.Reader<number> =>

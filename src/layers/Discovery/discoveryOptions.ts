@@ -1,4 +1,4 @@
-import type { Strategy } from "../../rules/balancer.js"
+import type { BalancingStrategy } from "../../rules/balancer.js"
 import { parseOrigin } from "../../rules/url.js"
 import * as read from "../../schemas/settings/read.js"
 
@@ -6,7 +6,7 @@ export interface DiscoveryOptions {
   /** The origin that calls name. `Host`, TLS, credentials, cookies and the cache still go by it. */
   readonly origin: string | URL
   /** Default: `"least-loaded"`, the better of two random backends by latency and attempts in flight. */
-  readonly strategy?: Strategy | undefined
+  readonly strategy?: BalancingStrategy | undefined
 }
 
 export const originReader: read.Reader<string> = (value, name) =>

@@ -8,7 +8,6 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import { Impit } from "impit"
 import { type HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
-import type { Loose } from "../../schemas/Options.js"
 import * as read from "../../schemas/settings/read.js"
 import { TransportError } from "../../schemas/TransportError.js"
 import { type Dispatch, dispatchOf } from "../../services/DirectTransport.js"
@@ -24,14 +23,14 @@ import { makeNodeTransport } from "./node/nodeTransport.js"
 import type { PoolOptions } from "./options/pool.js"
 import { readTransportSettings } from "./options/transportOptions.js"
 
-export type Options = Loose<{
+export interface Options {
   /** How long to wait for a sign that UDP gets through, in real time. Default: 500 ms. */
-  probeTimeout: DurationInput
+  readonly probeTimeout?: DurationInput | undefined
   /** How long an origin stays on TCP once HTTP/3 has failed to reach it. Default: 5 minutes. */
-  stayOnTcp: DurationInput
+  readonly stayOnTcp?: DurationInput | undefined
   /** For the connections over TCP. */
-  pool: PoolOptions
-}>
+  readonly pool?: PoolOptions | undefined
+}
 
 const readOptions = read.fields({ probeTimeout: read.finiteDuration, stayOnTcp: read.duration, pool: read.record })
 

@@ -2,30 +2,29 @@ import type { DescMethod } from "@bufbuild/protobuf"
 import type { Interceptor } from "@connectrpc/connect"
 import type { CommonTransportOptions, Compression } from "@connectrpc/connect/protocol"
 import type { Protocol } from "../../rules/grpc.js"
-import type { Loose, Options } from "../../schemas/Options.js"
+import type { Options } from "../../schemas/Options.js"
 import * as read from "../../schemas/settings/read.js"
 
 type SetByProtocol = "classify" | "compress" | "decompress" | "idempotent" | "maxBodyBytes" | "ok" | "redirects"
 
-export type RpcOptions = Omit<Options, SetByProtocol> &
-  Loose<{
-    /** Default: `"grpc"`, which needs HTTP/2. */
-    protocol: Protocol
-    /** Declares further methods idempotent, besides those that have an `idempotency_level`. */
-    idempotent: (method: DescMethod) => boolean
-    /** For a message that is received. Default: 4 MiB. */
-    maxMessageBytes: number
-    interceptors: ReadonlyArray<Interceptor>
-    /** `false` sends JSON. Default: `true`. */
-    useBinaryFormat: boolean
-    /** For Connect: sends unary methods that have no side effects as GETs, which can be cached. Default: `false`. */
-    useHttpGet: boolean
-    jsonOptions: CommonTransportOptions["jsonOptions"]
-    binaryOptions: CommonTransportOptions["binaryOptions"]
-    /** For messages over 1 KiB. Default: none. */
-    sendCompression: Compression
-    acceptCompression: ReadonlyArray<Compression>
-  }>
+export type RpcOptions = Omit<Options, SetByProtocol> & {
+  /** Default: `"grpc"`, which needs HTTP/2. */
+  readonly protocol?: Protocol | undefined
+  /** Declares further methods idempotent, besides those that have an `idempotency_level`. */
+  readonly idempotent?: ((method: DescMethod) => boolean) | undefined
+  /** For a message that is received. Default: 4 MiB. */
+  readonly maxMessageBytes?: number | undefined
+  readonly interceptors?: ReadonlyArray<Interceptor> | undefined
+  /** `false` sends JSON. Default: `true`. */
+  readonly useBinaryFormat?: boolean | undefined
+  /** For Connect: sends unary methods that have no side effects as GETs, which can be cached. Default: `false`. */
+  readonly useHttpGet?: boolean | undefined
+  readonly jsonOptions?: CommonTransportOptions["jsonOptions"] | undefined
+  readonly binaryOptions?: CommonTransportOptions["binaryOptions"] | undefined
+  /** For messages over 1 KiB. Default: none. */
+  readonly sendCompression?: Compression | undefined
+  readonly acceptCompression?: ReadonlyArray<Compression> | undefined
+}
 
 export interface Settings {
   readonly protocol: Protocol

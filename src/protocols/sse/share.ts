@@ -6,7 +6,6 @@ import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
-import type { Loose } from "../../schemas/Options.js"
 import * as read from "../../schemas/settings/read.js"
 
 /** A subscriber of a shared stream fell too far behind the fastest one. */
@@ -16,12 +15,12 @@ export class SubscriberLagged extends Data.TaggedError("SubscriberLagged")<{ rea
   }
 }
 
-export type ShareOptions = Loose<{
+export interface ShareOptions {
   /** Events by which a subscriber may trail the fastest one, besides those of the latest chunk. Default: 1024. */
-  capacity: number
+  readonly capacity?: number | undefined
   /** Beyond that, it fails with `SubscriberLagged` or misses its oldest events. Default: `"fail"`. */
-  overflow: "fail" | "drop"
-}>
+  readonly overflow?: "fail" | "drop" | undefined
+}
 
 const readOptions = read.fields({ capacity: read.count(1), overflow: read.oneOf("fail", "drop") })
 

@@ -5,22 +5,22 @@ import { isToken } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
 import { type AnySchema, isSchema } from "../../schemas/AnySchema.js"
 import { type CallError, HttpError } from "../../schemas/errors.js"
-import type { Loose, Options } from "../../schemas/Options.js"
+import type { Options } from "../../schemas/Options.js"
 import * as read from "../../schemas/settings/read.js"
 
 /** A text message, or a binary one. */
 export type Message = string | Uint8Array
 
-export interface Heartbeat {
+export interface HeartbeatOptions {
   /** Default: 30 s. */
-  interval: DurationInput
+  readonly interval?: DurationInput | undefined
   /** How long the server may then stay silent. Default: 10 s. */
-  timeout: DurationInput
+  readonly timeout?: DurationInput | undefined
   /** Sent in place of a ping frame, for servers that want a message. */
-  message: Message
+  readonly message?: Message | undefined
 }
 
-export interface Reconnect {
+export interface ReconnectOptions {
   /** Its input is the failure. */
   readonly schedule: Schedule.Schedule<unknown, CallError>
   /** Default: transient failures, timeouts and an open circuit. */
@@ -31,21 +31,21 @@ export interface Reconnect {
 
 type NotForHandshakes = "cache" | "compress" | "decompress" | "dedupe" | "hedge" | "maxBodyBytes" | "ok"
 
-export type SocketOptions<Out> = Omit<Options, NotForHandshakes> &
-  Loose<{
-    /** For the handshake's span and metrics. */
-    name: string
-    /** Subprotocols in order of preference. The server must choose one of them. */
-    protocols: string | ReadonlyArray<string>
-    /** Default: a ping every 30 s. */
-    heartbeat: false | Loose<Heartbeat>
-    /** Default: off. */
-    reconnect: false | Schedule.Schedule<unknown, CallError> | Reconnect
-    /** For a message that is received. Default: 16 MiB. */
-    maxMessageBytes: number
-    /** Runs on each new connection, before any other message is sent: to log in, or to subscribe again. */
-    onOpen: (send: (message: Out) => Effect.Effect<void, HttpError>) => Effect.Effect<unknown, HttpError>
-  }>
+export type SocketOptions<Out = Message> = Omit<Options, NotForHandshakes> & {
+  /** For the handshake's span and metrics. */
+  readonly name?: string | undefined
+  /** Subprotocols in order of preference. The server must choose one of them. */
+  readonly protocols?: string | ReadonlyArray<string> | undefined
+  /** Default: a ping every 30 s. */
+  readonly heartbeat?: false | HeartbeatOptions | undefined
+  /** Default: off. */
+  readonly reconnect?: false | Schedule.Schedule<unknown, CallError> | ReconnectOptions | undefined
+  /** For a message that is received. Default: 16 MiB. */
+  readonly maxMessageBytes?: number | undefined
+  /** Runs on each new connection, before any other message is sent: to log in, or to subscribe again. */
+  readonly onOpen?:
+    ((send: (message: Out) => Effect.Effect<void, HttpError>) => Effect.Effect<unknown, HttpError>) | undefined
+}
 
 export interface Settings {
   readonly url: string
@@ -58,7 +58,7 @@ export interface Settings {
   readonly heartbeat: { readonly interval: number; readonly timeout: number; readonly message?: Message } | undefined
   readonly reconnect:
     | {
-        readonly schedule: Reconnect["schedule"]
+        readonly schedule: ReconnectOptions["schedule"]
         readonly when: (error: CallError) => boolean
         readonly resetAfter: number
       }

@@ -9,7 +9,7 @@ import type { BaseUrl } from "../../rules/url.js"
 import type { CodecTable } from "../Codec.js"
 import type { Credential } from "../Credential.js"
 import type { CallError } from "../errors.js"
-import type { ErrorMap, Limit, Middleware, Options, Redirects } from "../Options.js"
+import type { ErrorMap, Limit, Middleware, Options, RedirectOptions } from "../Options.js"
 import { type Compression, type Decompression, DEFAULT_DECOMPRESSION } from "./compression.js"
 import type { HeaderEntries } from "./values.js"
 
@@ -71,9 +71,11 @@ export interface Settings {
   readonly tags: Readonly<Record<string, string>>
   /** Farthest first. */
   readonly credentials: ReadonlyArray<Scoped<Credential>>
-  readonly redirects: Readonly<Pick<Redirects, "max" | "keepHeaders">> & {
+  readonly redirects: {
+    readonly max: number
+    readonly keepHeaders: ReadonlyArray<string>
     readonly isOn: boolean
-    readonly allow: Redirects["allow"] | undefined
+    readonly allow: RedirectOptions["allow"]
   }
   readonly compress: Compression | false
   readonly decompress: Decompression

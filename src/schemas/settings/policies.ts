@@ -3,7 +3,7 @@ import { RETRY_BUDGET } from "../../rules/Budget.js"
 import { headerName } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
 import { windowRate } from "../../rules/meters.js"
-import type { Redirects, Retry } from "../Options.js"
+import type { RedirectOptions, RetryOptions } from "../Options.js"
 import * as read from "./read.js"
 import type { OwnLimit, Settings } from "./Settings.js"
 
@@ -57,7 +57,7 @@ const budgetFields = read.fields({
 const retryFields = read.fields({
   attempts: read.count(1),
   schedule: read.schedule,
-  when: read.callback<Retry["when"]>(),
+  when: read.callback<NonNullable<RetryOptions["when"]>>(),
   budget: (value, name) => (typeof value === "boolean" ? value : budgetFields(value, name))
 })
 
@@ -113,7 +113,7 @@ export const limits: Merger<"limits"> = (value, name, farther) => {
 
 const redirectFields = read.fields({
   max: read.count(0),
-  allow: read.callback<Redirects["allow"]>(),
+  allow: read.callback<NonNullable<RedirectOptions["allow"]>>(),
   keepHeaders: read.list((value, name) => headerName(read.text(value, name)))
 })
 

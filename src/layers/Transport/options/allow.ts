@@ -1,5 +1,4 @@
 import type { HostTest } from "../../../rules/hostPatterns.js"
-import type { Loose } from "../../../schemas/Options.js"
 import { readHostPattern } from "../../../schemas/settings/hostPattern.js"
 import * as read from "../../../schemas/settings/read.js"
 
@@ -12,14 +11,14 @@ export type AddressPredicate = (
 export type AllowOptions =
   | "public"
   | AddressPredicate
-  | Loose<{
+  | {
       /** `"any"` leaves the decision to the host patterns. Default: `"public"`. */
-      addresses: "public" | "any" | AddressPredicate
+      readonly addresses?: "public" | "any" | AddressPredicate | undefined
       /** If given, a URL's host must match one: `example.com`, `*.example.com`, `example.com:8443` or a CIDR range. */
-      hosts: ReadonlyArray<string>
+      readonly hosts?: ReadonlyArray<string> | undefined
       /** Hosts that are refused, even if `hosts` has them. */
-      denyHosts: ReadonlyArray<string>
-    }>
+      readonly denyHosts?: ReadonlyArray<string> | undefined
+    }
 
 export interface AllowSettings {
   readonly addresses: "public" | "any" | AddressPredicate

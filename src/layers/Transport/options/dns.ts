@@ -1,21 +1,20 @@
 import type { DurationInput } from "effect/Duration"
 import { canonicalHost, isAddress } from "../../../rules/address.js"
 import { InputError } from "../../../rules/InputError.js"
-import type { Loose } from "../../../schemas/Options.js"
 import * as read from "../../../schemas/settings/read.js"
 
-export type DnsOptions = Loose<{
+export interface DnsOptions {
   /** Fixed addresses by name, as in a hosts file. `Host` and the certificate still go by the name. */
-  overrides: Readonly<Record<string, string | ReadonlyArray<string>>>
+  readonly overrides?: Readonly<Record<string, string | ReadonlyArray<string>>> | undefined
   /** DNS servers, such as `"127.0.0.1:8600"`. Default: the system's resolver. */
-  servers: ReadonlyArray<string>
+  readonly servers?: ReadonlyArray<string> | undefined
   /** The longest that an answer is kept; with `servers`, its own TTL may be shorter. `0` keeps none. Default: 30 s. */
-  ttl: DurationInput
+  readonly ttl?: DurationInput | undefined
   /** Use only IPv4 or only IPv6 addresses of a name. Default: both. */
-  family: 4 | 6
+  readonly family?: 4 | 6 | undefined
   /** The head start of each address before the next is tried beside it. Default: 250 ms. */
-  stagger: DurationInput
-}>
+  readonly stagger?: DurationInput | undefined
+}
 
 export interface DnsSettings {
   readonly overrides?: ReadonlyMap<string, ReadonlyArray<string>>

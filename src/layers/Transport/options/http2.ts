@@ -1,18 +1,17 @@
 import type { DurationInput } from "effect/Duration"
 import type { HttpResponse } from "../../../schemas/HttpResponse.js"
-import type { Loose } from "../../../schemas/Options.js"
 import * as read from "../../../schemas/settings/read.js"
 
-export type Http2Options = Loose<{
+export interface Http2Options {
   /** Speaks HTTP/2 without asking, on `http:` too. Default: `false`, so it is chosen by ALPN. */
-  priorKnowledge: boolean
+  readonly priorKnowledge?: boolean | undefined
   /** How often a connection with open streams is pinged. gRPC servers take more for abuse. Default: 5 min. */
-  pingInterval: DurationInput
+  readonly pingInterval?: DurationInput | undefined
   /** A connection that stays silent this long after a ping is closed. Default: 15 s. */
-  pingTimeout: DurationInput
+  readonly pingTimeout?: DurationInput | undefined
   /** Allows server push. It gets each same-origin response that was pushed, which has by then gone to the cache. */
-  onPush: (response: HttpResponse) => unknown
-}>
+  readonly onPush?: ((response: HttpResponse) => unknown) | undefined
+}
 
 export interface Http2Settings {
   readonly priorKnowledge: boolean

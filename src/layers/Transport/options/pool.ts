@@ -1,5 +1,4 @@
 import type { DurationInput } from "effect/Duration"
-import type { Loose } from "../../../schemas/Options.js"
 import * as read from "../../../schemas/settings/read.js"
 
 /** Opens a connection in place of TCP, and gives a connected `net.Socket` or any other Node `Duplex`. */
@@ -9,22 +8,22 @@ export type Dialer = (target: {
   readonly signal: AbortSignal
 }) => object | Promise<object>
 
-export type PoolOptions = Loose<{
+export interface PoolOptions {
   /** Connections to one backend. A request that finds none free waits, under the `connect` limit. Default: no limit. */
-  perOrigin: number
+  readonly perOrigin?: number | undefined
   /** Connections in all. An idle one is closed to make room. Default: no limit. */
-  total: number
+  readonly total?: number | undefined
   /** An idle connection is closed after this long at the latest. Default: 4 s, or up to 1 min if `Keep-Alive` allows. */
-  idleTimeout: DurationInput
+  readonly idleTimeout?: DurationInput | undefined
   /** `false` closes each connection after one request. Default: `true`. */
-  keepAlive: boolean
+  readonly keepAlive?: boolean | undefined
   /** Silence before TCP starts to probe whether the peer is still there. Default: 1 minute. */
-  tcpKeepAlive: DurationInput | false
+  readonly tcpKeepAlive?: DurationInput | false | undefined
   /** With `Expect: 100-continue`, how long the body waits for the server's word before it is sent anyway. Default: 1 s. */
-  continueTimeout: DurationInput
+  readonly continueTimeout?: DurationInput | undefined
   /** TLS, proxies and HTTP run on top of what it gives. */
-  dialer: Dialer
-}>
+  readonly dialer?: Dialer | undefined
+}
 
 const poolFields = read.fields({
   perOrigin: read.count(1),

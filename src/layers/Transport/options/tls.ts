@@ -4,37 +4,35 @@ import { withoutFinalDots } from "../../../rules/address.js"
 import { forHost } from "../../../rules/hostPatterns.js"
 import { InputError } from "../../../rules/InputError.js"
 import { bareHostname } from "../../../rules/url.js"
-import type { Loose } from "../../../schemas/Options.js"
 import * as read from "../../../schemas/settings/read.js"
 
 /** PEM as text or bytes, or a file that holds it. A file is read again when it changes. */
 export type Pem = string | Uint8Array | Redacted.Redacted<string | Uint8Array> | { readonly file: string | URL }
 
-export type HostTlsOptions = Loose<{
+export interface HostTlsOptions {
   /** Authorities to trust besides those that Node does. */
-  ca: Pem | ReadonlyArray<Pem>
+  readonly ca?: Pem | ReadonlyArray<Pem> | undefined
   /** The client's certificate, followed by any intermediates. It needs `key`. */
-  cert: Pem
-  key: Pem
+  readonly cert?: Pem | undefined
+  readonly key?: Pem | undefined
   /** For an encrypted `key`. */
-  passphrase: string | Redacted.Redacted
+  readonly passphrase?: string | Redacted.Redacted | undefined
   /** SHA-256 hashes of public keys, as `"sha256/<base64>"`. One must be in the server's verified chain. */
-  pins: string | ReadonlyArray<string> | false
+  readonly pins?: string | ReadonlyArray<string> | false | undefined
   /** Default: `"TLSv1.2"`. */
-  minVersion: "TLSv1.2" | "TLSv1.3"
+  readonly minVersion?: "TLSv1.2" | "TLSv1.3" | undefined
   /** The name to ask for, and to expect in the certificate. Default: the URL's host. */
-  serverName: string
+  readonly serverName?: string | undefined
   /** Accepts any certificate that `pins` allows, and logs a warning. Default: `false`. */
-  insecure: boolean
-}>
+  readonly insecure?: boolean | undefined
+}
 
-export type TlsOptions = HostTlsOptions &
-  Loose<{
-    /** Options for one host, or for the subdomains in `"*.example.com"`. Each replaces the one beside `hosts`. */
-    hosts: Readonly<Record<string, HostTlsOptions>>
-    /** How often files are checked for a change, in real time. Default: 1 s. */
-    reloadInterval: DurationInput | false
-  }>
+export type TlsOptions = HostTlsOptions & {
+  /** Options for one host, or for the subdomains in `"*.example.com"`. Each replaces the one beside `hosts`. */
+  readonly hosts?: Readonly<Record<string, HostTlsOptions>> | undefined
+  /** How often files are checked for a change, in real time. Default: 1 s. */
+  readonly reloadInterval?: DurationInput | false | undefined
+}
 
 /** `name` is the option's, for errors. */
 export type PemSource = { readonly name: string } & ({ readonly text: string } | { readonly file: string | URL })

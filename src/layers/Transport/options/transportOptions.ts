@@ -1,5 +1,4 @@
 import { InputError } from "../../../rules/InputError.js"
-import type { Loose } from "../../../schemas/Options.js"
 import * as read from "../../../schemas/settings/read.js"
 import { type AllowOptions, type AllowSettings, readAllow } from "./allow.js"
 import { type DnsOptions, type DnsSettings, readDns } from "./dns.js"
@@ -9,18 +8,18 @@ import { cannotCheck, type ProxyOptions, type ProxySettings, readProxy, resolves
 import { readTls, type TlsOptions } from "./tls.js"
 
 /** What the default transport on Node is built from. */
-export type TransportOptions = Loose<{
-  tls: TlsOptions
-  proxy: ProxyOptions
-  dns: DnsOptions
+export interface TransportOptions {
+  readonly tls?: TlsOptions | undefined
+  readonly proxy?: ProxyOptions | undefined
+  readonly dns?: DnsOptions | undefined
   /** Where requests may go, for an app that fetches URLs which its users supply. Default: anywhere. */
-  allow: AllowOptions
+  readonly allow?: AllowOptions | undefined
   /** A unix socket that takes every connection. The URL still gives the scheme, `Host` and the path. */
-  socketPath: string
-  pool: PoolOptions
+  readonly socketPath?: string | undefined
+  readonly pool?: PoolOptions | undefined
   /** `"prior-knowledge"` speaks it without asking, on `http:` too. Default: `true`, where the server offers it over TLS. */
-  http2: boolean | "prior-knowledge" | Http2Options
-}>
+  readonly http2?: boolean | "prior-knowledge" | Http2Options | undefined
+}
 
 export interface TransportSettings {
   readonly tls: ReturnType<typeof readTls>
