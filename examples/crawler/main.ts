@@ -11,4 +11,7 @@ const main = Effect.gen(function* () {
   for (const { path, at } of visits) yield* Console.log(`${(at - start).toFixed(0).padStart(6)} ms  ${path}`)
 })
 
+// The site runs on this machine, out of reach of any HTTP_PROXY.
+process.env.no_proxy = "127.0.0.1"
+
 await Effect.runPromise(Effect.scoped(main))

@@ -45,4 +45,7 @@ const main = Effect.gen(function* () {
   }
 })
 
+// The providers run on this machine, out of reach of any HTTP_PROXY.
+process.env.no_proxy = "127.0.0.1"
+
 await Effect.runPromise(main.pipe(Effect.scoped, Effect.provide(HttpLive)))
