@@ -1,27 +1,45 @@
-// Compiles the docs' TypeScript against dist/, without running it, and checks their relative links.
+// Compiles the docs' code against dist/, without running it, and checks their other blocks and their relative links.
 // CONTRIBUTING.md says what a block may leave out. TSC names another compiler.
 import { spawnSync } from "node:child_process"
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join, normalize } from "node:path"
 import { fileURLToPath } from "node:url"
+import { faultOf, isCompiled } from "./docs/languages.mjs"
 import { parsePage } from "./docs/markdown.mjs"
 import { modulesOf, readPrelude } from "./docs/modules.mjs"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
+const pagesIn = (folder) =>
+  readdirSync(join(root, folder), { recursive: true })
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => join(folder, name))
 const read = (path) => parsePage(readFileSync(join(root, path), "utf8"))
-const inDocs = readdirSync(join(root, "docs"), { recursive: true }).filter((name) => name.endsWith(".md"))
-const paths = ["README.md", "CONTRIBUTING.md", ...inDocs.map((name) => join("docs", name))]
-const pages = new Map(paths.map((path) => [path, read(path)]))
+const pages = new Map()
+for (const path of ["README.md", "CONTRIBUTING.md", ...pagesIn("docs"), ...pagesIn("examples")])
+  pages.set(path, await read(path))
 const faults = []
 
-const checkLinks = () => {
+const checkBlocks = () => {
+  for (const [path, { blocks }] of pages)
+    for (const block of blocks) {
+      const fault = faultOf(block)
+      if (fault !== undefined) faults.push(`${path}:${block.line}: ${fault}`)
+    }
+}
+
+const checkContents = () => {
+  const listed = new Set(pages.get("README.md").links.map(({ target }) => normalize(target)))
+  for (const path of pagesIn("docs")) if (!listed.has(path)) faults.push(`README.md: its table of pages lacks ${path}`)
+}
+
+const checkLinks = async () => {
   for (const [path, { links }] of pages)
     for (const { line, target } of links) {
       if (/^[a-z][a-z\d+.-]*:/i.test(target)) continue
       const [file, anchor] = target.split("#")
       const to = file === "" ? path : join(dirname(path), file)
       if (to.startsWith("..") || !existsSync(join(root, to))) faults.push(`${path}:${line}: no such file: ${target}`)
-      else if (anchor && to.endsWith(".md") && !(pages.get(to) ?? read(to)).anchors.has(anchor))
+      else if (anchor && to.endsWith(".md") && !(pages.get(to) ?? (await read(to))).anchors.has(anchor))
         faults.push(`${path}:${line}: no such heading: ${target}`)
     }
 }
@@ -37,7 +55,9 @@ const writeModules = (dir) => {
   const prelude = readPrelude(root)
   const origins = new Map()
   for (const [path, { blocks }] of pages)
-    for (const module of modulesOf(blocks, prelude, (line, message) => faults.push(`${path}:${line}: ${message}`))) {
+    for (const module of modulesOf(blocks.filter(isCompiled), prelude, (line, message) =>
+      faults.push(`${path}:${line}: ${message}`)
+    )) {
       const file = join(path, module.file)
       mkdirSync(dirname(join(dir, file)), { recursive: true })
       if (module.spec === undefined) writeFileSync(join(dir, file), module.code)
@@ -73,7 +93,9 @@ const compile = (dir) => {
   )
 }
 
-checkLinks()
+checkBlocks()
+checkContents()
+await checkLinks()
 // Inside the package, so that its own name resolves through `exports`, as it does for a user.
 const dir = mkdtempSync(join(root, ".docs-"))
 try {
@@ -87,5 +109,7 @@ if (faults.length > 0) {
   process.exitCode = 1
 } else {
   const blocks = [...pages.values()].flatMap((page) => page.blocks).filter((block) => !block.isPlaceholder)
-  console.log(`ok: ${blocks.length} blocks and the links of ${pages.size} pages`)
+  console.log(
+    `ok: ${blocks.length} blocks, ${blocks.filter(isCompiled).length} of them compiled, and the links of ${pages.size} pages`
+  )
 }

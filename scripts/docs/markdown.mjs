@@ -1,42 +1,39 @@
-// As much of Markdown as the check of the docs needs.
+// What the check of the docs needs of a page. A real parser finds the blocks, so none hides in a list or a quote.
+import { parsers } from "prettier/plugins/markdown"
 
-const lineAt = (text, index) => text.slice(0, index).split("\n").length
+const PLACEHOLDERS = /^<!-- placeholders(?: (\S+\.(?:ts|yaml)))?\s/
+
 const blank = (text) => text.replace(/[^\n]/g, " ")
+const descendants = (node) => [node, ...(node.children ?? []).flatMap(descendants)]
+const textOf = (node) => node.children?.map(textOf).join("") ?? node.value ?? ""
 
-const FENCE_OR_COMMENT = /^ *(`{3,})(\w*)[^\n]*\n(.*?)^ *\1 *$|^<!--(.*?)-->/gms
-const PLACEHOLDERS = /^ placeholders(?: (\S+\.(?:ts|yaml)))?\s/
-const LINK = /\]\(([^)\s]+)[^)]*\)|^\[[^\]]+\]: +(\S+)/gm
-
-/** GitHub's anchors, which number a repeated heading. */
-const anchorsOf = (prose) => {
-  const anchors = new Set()
-  for (const [, heading] of prose.matchAll(/^#{1,6} +(.*)$/gm)) {
-    const text = heading.replace(/\]\([^)]*\)/g, "").trim()
-    const slug = text
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N} _-]/gu, "")
-      .replaceAll(" ", "-")
-    let anchor = slug
-    for (let repeat = 1; anchors.has(anchor); repeat++) anchor = `${slug}-${repeat}`
-    anchors.add(anchor)
-  }
-  return anchors
+/** GitHub's anchor for a heading, which is numbered if it repeats. */
+const anchorOf = (heading, taken) => {
+  const slug = heading
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N} _-]/gu, "")
+    .replaceAll(" ", "-")
+  let anchor = slug
+  for (let repeat = 1; taken.has(anchor); repeat++) anchor = `${slug}-${repeat}`
+  return anchor
 }
 
-/** A page's TypeScript blocks and placeholders, in order, its links and its anchors. */
-export const parsePage = (text) => {
-  const blocks = []
-  const prose = text.replace(FENCE_OR_COMMENT, (whole, _fence, language, code, comment, index) => {
-    const line = lineAt(text, index)
-    const marker = PLACEHOLDERS.exec(comment ?? "")
-    if (language === "ts" || language === "typescript") blocks.push({ line: line + 1, code })
-    else if (marker)
-      blocks.push({ line, code: comment.replace(marker[0], blank), isPlaceholder: true, file: marker[1] })
-    return blank(whole)
-  })
-  const links = [...prose.replace(/`[^`\n]*`/g, blank).matchAll(LINK)].map((match) => ({
-    line: lineAt(prose, match.index),
-    target: match[1] ?? match[2]
-  }))
-  return { blocks, links, anchors: anchorsOf(prose) }
+/** A page's code blocks and placeholders, in order, its links and its anchors. A block's `section` is an anchor. */
+export const parsePage = async (text) => {
+  const page = { blocks: [], links: [], anchors: new Set() }
+  let section
+  for (const node of descendants(await parsers.markdown.parse(text, {}))) {
+    const { line } = node.position.start
+    if (node.type === "heading") page.anchors.add((section = anchorOf(textOf(node), page.anchors)))
+    else if (node.url !== undefined) page.links.push({ line, target: node.url })
+    else if (node.type === "code")
+      page.blocks.push({ line: line + 1, section, language: node.lang ?? "", code: `${node.value}\n` })
+    else if (node.type === "html") {
+      const marker = PLACEHOLDERS.exec(node.value)
+      const code = node.value.replace(PLACEHOLDERS, blank).replace(/-->\s*$/, "")
+      if (marker) page.blocks.push({ line, section, language: "ts", code, isPlaceholder: true, file: marker[1] })
+      else if (/<pre\b/i.test(node.value)) page.blocks.push({ line, section, language: "", code })
+    }
+  }
+  return page
 }
