@@ -1,5 +1,5 @@
 import type { Socket } from "node:net"
-import Client from "undici/lib/dispatcher/client.js"
+import type Client from "undici/lib/dispatcher/client.js"
 import type { PoolSettings } from "../options/pool.js"
 import { closedError, resetError } from "./errors.js"
 import { SocketTap } from "./SocketTap.js"
@@ -32,6 +32,12 @@ export interface Outgoing {
   readonly upgrade: string | undefined
 }
 
+let loading: Promise<typeof Client> | undefined
+
+/** undici is loaded at the first dial, which waits anyway. Importing this package should not wait for it. */
+export const loadUndici = (): Promise<typeof Client> =>
+  (loading ??= import("undici/lib/dispatcher/client.js").then((module) => module.default))
+
 /**
  * One socket, with an undici client that speaks HTTP/1.1 on it and is never given another. Left to itself, undici
  * would dial again for a request that has been cancelled.
@@ -43,13 +49,18 @@ export class Http1Connection {
   handler: ResponseHandler | undefined
   readonly #client: Client
 
-  constructor(origin: string, socket: Socket, { idleTimeout, longestIdle, keepAlive }: PoolSettings) {
+  constructor(
+    Undici: typeof Client,
+    origin: string,
+    socket: Socket,
+    { idleTimeout, longestIdle, keepAlive }: PoolSettings
+  ) {
     this.socket = socket
     socket.on("error", (error) => this.handler?.onSocketError(error))
     this.tap = new SocketTap(socket, () => this.handler?.onSocketError(resetError()))
 
     let unused: Socket | undefined = socket
-    this.#client = new Client(origin, {
+    this.#client = new Undici(origin, {
       headersTimeout: 0,
       bodyTimeout: 0,
       pipelining: keepAlive ? 1 : 0,

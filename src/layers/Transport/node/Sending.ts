@@ -9,7 +9,7 @@ import type { Path } from "./connect/paths.js"
 import { sendExpectingContinue } from "./continueExchange.js"
 import { networkError } from "./errors.js"
 import type { Link, Ticket } from "./Group.js"
-import { Http1Connection } from "./Http1Connection.js"
+import { Http1Connection, loadUndici } from "./Http1Connection.js"
 import { Http1Exchange } from "./Http1Exchange.js"
 import { type Refusal, sendOnHttp2 } from "./http2Exchange.js"
 import { takePushes } from "./http2Push.js"
@@ -60,6 +60,9 @@ export class Sending implements Ticket {
   }
 
   async dial(signal: AbortSignal): Promise<Link> {
+    // Before the socket opens, since nobody would hear its errors during the wait.
+    const Undici = await loadUndici()
+    signal.throwIfAborted()
     const { http2, pool } = this.#around.settings
     const { backend } = this.#exchange
     const dialling = { signal, report: this.#exchange.report.bind(this.#exchange) }
@@ -69,7 +72,7 @@ export class Sending implements Ticket {
     if (http2 && (isCertain || socket.alpnProtocol === "h2")) {
       return openSession(backend, socket, { ...pool, ...http2 }, dialling, takePushes(http2))
     }
-    if (!expectsContinue(this.#request)) return new Http1Connection(backend, socket, pool)
+    if (!expectsContinue(this.#request)) return new Http1Connection(Undici, backend, socket, pool)
     return { _tag: "Dedicated", socket, close: () => void socket.destroy() }
   }
 

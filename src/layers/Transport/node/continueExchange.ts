@@ -1,4 +1,3 @@
-import { request as httpRequest } from "node:http"
 import type { Socket } from "node:net"
 import type { HeaderRecord } from "../../../rules/headers.js"
 import type { HttpRequest } from "../../../schemas/HttpRequest.js"
@@ -25,7 +24,8 @@ export const sendExpectingContinue = (
   const { body, size } = exchange
   const framing =
     body === undefined || size !== undefined ? { "content-length": size ?? 0 } : { "transfer-encoding": "chunked" }
-  const outgoing = httpRequest({
+  // An `import` of node:http reads all its exports, and so makes Node 22 load its own undici for `WebSocket`.
+  const outgoing = process.getBuiltinModule("node:http").request({
     method: request.method,
     path: targetOf(request, exchange, forwarding),
     headers: { host: request.url.host, ...request.headers, ...forwarding, ...framing, connection: "close" },

@@ -1,4 +1,3 @@
-import { STATUS_CODES } from "node:http"
 import type { Socket } from "node:net"
 import { authorityOf } from "../../../../rules/address.js"
 import { isTransient, verdictOfStatus } from "../../../../rules/verdict.js"
@@ -40,6 +39,7 @@ export const requestHttpTunnel = async (
   } while (status < 200 && status !== 101)
   if (status >= 200 && status < 300) return
 
+  const { STATUS_CODES } = process.getBuiltinModule("node:http")
   // The proxy's own words are left out, as they may repeat the credentials.
   const answer = `${String(status)} ${STATUS_CODES[status] ?? ""}`.trim()
   const code = status === 407 ? "EPROXYAUTH" : "EPROXYREFUSED"
