@@ -1,7 +1,7 @@
 // Moves the number of bytes that each message names, and answers with its speed and the growth of its memory.
 import { Effect, ManagedRuntime, Stream } from "effect"
 import { request } from "undici"
-import { Courier, Http } from "../../dist/index.js"
+import { Courier, Http } from "effect-courier"
 
 const { origin, job } = JSON.parse(process.argv[2])
 const runtime = ManagedRuntime.make(Courier.layer({ baseUrl: origin, timeout: "10 minutes" }))

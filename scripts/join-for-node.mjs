@@ -1,0 +1,55 @@
+// Joins the modules that tsc wrote into a few files in dist/node/, since Node spends over a millisecond on each file
+// that it imports. Bundlers go on reading the separate modules, by the `module` and `browser` conditions in `exports`,
+// because they drop unused code best by whole files.
+import { readFile } from "node:fs/promises"
+import { basename, isAbsolute, join } from "node:path"
+import { fileURLToPath } from "node:url"
+import { rollup } from "rollup"
+
+const root = fileURLToPath(new URL("..", import.meta.url))
+const manifest = JSON.parse(await readFile(join(root, "package.json"), "utf8"))
+
+const entries = [
+  ...Object.values(manifest.exports).filter((conditions) => conditions.module),
+  { module: "dist/cli/main.js", default: manifest.bin.courier }
+]
+const input = Object.fromEntries(entries.map((entry) => [basename(entry.default, ".js"), join(root, entry.module)]))
+
+/** Hands tsc's maps to rollup, so that the joined files map to src/. */
+const sourceMaps = {
+  name: "source-maps",
+  load: async (file) => ({ code: await readFile(file, "utf8"), map: await readFile(`${file}.map`, "utf8") })
+}
+
+// One build for all entry points: each module lands in one file, so they all share its classes, symbols and maps.
+const build = await rollup({
+  input,
+  external: (id) => !id.startsWith(".") && !isAbsolute(id),
+  plugins: [sourceMaps],
+  treeshake: false,
+  onwarn(warning) {
+    // The modules of a cycle run in the same order joined as apart.
+    if (warning.code !== "CIRCULAR_DEPENDENCY") throw new Error(warning.message)
+  }
+})
+
+let rootModules
+const staticImportsOf = (file, getModuleInfo) => {
+  const found = new Set([file])
+  for (const each of found) for (const id of getModuleInfo(each).importedIds) found.add(id)
+  return found
+}
+
+await build.write({
+  dir: join(root, "dist/node"),
+  chunkFileNames: "chunks/[name].js",
+  // Left to itself, rollup would cut the root into a file for each set of entry points that shares a part of it.
+  manualChunks: (file, { getModuleInfo }) =>
+    (rootModules ??= staticImportsOf(input.index, getModuleInfo)).has(file) ? "root" : undefined,
+  generatedCode: { preset: "es2015", symbols: false },
+  hoistTransitiveImports: false,
+  minifyInternalExports: false,
+  sourcemap: true,
+  // The package holds src/.
+  sourcemapExcludeSources: true
+})
