@@ -8,31 +8,56 @@ export type { Dialer, PoolOptions } from "./layers/Transport/options/pool.js"
 export type { ProxyOptions, ProxyServer } from "./layers/Transport/options/proxy.js"
 export type { HostTlsOptions, Pem, TlsOptions } from "./layers/Transport/options/tls.js"
 
+/** The default `CircuitBreaker`, in this process's memory. Provide its layer to change when it opens. */
 export * as MemoryBreaker from "./layers/CircuitBreaker/MemoryBreaker.js"
+/** A `CookieJar` that lasts as long as its layer. */
 export * as MemoryCookieJar from "./layers/CookieJar/MemoryCookieJar.js"
+/** Authenticates with a key in a header or in the query. */
 export * as ApiKey from "./layers/CredentialProvider/ApiKey.js"
+/** Authenticates with a user name and a password (RFC 7617). */
 export * as BasicAuth from "./layers/CredentialProvider/BasicAuth.js"
+/** Authenticates with a token that you supply. For one that expires, see `RotatingToken`. */
 export * as Bearer from "./layers/CredentialProvider/Bearer.js"
+/** Authenticates by answering a server's Digest challenge (RFC 7616). */
 export * as DigestAuth from "./layers/CredentialProvider/DigestAuth.js"
+/** Signs each attempt with a shared secret and a timestamp. */
 export * as HmacAuth from "./layers/CredentialProvider/HmacAuth.js"
+/** Signs each attempt with a function of your own. */
 export * as Signer from "./layers/CredentialProvider/Signer.js"
+/** Authenticates with a token that your function fetches: before it expires, and after a 401. */
 export * as RotatingToken from "./layers/CredentialProvider/RotatingToken.js"
+/** A `Discovery` that balances the calls to one origin across a fixed list. */
 export * as StaticBackends from "./layers/Discovery/StaticBackends.js"
+/** An `HttpCache` in this process's memory, bounded in bytes. */
 export * as MemoryCache from "./layers/HttpCache/MemoryCache.js"
+/** An `HttpCache` that keeps recent entries in memory, in front of a shared store. */
 export * as TieredCache from "./layers/HttpCache/TieredCache.js"
+/** An `HttpRateLimiter` that never lets a stretch of time hold more than its limit. */
 export * as SlidingWindow from "./layers/HttpRateLimiter/SlidingWindow.js"
+/** An `HttpRateLimiter` that keeps a gap between attempts, and allows no burst. */
 export * as Spacing from "./layers/HttpRateLimiter/Spacing.js"
+/** An `HttpRateLimiter` that holds an average rate, and allows a burst after a rest. */
 export * as TokenBucket from "./layers/HttpRateLimiter/TokenBucket.js"
+/** An `HttpTracer` that logs calls with their secrets masked, and gives them request ids. */
 export * as RequestLog from "./layers/HttpTracer/RequestLog.js"
+/** The default `HttpTracer`: OpenTelemetry spans and metrics, through Effect's Tracer and Metric. */
 export * as Telemetry from "./layers/HttpTracer/Telemetry.js"
+/** A `Transport` on `fetch`, which is the default in a browser. */
 export * as FetchTransport from "./layers/Transport/FetchTransport.js"
+/** A standard `fetch` that sends through a client, for SDKs that accept one. */
 export * as Fetch from "./protocols/Fetch.js"
+/** `@effect/platform`'s `HttpClient`, sending through a client. */
 export * as PlatformClient from "./protocols/PlatformClient.js"
 export { HarRecorder, type HarRecorderOptions } from "./layers/HttpTracer/HarRecorder.js"
+/** Typed queries, mutations and subscriptions. */
 export * as GraphQL from "./protocols/GraphQL.js"
+/** The versions of a resource as a Stream, by conditional GETs that the server may hold. */
 export * as LongPoll from "./protocols/LongPoll.js"
+/** A response with a JSON value on each line, as a Stream. */
 export * as Ndjson from "./protocols/Ndjson.js"
+/** Server-sent events as a Stream, which reconnects and resumes. */
 export * as Sse from "./protocols/Sse.js"
+/** What the modules that `courier gen` writes import. Code written by hand has no need of it. */
 export * as OpenApiRuntime from "./protocols/OpenApiRuntime.js"
 
 export {
@@ -57,8 +82,10 @@ export {
   type TransportService
 } from "./services/Transport.js"
 
+/** A paged collection as a Stream, by `Link` header, cursor, page number or offset. */
 export * as Pages from "./protocols/Pages.js"
 
+/** Jittered Schedules for `retry` and `reconnect`. */
 export * as Backoff from "./schemas/Backoff.js"
 export {
   Body,
@@ -117,6 +144,7 @@ export type { CacheMode } from "./rules/cache/Stored.js"
 export type { HeaderRecord } from "./rules/headers.js"
 export type { Health, Verdict } from "./rules/verdict.js"
 export type { Rate } from "./rules/meters.js"
+/** JSON whose large integers and long decimals keep every digit. */
 export * as LosslessJson from "./schemas/LosslessJson.js"
 export type { Codec, CodecContext, Codecs } from "./schemas/Codec.js"
 export type { StandardSchema } from "./schemas/StandardSchema.js"

@@ -8,6 +8,7 @@ import * as Schema from "effect/Schema"
 import { InputError, messageOf } from "../rules/InputError.js"
 import { childOf, issueAt } from "../schemas/StandardSchema.js"
 
+/** Which Ajv compiles the schema. */
 export interface Options {
   /** Your own instance, for keywords, formats and the schemas that `$ref` names. Default: a new one, by `$schema`. */
   readonly ajv?: Pick<Ajv, "compile"> | undefined

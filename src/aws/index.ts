@@ -1,2 +1,3 @@
 export { PresignError } from "../layers/CredentialProvider/aws/presign.js"
+/** Signs requests, and presigns URLs, for AWS and services like it. Needs `@smithy/signature-v4`. */
 export * as SigV4 from "../layers/CredentialProvider/SigV4.js"

@@ -11,6 +11,7 @@ import { decodeHtml } from "./charset.js"
 /** Deeper pages take the parser quadratic time, and overflow the stack in cheerio's `text` and `html`. */
 const MAX_DEPTH = 1000
 
+/** How a page's bytes become text. */
 export interface Options {
   /** Outranks the header and `meta`, for a page that states the wrong one. Default: sniffed. */
   readonly charset?: string | undefined

@@ -5,6 +5,7 @@ import { HttpRequest } from "../schemas/HttpRequest.js"
 import type { Middleware } from "../schemas/Options.js"
 import * as read from "../schemas/settings/read.js"
 
+/** When the next agent takes its turn. */
 export interface Options {
   /** `"origin"` always shows a site the same agent, as one whose cookies are tied to it needs. Default: `"request"`. */
   readonly per?: "request" | "origin" | undefined

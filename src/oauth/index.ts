@@ -1,2 +1,3 @@
+/** OAuth 2 tokens that refresh themselves, and the flows that sign a user in. Needs `oauth4webapi`. */
 export * as OAuth from "../layers/CredentialProvider/OAuth.js"
 export { OAuthError } from "../layers/CredentialProvider/oauth/flows.js"

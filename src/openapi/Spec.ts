@@ -1,6 +1,7 @@
 /** A JSON value. */
 export type Json = null | boolean | number | string | ReadonlyArray<Json> | JsonObject
 
+/** A JSON value with named members. */
 export interface JsonObject {
   readonly [key: string]: Json
 }

@@ -1,3 +1,4 @@
+/** Middleware that checks requests and responses against an OpenAPI spec. */
 export * as SpecCheck from "./check/SpecCheck.js"
 export { type LoadOptions, loadSpec } from "./load/loadSpec.js"
 export { SpecError } from "./load/SpecError.js"

@@ -28,6 +28,7 @@ export type { Checksum }
 
 const NOT_FOR_DOWNLOADS = ["ok", "cache", "json", "form", "multipart", "body"] as const
 
+/** A call's options, but for its body, `ok` and `cache`. */
 export interface Options<C extends AnyClient | undefined = undefined>
   extends Omit<CallOptions, (typeof NOT_FOR_DOWNLOADS)[number]>, ClientOption<C> {
   /** The file is put in place only if it has this digest. */
@@ -39,6 +40,7 @@ export interface Options<C extends AnyClient | undefined = undefined>
   readonly resume?: boolean | Schedule.Schedule<unknown, CallError> | undefined
 }
 
+/** The file that has been put in place. */
 export interface Result {
   /** Absolute. */
   readonly path: string

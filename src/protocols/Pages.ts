@@ -10,6 +10,7 @@ import { walk } from "./pages/walk.js"
 
 export type { Cursor, Next }
 
+/** One response of a series, with its decoded body as `value`. */
 export interface Page<A> {
   readonly value: A
   readonly response: DecodedResponse<A>
@@ -17,6 +18,7 @@ export interface Page<A> {
   readonly next: Cursor | undefined
 }
 
+/** The options of each page's call, and how one page leads to the next. */
 export type Options<S extends ResponseSchema, C extends AnyClient | undefined = undefined> = CallOptions &
   ClientOption<C> & {
     /** Decodes each page. */
@@ -27,6 +29,7 @@ export type Options<S extends ResponseSchema, C extends AnyClient | undefined = 
     readonly from?: Cursor | undefined
     /** Default: `GET`. A link is always followed with `GET`. */
     readonly method?: string | undefined
+    /** Gives each page a key of its own, so that a POST can be retried. Default: off. */
     readonly idempotencyKey?: boolean | undefined
   }
 

@@ -7,6 +7,7 @@ import * as read from "../schemas/settings/read.js"
 import { derive } from "./bridges/derive.js"
 import { type AnyClient, type ClientContext, clientOf, type ClientOption } from "./client.js"
 
+/** Defaults for every request. There is no `ok`, as the platform's client gives every status as a response. */
 export type Options<C extends AnyClient | undefined = undefined> = Omit<SharedOptions, "ok"> &
   ClientOption<C> & {
     /**

@@ -29,6 +29,7 @@ import { planCall, readSchema } from "./streaming/calls.js"
 export type { ServerEvent as Event } from "../rules/EventReader.js"
 export { share, type ShareOptions, SubscriberLagged } from "./sse/share.js"
 
+/** What to do about a server that answers, and then sends no event. */
 export interface FirstEventOptions {
   /** From the start of each try, with the wait for the head. Default: none. */
   readonly timeout?: DurationInput | undefined

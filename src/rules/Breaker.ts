@@ -1,5 +1,6 @@
 import type { Health } from "./verdict.js"
 
+/** `"closed"` admits every attempt, `"open"` none, and `"half-open"` only probes. */
 export type BreakerPhase = "closed" | "open" | "half-open"
 
 export interface BreakerPolicy {

@@ -1,5 +1,6 @@
 import type { Health } from "./verdict.js"
 
+/** One of the servers behind an origin. */
 export interface Backend {
   /** What is dialled, such as `http://10.0.0.7:8080`. */
   readonly origin: string

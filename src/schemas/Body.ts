@@ -75,9 +75,11 @@ export class FileBody {
 
 export type ByteStream<R = never> = Stream.Stream<Uint8Array, unknown, R>
 
+/** What a part's headers say of it. */
 export interface PartOptions {
   /** Default: a file's own name, `blob` for other bytes, and none for text and JSON. */
   readonly filename?: string | undefined
+  /** Default: the content's own type, and none for text. */
   readonly contentType?: string | undefined
   /** The length of a Stream, in bytes. */
   readonly size?: number | undefined
@@ -109,6 +111,7 @@ export class BodyPart<out R = never> {
 export type Body<R = never> =
   string | ArrayBufferView | ArrayBuffer | Blob | FileBody | EncodedBody | ByteStream<R> | (() => ByteStream<R>)
 
+/** Makes the bodies that are not plain values: encoded by a Schema, read from a file, or a named part. */
 export const Body = {
   /** Encodes `value` through `schema`. It is sent as JSON or by the codec for `contentType`; under `form`, as a form. */
   encode: <S extends AnySchema<never>>(

@@ -1,6 +1,7 @@
 import type * as Duration from "effect/Duration"
 import type { BreakerPhase } from "../rules/Breaker.js"
 
+/** One breaker. Its `key` is the backend's origin, unless the `breaker` option named another. */
 export interface BreakerState {
   readonly key: string
   readonly state: BreakerPhase
@@ -11,6 +12,7 @@ export interface BreakerState {
   readonly retryIn: Duration.Duration
 }
 
+/** One rate limit: the client's own, or one that a server has announced. */
 export interface LimitState {
   /** For a limit that a server announced: its origin, and a hash of the caller's identity if there is one. */
   readonly key: string
@@ -21,6 +23,7 @@ export interface LimitState {
   readonly retryIn: Duration.Duration
 }
 
+/** The bulkhead of one backend. */
 export interface BackendState {
   readonly origin: string
   /** Attempts that hold a permit, open streams included. */
@@ -30,6 +33,7 @@ export interface BackendState {
   readonly limit: number
 }
 
+/** The connections to one backend. */
 export interface PoolState {
   readonly origin: string
   /** Connections that are being opened or are in use. */

@@ -1,6 +1,7 @@
 import { InputError } from "../rules/InputError.js"
 import { isJsonType } from "../rules/text.js"
 
+/** What a codec knows of a body besides its content. */
 export interface CodecContext {
   /** The whole header, with parameters such as `charset`. */
   readonly contentType: string

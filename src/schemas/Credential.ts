@@ -14,6 +14,7 @@ export type Send = (
   options?: Options & BodyOptions
 ) => Effect.Effect<HttpResponse, CallError>
 
+/** What a credential's `prepare` gives. `token` is handed to its `sign` and `challenge`. */
 export interface Prepared<Token> {
   readonly token: Token
   /** Who is calling. It keeps cache entries, shared requests and quotas apart, and is hashed before it is stored. */

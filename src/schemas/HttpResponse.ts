@@ -10,6 +10,7 @@ import type { OutputOf, ResponseSchema, SchemaContext } from "./AnySchema.js"
 import type { HttpError, TimeoutError } from "./errors.js"
 import { ResponseValue } from "./ResponseValue.js"
 
+/** Where a response came from. `"none"` did not go through a cache, and `"revalidated"` is the cache's, after a 304. */
 export type CacheResult = "none" | "miss" | "hit" | "stale" | "revalidated"
 
 /** In milliseconds. All but `total` describe the attempt that gave the response; a reused connection has zeros. */
@@ -33,6 +34,7 @@ export interface Redirect {
   readonly status: number
 }
 
+/** What a buffered and a streamed response have in common. */
 export interface ResponseHead {
   readonly status: number
   readonly statusText: string
@@ -77,6 +79,7 @@ export interface StreamedResponse extends ResponseHead {
   readonly write?: ((bytes: Uint8Array) => Effect.Effect<void, HttpError>) | undefined
 }
 
+/** The parts of a response that `HttpResponse.make` and `modify` can set. */
 export interface ResponseChanges {
   readonly status?: number | undefined
   readonly statusText?: string | undefined
@@ -104,6 +107,7 @@ const apply = (response: ResponseValue, { status, statusText, headers, body }: R
   return response
 }
 
+/** Functions that make, copy and branch on a response. */
 export const HttpResponse: {
   /** A response for a middleware to answer with. Default: an empty 200. */
   readonly make: (init?: ResponseChanges) => HttpResponse

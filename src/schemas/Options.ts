@@ -27,14 +27,17 @@ type Nested = { readonly [name: string]: ParamValue } | (object & { readonly cal
 
 export type ParamValue = Removable<Scalar | ReadonlyArray<Removable<Scalar | Nested>> | Nested>
 
+/** For `query` and `form`: a record, a list of pairs or `URLSearchParams`. `undefined` removes a name. */
 export type Params = Readonly<Record<string, ParamValue>> | Iterable<readonly [string, ParamValue]> | Nested
 
 export type HeaderValue = Removable<Scalar | ReadonlyArray<Scalar>>
 
 type HeaderInput = HeaderValue | ((request: HttpRequest) => HeaderValue)
 
+/** A record, a list of pairs or `Headers`. A value may be a function of the request, and `undefined` removes a name. */
 export type HeadersInput = Readonly<Record<string, HeaderInput>> | Iterable<readonly [string, HeaderInput]>
 
+/** The rest of the pipeline, as a middleware sees it. Each run of its effect sends the request again. */
 export type Handler<E = never, R = never> = (request: HttpRequest) => Effect.Effect<HttpResponse, CallError | E, R>
 
 /** Wraps a call or an attempt. It is applied to `next` once, so it can keep state across calls. */
@@ -49,14 +52,15 @@ export type Classification =
 /** A function's result is the failure. If it is an Effect, its value is, or its own failure. */
 export type ErrorMap = Partial<Readonly<Record<StatusKey, ResponseSchema | ((response: HttpResponse) => unknown)>>>
 
+/** An attempt's limit is `multiplier` times a `percentile` of the latencies, kept between `floor` and `ceiling`. */
 export interface AdaptiveTimeoutOptions {
   /** Of the backend's recent latencies, from 0 to 100. Default: 99. */
   readonly percentile?: number | undefined
-  /** Default: 3. */
+  /** Of that latency, from 1 up. Default: 3. */
   readonly multiplier?: number | undefined
-  /** Default: 250 ms. */
+  /** The shortest limit. Default: 250 ms. */
   readonly floor?: DurationInput | undefined
-  /** Default: 30 s. */
+  /** The longest limit. Default: 30 s. */
   readonly ceiling?: DurationInput | undefined
   /** Until 20 latencies are known. Default: 10 s. */
   readonly initial?: DurationInput | undefined
@@ -67,7 +71,14 @@ export interface TimeoutOptions {
   /** The whole call: queues, retries, redirects and the body. For a stream it ends at the headers. Default: 30 s. */
   readonly total?: DurationInput | undefined
   /** One attempt, from when it leaves the queues. Only with this limit is a hang retried. Default: off. */
-  readonly attempt?: DurationInput | "adaptive" | { readonly adaptive: AdaptiveTimeoutOptions } | undefined
+  readonly attempt?:
+    | DurationInput
+    | "adaptive"
+    | {
+        /** Follows the backend's latencies, as `"adaptive"` does, with other figures. */
+        readonly adaptive: AdaptiveTimeoutOptions
+      }
+    | undefined
   /** DNS, TCP and TLS together. Default: 10 s. */
   readonly connect?: DurationInput | undefined
   /** From the end of the request to the head of the response. Default: off. */
@@ -84,10 +95,11 @@ export interface BudgetOptions {
   readonly reserve?: number | undefined
   /** Tokens that time refills. Default: 1. */
   readonly perSecond?: number | undefined
-  /** Default: 100. */
+  /** The most tokens that can be saved up. Default: 100. */
   readonly max?: number | undefined
 }
 
+/** How often, and how soon, a passing failure is tried again. A server's `Retry-After` is a floor for the wait. */
 export interface RetryOptions {
   /** In all, the first included. Default: 3, or as many as `schedule` allows. */
   readonly attempts?: number | undefined
@@ -95,6 +107,7 @@ export interface RetryOptions {
   readonly schedule?: Schedule.Schedule<unknown, CallError> | undefined
   /** Narrows what is retried. It cannot make an unsafe repeat happen. */
   readonly when?: ((error: CallError) => boolean) | undefined
+  /** Keeps retries to a share of the calls, so that they cannot swamp a failing origin. Default: on. */
   readonly budget?: boolean | BudgetOptions | undefined
 }
 
@@ -110,8 +123,9 @@ export interface Limit {
     ((response: HttpResponse) => number | undefined | Effect.Effect<number | undefined, unknown>) | undefined
 }
 
+/** Which redirects are followed, and what goes along. */
 export interface RedirectOptions {
-  /** Default: 10. */
+  /** One more than this fails the call with the reason `Redirect`. Default: 10. */
   readonly max?: number | undefined
   /** Asked before each redirect. A refusal fails the call with the reason `Redirect`. */
   readonly allow?: ((to: URL, from: URL) => boolean) | undefined
@@ -119,6 +133,7 @@ export interface RedirectOptions {
   readonly keepHeaders?: ReadonlyArray<string> | undefined
 }
 
+/** The mode, and times that override what the server says. */
 export interface CacheOptions {
   /** Default: `"default"`. */
   readonly mode?: CacheMode | undefined
@@ -133,6 +148,7 @@ export interface CacheOptions {
 /** A content coding. `"br"` is brotli. */
 export type Coding = "gzip" | "deflate" | "br" | "zstd"
 
+/** How request bodies are compressed. The server must accept the coding. */
 export interface CompressOptions {
   /** Default: `"gzip"`. */
   readonly coding?: Coding | undefined
@@ -144,6 +160,7 @@ export interface CompressOptions {
   readonly dictionary?: Uint8Array | undefined
 }
 
+/** The codings that are asked for and undone. */
 export interface DecompressOptions {
   /** What `Accept-Encoding` asks for. Default: all four. */
   readonly codings?: ReadonlyArray<Coding> | undefined
@@ -155,7 +172,9 @@ export interface DecompressOptions {
 export interface Options {
   /** Relative URLs are appended to it. The `headers` and `query` of a client or a `with` go to its origin only. */
   readonly baseUrl?: string | URL | undefined
+  /** Merged by name with those given farther out. `Redacted` values are masked wherever they turn up. */
   readonly headers?: HeadersInput | undefined
+  /** Merged by name with the URL's own, and with those given farther out. */
   readonly query?: Params | undefined
   /** How lists in `query` and `form` are written. Default: `"repeat"`. */
   readonly encoding?: Encoding | undefined
@@ -171,10 +190,23 @@ export interface Options {
   readonly idempotent?: boolean | undefined
   /** Sends one random `Idempotency-Key` on all attempts, which lets a POST be retried but not hedged. Default: off. */
   readonly idempotencyKey?: boolean | undefined
-  /** `key` names the breaker to use in place of the backend's. Default: on. */
-  readonly breaker?: boolean | { readonly key: string } | undefined
+  /** `false` neither asks nor tells the circuit breaker. Default: on, with one for each backend. */
+  readonly breaker?:
+    | boolean
+    | {
+        /** Calls with one key share a breaker, whatever their backend. */
+        readonly key: string
+      }
+    | undefined
   /** Quotas of the call's own, or the `key` under which the server's announced limits are kept. Default: on. */
-  readonly limits?: boolean | { readonly key: string } | ReadonlyArray<Limit> | undefined
+  readonly limits?:
+    | boolean
+    | {
+        /** Calls with one key and one identity share what a server announces, whatever their origin. */
+        readonly key: string
+      }
+    | ReadonlyArray<Limit>
+    | undefined
   /** A higher number leaves the bulkhead's queue first. Default: 0. */
   readonly priority?: number | undefined
   /** Lets identical GETs and HEADs in flight share one request. Default: off. */
@@ -183,6 +215,7 @@ export interface Options {
   readonly cache?: CacheMode | CacheOptions | undefined
   /** Labels for middleware, events and spans. */
   readonly tags?: Readonly<Record<string, string | undefined>> | undefined
+  /** Such as `Bearer.make(…)`. They add to the client's, and for an origin the nearest of a kind wins. */
   readonly credentials?: Credential | ReadonlyArray<Credential> | undefined
   /** `false` follows none: the 3xx is the response, for `ok` to judge. Default: 10. */
   readonly redirects?: false | number | RedirectOptions | undefined
@@ -196,13 +229,21 @@ export interface Options {
   readonly ok?: "any" | ((status: number) => boolean) | undefined
   /** Counted after decompression. Default: 64 MiB, and no limit for a stream. */
   readonly maxBodyBytes?:
-    number | { readonly limit?: number | undefined; readonly truncate?: boolean | undefined } | undefined
+    | number
+    | {
+        /** In bytes, as the plain number is. */
+        readonly limit?: number | undefined
+        /** Gives the start of a larger body, in place of a `TooLarge` failure. Default: `false`. */
+        readonly truncate?: boolean | undefined
+      }
+    | undefined
   /** An Effect that it returns runs in the background. Its failure is logged, and does not touch the call. */
   readonly onEvent?: ((event: HttpEvent) => unknown) | undefined
   /** Further headers and body fields to mask in errors, logs and spans. */
   readonly redact?: ReadonlyArray<string | RegExp> | undefined
 }
 
+/** What `onProgress` is told. `total` is `undefined` when the length is not known. */
 export interface Progress {
   readonly direction: "upload" | "download"
   /** As they cross the wire in this attempt. */
@@ -212,9 +253,16 @@ export interface Progress {
 
 /** At most one of `json`, `form`, `multipart` and `body`. */
 export type BodyOptions<R = never> =
-  | { readonly json?: unknown; readonly form?: undefined; readonly body?: undefined; readonly multipart?: undefined }
+  | {
+      /** Sent as JSON. */
+      readonly json?: unknown
+      readonly form?: undefined
+      readonly body?: undefined
+      readonly multipart?: undefined
+    }
   | {
       readonly json?: undefined
+      /** Sent as `application/x-www-form-urlencoded`, with lists as `encoding` says. */
       readonly form?: Params | EncodedBody | undefined
       readonly body?: undefined
       readonly multipart?: undefined
@@ -222,6 +270,7 @@ export type BodyOptions<R = never> =
   | {
       readonly json?: undefined
       readonly form?: undefined
+      /** Text, bytes, a Blob, a Stream, a function that makes the Stream anew, or what `Body` makes. */
       readonly body?: Body<R> | undefined
       readonly multipart?: undefined
     }
@@ -229,9 +278,11 @@ export type BodyOptions<R = never> =
       readonly json?: undefined
       readonly form?: undefined
       readonly body?: undefined
+      /** Sent as `multipart/form-data`, with a part for each value. */
       readonly multipart?: Multipart<R> | undefined
     }
 
+/** The bulkhead. An attempt over a limit waits, and one that finds the queue full fails as `Overloaded`. */
 export interface ConcurrencyOptions {
   /** Attempts in flight in all. Default: no limit. */
   readonly limit?: number | undefined

@@ -19,11 +19,13 @@ export interface Applicant {
   onChange(key: string, from: BreakerPhase, to: BreakerPhase): void
 }
 
+/** A breaker's answer to an attempt. The outcome of one that is admitted comes back through `settle`. */
 export type Admission =
   /** `settle` is called exactly once, with `"ignored"` if the attempt was cancelled. It must not block. */
   | { readonly _tag: "Admitted"; readonly settle: (health: Health, latencyMs: number) => void }
   | { readonly _tag: "Refused"; readonly retryInMs: number }
 
+/** Implement it to keep breakers elsewhere, or to trip them by another rule. `now` is policy time in milliseconds. */
 export interface CircuitBreakerService {
   /**
    * Milliseconds until `key` would admit an attempt: 0 if now. It takes no probe slot. `onChange` is for a change of

@@ -3,6 +3,7 @@ import type * as Effect from "effect/Effect"
 import type { Backend, BalancingStrategy } from "../rules/balancer.js"
 import { type Add, adding } from "./additive.js"
 
+/** Implement it to find backends in a registry of your own, and give it to `Discovery.add`. */
 export interface DiscoveryService {
   /** The origin, as calls name it, that the backends stand behind. */
   readonly origin: string

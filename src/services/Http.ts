@@ -13,20 +13,34 @@ const forward = (method: Exclude<keyof Client, "state" | "reset" | "with" | "cac
 
 /** The HTTP client. Each of its methods is also on the tag, as an effect that needs `Http`. */
 export class Http extends Context.Tag("effect-courier/Http")<Http, Client>() {
+  /** Sends a GET. It gives the response or, with `schema`, the decoded body. By default only a 2xx succeeds. */
   static readonly get: CallMethod<never, Http> = forward("get")
+  /** Sends a HEAD, whose response has no body. */
   static readonly head: CallMethod<never, Http> = forward("head")
+  /** Sends a POST. If it may have been processed, only `idempotencyKey` or `idempotent` lets it be retried. */
   static readonly post: CallMethod<never, Http> = forward("post")
+  /** Sends a PUT, which is idempotent, and so is retried as a GET is. */
   static readonly put: CallMethod<never, Http> = forward("put")
+  /** Sends a PATCH. If it may have been processed, only `idempotencyKey` or `idempotent` lets it be retried. */
   static readonly patch: CallMethod<never, Http> = forward("patch")
+  /** Sends a DELETE, which is idempotent, and so is retried as a GET is. */
   static readonly delete: CallMethod<never, Http> = forward("delete")
+  /** Sends an OPTIONS, which is retried as a GET is. */
   static readonly options: CallMethod<never, Http> = forward("options")
+  /** A call with any method. */
   static readonly request: CallMethod<never, Http, [method: string]> = forward("request")
+  /** Gives the response as soon as its head has come. `total` and retries end there, and `idle` takes over. */
   static readonly stream: StreamMethod<never, Http> = forward("stream")
+  /** Spends `cost` of a quota without a call, or gives it back if negative. */
   static readonly charge: (...args: Parameters<Client["charge"]>) => Effect.Effect<void, never, Http> =
     forward("charge")
+  /** A client with other defaults, which shares this one's pools, breakers and limits. */
   static readonly with: WithMethod<never, never, Http> = (options) => Effect.map(Http, (http) => http.with(options))
+  /** Breakers, limits and pools as they are now. */
   static readonly state: Effect.Effect<ClientState, never, Http> = Effect.flatMap(Http, (http) => http.state)
+  /** Closes breakers, refills limits and budgets, forgets announced limits and closes idle connections. */
   static readonly reset: Effect.Effect<void, never, Http> = Effect.flatMap(Http, (http) => http.reset)
+  /** Drops entries from the client's `HttpCache`. */
   static readonly cache: ClientCache<Http> = {
     delete: (url, ...options) => Effect.flatMap(Http, (http) => http.cache.delete(url, ...options)),
     clear: Effect.flatMap(Http, (http) => http.cache.clear)

@@ -20,6 +20,13 @@ export interface Push {
   readonly onEnd: () => void
 }
 
+/** Where a transport hands pushes in. Only requests with one `caller` may be given the same push. */
+export interface Pushes {
+  readonly origin: string
+  readonly caller: string
+  accept(push: Push): void
+}
+
 /** One attempt, as its transport sees it. */
 export interface Exchange {
   /** The origin to dial. `Host` and the TLS server name go by the request's URL. */
@@ -37,10 +44,11 @@ export interface Exchange {
   onEnd(release: () => void): void
   /** For a request that the server has certainly not processed: makes `body` readable from its start, if it can be. */
   rewind(): boolean
-  /** @internal Present when the client takes pushes. Only requests with one `caller` may be given the same push. */
-  readonly pushes?: { readonly origin: string; readonly caller: string; accept(push: Push): void } | undefined
+  /** @internal Present when the client takes pushes. */
+  readonly pushes?: Pushes | undefined
 }
 
+/** A response as it came off the wire, whose body may still be arriving. */
 export interface TransportResponse {
   readonly status: number
   readonly statusText?: string | undefined
@@ -61,13 +69,16 @@ export interface TransportResponse {
   readonly write?: ((bytes: Uint8Array) => Effect.Effect<void, TransportError>) | undefined
 }
 
+/** Implement it to carry requests another way. Only `send` is required. */
 export interface TransportService {
   /**
    * Sends one request, and gives the head of its response. It follows no redirect, repeats nothing that may have been
    * sent and needs no timer: the client interrupts it. The response may begin while the request is still being sent.
    */
   send(request: HttpRequest, exchange: Exchange): Effect.Effect<TransportResponse, TransportError>
+  /** For `http.state`. */
   readonly pools?: Effect.Effect<ReadonlyArray<PoolState>> | undefined
+  /** For `http.reset`. */
   readonly closeIdle?: Effect.Effect<void> | undefined
 }
 

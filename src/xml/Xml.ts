@@ -6,6 +6,7 @@ import { decodeXml } from "./charset.js"
 import { type ReadOptions, readXml } from "./read.js"
 import { writeXml } from "./write.js"
 
+/** How a document becomes objects. */
 export type Options = ReadOptions
 
 const readOptions = read.fields({ arrays: read.list(read.text), stripPrefixes: read.boolean })

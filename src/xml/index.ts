@@ -1,1 +1,2 @@
+/** XML to and from plain objects, and codecs for it. Needs `saxes`. */
 export * as Xml from "./Xml.js"

@@ -10,6 +10,7 @@ import { localReaders, makeLocalBreakers } from "./localBreakers.js"
 
 export type { HealthCheck }
 
+/** When a breaker opens, and how it closes again. */
 export interface Options extends BreakerOptions {
   /** While a breaker is open, this is asked in the background, and a 2xx closes it. Default: off. */
   readonly health?: HealthCheck | undefined

@@ -16,6 +16,7 @@ import { FleetBreakers } from "./FleetBreakers.js"
 import { localReaders, makeLocalBreakers } from "./localBreakers.js"
 import type * as MemoryBreaker from "./MemoryBreaker.js"
 
+/** `MemoryBreaker`'s thresholds, and the Redis through which the breakers are shared. */
 export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url>, MemoryBreaker.Options {
   /** How often Redis is asked what other processes have changed, in real time. Default: 250 ms. */
   readonly syncInterval?: DurationInput | undefined

@@ -12,23 +12,30 @@ export interface BreakerOptions {
   /** What "recent" means. */
   readonly window?:
     | {
-        /** Default: 20. */
+        /** How many of the latest attempts count. Default: 20, or `minimum` if that is more. */
         readonly size?: number | undefined
-        /** With fewer attempts than this, no rate is judged. Default: 10. */
+        /** With fewer attempts than this, no rate is judged. Default: 10, or `size` if that is less. */
         readonly minimum?: number | undefined
-        /** Default: 1 minute. */
+        /** An older attempt no longer counts. Default: 1 minute. */
         readonly maxAge?: DurationInput | undefined
       }
     | undefined
-  /** Also opens when `rate` (default: 0.8) of the recent attempts took `duration` or more. Default: off. */
-  readonly slowCalls?: { readonly duration: DurationInput; readonly rate?: number | undefined } | undefined
+  /** Also opens when too many of the recent attempts were slow. Default: off. */
+  readonly slowCalls?:
+    | {
+        /** An attempt that takes this long, or longer, is slow. */
+        readonly duration: DurationInput
+        /** The share of slow attempts at which it opens. Default: 0.8. */
+        readonly rate?: number | undefined
+      }
+    | undefined
   /** How long it stays open before a probe. A duration is exact and does not grow. */
   readonly openFor?:
     | DurationInput
     | {
-        /** Default: 250 ms. */
+        /** The first period. Default: 250 ms, or `max` if that is less. */
         readonly initial?: DurationInput | undefined
-        /** Default: 10 s. */
+        /** The period grows up to this. Default: 10 s, or `initial` if that is more. */
         readonly max?: DurationInput | undefined
         /** Applied after each probe that fails. Default: 1.25. */
         readonly factor?: number | undefined

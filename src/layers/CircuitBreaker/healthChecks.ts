@@ -8,6 +8,7 @@ import { InputError } from "../../rules/InputError.js"
 import * as read from "../../schemas/settings/read.js"
 import type { Applicant } from "../../services/CircuitBreaker.js"
 
+/** A request that finds out whether a backend has recovered, so that no caller has to. */
 export interface HealthCheck {
   /** A path such as `/healthz`, which is asked of the backend that failed, or a function from its origin to a URL. */
   readonly url: string | ((backend: string) => string | undefined)

@@ -9,6 +9,7 @@ import { pathReader } from "../platform/pathReader.js"
 import { CookieFile } from "./CookieFile.js"
 import { loadCookies } from "./Cookies.js"
 
+/** Where the cookies are kept, and how many. */
 export interface Options {
   /** The file. It and its directory are made if they are missing. */
   readonly path: string | URL

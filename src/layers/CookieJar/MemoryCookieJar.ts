@@ -6,6 +6,7 @@ import { markPrompt } from "../../services/prompt.js"
 import { randomUuid } from "../../services/randomUuid.js"
 import { loadCookies } from "./Cookies.js"
 
+/** The bound on a jar's size. */
 export interface Options {
   /** Beyond this many, the cookies that were used longest ago are dropped. Default: 3,000. */
   readonly maxCookies?: number | undefined

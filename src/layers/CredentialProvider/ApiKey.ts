@@ -8,7 +8,11 @@ import * as read from "../../schemas/settings/read.js"
 import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, revealToken, secret, secretCredential } from "./secretCredential.js"
 
-export type Options<Key = Secret, Where = Origin> = Origins<Where> & { readonly key: Key } & (
+/** The key, the origins that it is for, and its place: `header` or `query`, not both. */
+export type Options<Key = Secret, Where = Origin> = Origins<Where> & {
+  /** Sent as it is, with no scheme before it. */
+  readonly key: Key
+} & (
     | {
         /** The header that carries it. Default: `"x-api-key"`. */
         readonly header?: string | undefined

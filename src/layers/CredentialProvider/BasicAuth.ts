@@ -9,8 +9,11 @@ import * as read from "../../schemas/settings/read.js"
 import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, reveal, secret, secretCredential } from "./secretCredential.js"
 
+/** A login, and the origins that it is for. */
 export interface Options<Username = Secret, Password = Secret, Where = Origin> extends Origins<Where> {
+  /** It cannot hold a colon. */
   readonly username: Username
+  /** Encoded but not encrypted, so use it over TLS. */
   readonly password: Password
 }
 

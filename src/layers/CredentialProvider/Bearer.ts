@@ -6,7 +6,9 @@ import * as read from "../../schemas/settings/read.js"
 import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, revealToken, secret, secretCredential } from "./secretCredential.js"
 
+/** A token, and the origins that it is for. */
 export interface Options<Token = Secret, Where = Origin> extends Origins<Where> {
+  /** Without the word `Bearer`. */
   readonly token: Token
 }
 

@@ -12,8 +12,11 @@ import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from ".
 import { credentialLayer, origins, reveal, secret } from "./secretCredential.js"
 import { attempt, hashBody } from "./signedBody.js"
 
+/** A login, and the origins that it is for. */
 export interface Options<Username = Secret, Password = Secret, Where = Origin> extends Origins<Where> {
+  /** Sent in the answer to a challenge. */
   readonly username: Username
+  /** Never sent: only hashes of it are. */
   readonly password: Password
 }
 

@@ -31,7 +31,9 @@ export interface Parts {
 /** The pieces of a list are joined with nothing between them. */
 export type Text = string | Uint8Array | ReadonlyArray<string | Uint8Array>
 
+/** The key, what is signed with it, and the headers that carry the result. */
 export interface Options<Key = Secret, Where = Origin> extends Origins<Where> {
+  /** The key that is shared with the server. It is never sent. */
   readonly secret: Key
   /** How the secret spells the key. Default: `"utf8"`. */
   readonly secretEncoding?: "utf8" | "hex" | "base64" | undefined

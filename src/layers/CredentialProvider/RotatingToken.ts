@@ -17,6 +17,7 @@ import type { InLayer, OnlyKnown, RefreshOptions, TokenLayer } from "./tokens/to
 import { refreshReaders, refreshSettings, tokenLayer } from "./tokens/tokenOptions.js"
 import { describeCause, type Grant, type TokenFailure } from "./tokens/TokenSource.js"
 
+/** What the `fetch` option is called with. */
 export interface FetchInput {
   /** Makes a call on the client's transport, with none of its headers, credentials or queues. */
   readonly send: Send
@@ -34,12 +35,14 @@ export interface Fetched {
   readonly refreshToken?: string | Redacted.Redacted | undefined
 }
 
+/** What `onRefresh` is given to save. */
 export interface Refreshed {
   readonly token: Redacted.Redacted
   readonly expiresAt: Date | undefined
   readonly refreshToken: Redacted.Redacted | undefined
 }
 
+/** How a token is got, when it is refreshed, and the header that carries it. */
 export interface Options<R = never> extends RefreshOptions<R> {
   /** Gets a new token. It never runs twice at once. */
   readonly fetch: (input: FetchInput) => Effect.Effect<Fetched, unknown, R>

@@ -16,7 +16,9 @@ export type Sign<R = never> = (
   request: HttpRequest
 ) => HttpRequest | PromiseLike<HttpRequest> | Effect.Effect<HttpRequest, unknown, R>
 
+/** A signing function, and the origins that it is for. */
 export interface Options<R = never, Where = Origin> extends Origins<Where> {
+  /** Runs for each attempt. Its failure fails the call with the reason `Credentials`. */
   readonly sign: Sign<R>
   /** A nearer signer of the same name replaces this one. Default: none, so signers add up. */
   readonly name?: string | undefined

@@ -11,6 +11,7 @@ import { Discovery, type DiscoveryService } from "../../services/Discovery.js"
 import { type DiscoveryOptions, discoveryReaders } from "./discoveryOptions.js"
 import { refreshing } from "./refreshing.js"
 
+/** The origin to balance, and the record that names its backends. */
 export interface Options extends DiscoveryOptions {
   /** The SRV record. Default: `_https._tcp.` or `_http._tcp.`, and then the origin's host. */
   readonly name?: string | undefined

@@ -7,6 +7,7 @@ import { Discovery, type DiscoveryService } from "../../services/Discovery.js"
 import { markPrompt } from "../../services/prompt.js"
 import { type DiscoveryOptions, discoveryReaders, originReader } from "./discoveryOptions.js"
 
+/** The origin to balance, and its backends. */
 export interface Options extends DiscoveryOptions {
   /** What is dialled in place of `origin`, such as `"http://10.0.0.7:8080"`. */
   readonly backends: ReadonlyArray<string | URL | Backend>

@@ -7,6 +7,7 @@ import { HttpCache, type HttpCacheService } from "../../services/HttpCache.js"
 import { pathReader } from "../platform/pathReader.js"
 import { CacheFolder } from "./CacheFolder.js"
 
+/** Where the entries are kept, and how much room they get. */
 export interface Options {
   /** Where the cache keeps its folder. It is made when first needed, and other files in it are left alone. */
   readonly directory: string | URL

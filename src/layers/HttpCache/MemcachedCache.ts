@@ -10,6 +10,7 @@ import { type Client, MemcachedEntries } from "./MemcachedEntries.js"
 
 export type { Client }
 
+/** Give either `url` or `client`. */
 export type Options = (
   | {
       /** `memcached://host:port`. The port is 11211 by default. */

@@ -6,6 +6,7 @@ import * as read from "../../schemas/settings/read.js"
 import { HttpCache, type HttpCacheService } from "../../services/HttpCache.js"
 import { markPrompt } from "../../services/prompt.js"
 
+/** How much memory the entries get. */
 export interface Options {
   /** Beyond this, the entries that were used longest ago are dropped. Default: 64 MiB. */
   readonly maxBytes?: number | undefined

@@ -7,6 +7,7 @@ import { HttpCache, type HttpCacheService } from "../../services/HttpCache.js"
 import { connect, type Connection } from "../redis/connection.js"
 import { type RedisOptions, redisReaders, type RedisUrl, type UrlError } from "../redis/redisOptions.js"
 
+/** Which Redis holds the entries, and how large one may be. */
 export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url> {
   /** A larger entry is not stored, as it would hold up every other command. Default: 8 MiB. */
   readonly maxEntryBytes?: number | undefined

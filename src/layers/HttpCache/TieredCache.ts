@@ -9,9 +9,11 @@ import { HttpCache, type HttpCacheService } from "../../services/HttpCache.js"
 import * as MemoryCache from "./MemoryCache.js"
 import { markTolerant, tolerant } from "./tolerant.js"
 
+/** The two tiers. `Shared` is a layer for `layer`, and a service for `make`. */
 export interface Options<Shared> {
   /** The store behind the memory, such as `RedisCache.layer({ url })`. */
   readonly shared: Shared
+  /** The size of the tier in memory. Default: as for `MemoryCache`. */
   readonly memory?: MemoryCache.Options | undefined
   /** How long memory answers before the shared store is asked again, and so how late another process's change shows. Default: 5 s. */
   readonly memoryTtl?: DurationInput | undefined

@@ -10,9 +10,11 @@ import { bucketRate, bucketReaders, type RateScope, ratesFor } from "./rateOptio
 import { sharedLimiter } from "./redis/sharedLimiter.js"
 import { equalShare, makeAsk } from "./redis/store.js"
 
+/** The fleet's rate, and the Redis that keeps its count. */
 export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url>, RateScope {
   /** For the whole fleet. Without `limit` and `per`, only calls' own `limits` and servers' pauses are shared. */
   readonly limit?: number | undefined
+  /** The time in which `limit` attempts may leave, on average. */
   readonly per?: DurationInput | undefined
   /** How many attempts the fleet may send at once after a rest. Default: `limit`. */
   readonly burst?: number | undefined

@@ -7,8 +7,11 @@ import { HttpRateLimiter, type HttpRateLimiterService } from "../../services/Htt
 import { memoryLimiter } from "./memoryLimiter.js"
 import { type RateScope, ratesFor, scopeReaders } from "./rateOptions.js"
 
+/** The rate, and the hosts that it is for. */
 export interface Options extends RateScope {
+  /** The most attempts in any window. Retries and hedges count. */
   readonly limit: number
+  /** The window's length. */
   readonly per: DurationInput
 }
 

@@ -7,9 +7,17 @@ import { HttpRateLimiter, type HttpRateLimiterService } from "../../services/Htt
 import { memoryLimiter } from "./memoryLimiter.js"
 import { type RateScope, ratesFor, scopeReaders } from "./rateOptions.js"
 
+/** The gap, and the hosts that it is for. */
 export interface Options extends RateScope {
   /** Between the starts of two attempts: fixed, or drawn anew each time from a range. */
-  readonly gap: DurationInput | { readonly min: DurationInput; readonly max: DurationInput }
+  readonly gap:
+    | DurationInput
+    | {
+        /** The shortest gap. */
+        readonly min: DurationInput
+        /** The longest gap. */
+        readonly max: DurationInput
+      }
 }
 
 const gap: read.Reader<readonly [number, number]> = (value, name) => {

@@ -6,8 +6,11 @@ import { HttpRateLimiter, type HttpRateLimiterService } from "../../services/Htt
 import { memoryLimiter } from "./memoryLimiter.js"
 import { bucketRate, bucketReaders, type RateScope, ratesFor } from "./rateOptions.js"
 
+/** The rate, and the hosts that it is for. */
 export interface Options extends RateScope {
+  /** Attempts in each `per`, on average. Retries and hedges count. */
   readonly limit: number
+  /** The time in which `limit` tokens are refilled. */
   readonly per: DurationInput
   /** How many attempts may leave at once after a rest. Default: `limit`. */
   readonly burst?: number | undefined

@@ -10,6 +10,7 @@ import { HttpTracer, type HttpTracerService } from "../../services/HttpTracer.js
 import { markPrompt } from "../../services/prompt.js"
 import { harEntry } from "./harEntry.js"
 
+/** The bounds on what a recorder holds. */
 export interface HarRecorderOptions {
   /** Past this many, the oldest entry is dropped. Default: 1000. */
   readonly maxEntries?: number | undefined

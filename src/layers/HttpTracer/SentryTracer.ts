@@ -31,6 +31,7 @@ export interface Sdk {
   captureException(error: unknown, hint: { captureContext: Report }): unknown
 }
 
+/** Which Sentry is told, and of what. */
 export interface Options {
   /** As in `import * as Sentry from "@sentry/node"`. Default: `@sentry/core`, which must be that SDK's own version. */
   readonly sentry?: Sdk | undefined
@@ -133,4 +134,5 @@ export const make = (options: Options = {}): HttpTracerService => {
   })
 }
 
+/** Adds Sentry to the client's tracers. The app initialises the SDK. */
 export const layer = (options?: Options): Layer.Layer<never> => HttpTracer.add(Effect.sync(() => make(options)))

@@ -8,6 +8,7 @@ import { makeTelemetry } from "./telemetryTracer.js"
 
 export { parentFrom } from "./spans/propagation.js"
 
+/** What is recorded, and which origins learn of the trace. */
 export interface Options {
   /** A span per call and a client span per attempt. Default: on. */
   readonly traces?: boolean | undefined
@@ -17,6 +18,7 @@ export interface Options {
   readonly propagate?: boolean | ReadonlyArray<string | URL> | undefined
   /** Headers to record on an attempt's span, masked. Default: none. */
   readonly requestHeaders?: ReadonlyArray<string> | undefined
+  /** As `requestHeaders`, of the response. Default: none. */
   readonly responseHeaders?: ReadonlyArray<string> | undefined
   /** How many characters of each body to record on an attempt's span, masked. `true` is 2048. Default: none. */
   readonly bodies?: boolean | number | undefined

@@ -9,6 +9,7 @@ import { connect, type Connection, script } from "../redis/connection.js"
 import { realSleep } from "../redis/outage.js"
 import { type RedisOptions, redisReaders, type RedisUrl, type UrlError } from "../redis/redisOptions.js"
 
+/** Which Redis holds the tokens, which are stored in the clear. */
 export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url> {
   /** How long the lock outlives a process that died while refreshing, in real time. Default: 10 seconds. */
   readonly lockTimeout?: DurationInput | undefined

@@ -6,6 +6,7 @@ import { Transport, type TransportService } from "../../services/Transport.js"
 import { directTransport } from "./direct.js"
 import { dispatchOn, type Fetch } from "./fetch/dispatch.js"
 
+/** Which `fetch` is used, and how. */
 export interface Options {
   /** It must obey `signal` and `redirect`, and undo content codings. Default: the global one, at the time of each call. */
   readonly fetch?: Fetch | undefined
@@ -30,4 +31,5 @@ export const make = (options: Options = {}): Effect.Effect<TransportService> =>
     return directTransport(dispatchOn(fetch, credentials), {})
   })
 
+/** Replaces the default transport. The client then refuses that one's options, such as `tls` and `proxy`. */
 export const layer = (options?: Options): Layer.Layer<Transport> => Layer.effect(Transport, make(options))

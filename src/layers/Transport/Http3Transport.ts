@@ -23,6 +23,7 @@ import { makeNodeTransport } from "./node/nodeTransport.js"
 import type { PoolOptions } from "./options/pool.js"
 import { readTransportSettings } from "./options/transportOptions.js"
 
+/** When to fall back to TCP, and the pool that is used then. */
 export interface Options {
   /** How long to wait for a sign that UDP gets through, in real time. Default: 500 ms. */
   readonly probeTimeout?: DurationInput | undefined
@@ -112,4 +113,5 @@ export const make = (options: Options = {}): Effect.Effect<TransportService, nev
     })
   })
 
+/** Replaces the default transport. Each origin is probed before a request goes to it over QUIC. */
 export const layer = (options?: Options): Layer.Layer<Transport> => Layer.scoped(Transport, make(options))

@@ -17,6 +17,7 @@ import { checkRequest, checkResponse } from "./messages.js"
 import { type Match, Routes } from "./Routes.js"
 import { Validator } from "./Validator.js"
 
+/** What a violation does: it fails the call, is reported while the call goes on, or is not looked for. */
 export type Mode = "fail" | "warn" | "off"
 
 /** One departure from the spec. It holds no value from the request or the response. */
@@ -32,6 +33,7 @@ export interface Violation {
   readonly message: string
 }
 
+/** What is checked, and what a violation does. */
 export interface Options {
   /** For requests and responses alike. Default: `"fail"`. */
   readonly mode?: Mode | undefined

@@ -7,6 +7,7 @@ export class SpecError extends Schema.TaggedError<SpecError>("effect-courier/Spe
   place: Schema.String,
   description: Schema.String
 }) {
+  /** The place, and what is wrong there. */
   override get message(): string {
     return `${this.place}: ${this.description}`
   }

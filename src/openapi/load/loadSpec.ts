@@ -11,6 +11,7 @@ import { quoted, type SpecError, specError } from "./SpecError.js"
 import type { SpecFile } from "./SpecFile.js"
 import { upgrade } from "./upgrade.js"
 
+/** How far a spec's `$ref`s may reach, and how much may be read. */
 export interface LoadOptions {
   /** Whether `$ref`s to `http:` and `https:` URLs are fetched. Default: `false`. */
   readonly remoteRefs?: boolean | undefined

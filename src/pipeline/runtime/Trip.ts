@@ -2,7 +2,7 @@ import type * as Effect from "effect/Effect"
 import type { Credential } from "../../schemas/Credential.js"
 import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
-import type { Exchange } from "../../services/Transport.js"
+import type { Pushes } from "../../services/Transport.js"
 import type { Attempt } from "./Attempt.js"
 import type { Call } from "./Call.js"
 
@@ -24,7 +24,7 @@ export interface Hop {
   isRevalidating: boolean
   /** Tells requests from before a write to the URL from those after it, which must not share a response. */
   cacheGeneration?: number
-  pushes?: Exchange["pushes"]
+  pushes?: Pushes | undefined
   /** The attempt that ended last. */
   latest: Attempt | undefined
   /** The backends that its attempts went to, if there is a choice. */

@@ -13,6 +13,7 @@ export class DownloadError extends Schema.TaggedError<DownloadError>("effect-cou
     Schema.TaggedStruct("Checksum", { algorithm: Schema.String, expected: Schema.String, actual: Schema.String })
   )
 }) {
+  /** One line, with the path and the cause. */
   override get message(): string {
     const { reason } = this
     const why =

@@ -34,6 +34,7 @@ export class GraphQLError<A = unknown, Detail = never> extends Data.TaggedError(
     return this.#data
   }
 
+  /** One line, with the call and the first of `errors`. */
   override get message(): string {
     const [{ message, path }, ...more] = this.errors
     const place = path.length === 0 ? "" : ` at ${oneLine(formatPath(path), 120)}`

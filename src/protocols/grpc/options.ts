@@ -14,15 +14,19 @@ export type RpcOptions = Omit<Options, SetByProtocol> & {
   readonly idempotent?: ((method: DescMethod) => boolean) | undefined
   /** For a message that is received. Default: 4 MiB. */
   readonly maxMessageBytes?: number | undefined
+  /** Connect's own, which run outside the client's retries. Default: none. */
   readonly interceptors?: ReadonlyArray<Interceptor> | undefined
   /** `false` sends JSON. Default: `true`. */
   readonly useBinaryFormat?: boolean | undefined
   /** For Connect: sends unary methods that have no side effects as GETs, which can be cached. Default: `false`. */
   readonly useHttpGet?: boolean | undefined
+  /** How messages are read and written as JSON. Default: Protobuf-ES's own. */
   readonly jsonOptions?: CommonTransportOptions["jsonOptions"] | undefined
+  /** How messages are read and written in the binary format. Default: Protobuf-ES's own. */
   readonly binaryOptions?: CommonTransportOptions["binaryOptions"] | undefined
   /** For messages over 1 KiB. Default: none. */
   readonly sendCompression?: Compression | undefined
+  /** What the server may compress its messages with. Default: none. */
   readonly acceptCompression?: ReadonlyArray<Compression> | undefined
 }
 

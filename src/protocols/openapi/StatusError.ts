@@ -5,7 +5,9 @@ import { valueBehind } from "../../schemas/ResponseValue.js"
 /** An error status that the spec documents. Its tag names the status, as in `"NotFound"`. */
 export class StatusError<Tag extends string = string, Body = unknown> extends Data.Error<{ message: string }> {
   readonly _tag: Tag
+  /** The exact one, also where the spec documents a class such as `4XX`. */
   readonly status: number
+  /** Decoded by the spec's schema for the status. */
   readonly body: Body
   // Private, so that logging the error shows none of its headers.
   readonly #response: HttpResponse
@@ -19,6 +21,7 @@ export class StatusError<Tag extends string = string, Body = unknown> extends Da
     this.#response = response
   }
 
+  /** The whole response, which printing the error does not show. */
   get response(): HttpResponse {
     return this.#response
   }

@@ -2,6 +2,7 @@
 import * as Schema from "effect/Schema"
 import { FORMATS, regExpOf } from "../../rules/stringFormats.js"
 
+/** Constraints, under JSON Schema's names. */
 export interface Checks {
   readonly format?: string
   readonly pattern?: string

@@ -29,6 +29,7 @@ type Where<Default> = Default extends string
   ? { readonly origin?: LayerOrigin | undefined }
   : { readonly origin: LayerOrigin }
 
+/** Makes the credential layer for one of a spec's security schemes. `Default` is the origin of the spec's server. */
 export type Scheme<Secrets extends string, Default> = <
   Given extends Readonly<Record<Secrets, Secret<unknown>>> & Where<Default>
 >(
@@ -62,10 +63,14 @@ const cookieKey = (options: { readonly origin: Origin }): Credential => {
   )
 }
 
+/** `Bearer.layer`, with a default origin. */
 export const bearer: Factory<"token"> = scheme(Bearer.layer)
+/** `BasicAuth.layer`, with a default origin. */
 export const basic: Factory<"username" | "password"> = scheme(BasicAuth.layer)
+/** `DigestAuth.layer`, with a default origin. */
 export const digest: Factory<"username" | "password"> = scheme(DigestAuth.layer)
 
+/** `ApiKey.layer`, with a default origin and a fixed place, which may also be a cookie. */
 export const apiKey = <Default extends string | undefined>(
   origin: Default,
   place: { readonly header: string } | { readonly query: string } | { readonly cookie: string }

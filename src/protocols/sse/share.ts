@@ -10,11 +10,13 @@ import * as read from "../../schemas/settings/read.js"
 
 /** A subscriber of a shared stream fell too far behind the fastest one. */
 export class SubscriberLagged extends Data.TaggedError("SubscriberLagged")<{ readonly capacity: number }> {
+  /** One line, with the `capacity` that was passed. */
   override get message(): string {
     return `a subscriber fell more than ${String(this.capacity)} events behind; read faster, or raise "capacity"`
   }
 }
 
+/** What happens to a subscriber that cannot keep up. */
 export interface ShareOptions {
   /** Events by which a subscriber may trail the fastest one, besides those of the latest chunk. Default: 1024. */
   readonly capacity?: number | undefined

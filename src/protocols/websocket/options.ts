@@ -11,6 +11,7 @@ import * as read from "../../schemas/settings/read.js"
 /** A text message, or a binary one. */
 export type Message = string | Uint8Array
 
+/** How a connection whose peer has gone silent is noticed. */
 export interface HeartbeatOptions {
   /** Default: 30 s. */
   readonly interval?: DurationInput | undefined
@@ -20,6 +21,7 @@ export interface HeartbeatOptions {
   readonly message?: Message | undefined
 }
 
+/** Which failures open a new connection, and how soon. */
 export interface ReconnectOptions {
   /** Its input is the failure. */
   readonly schedule: Schedule.Schedule<unknown, CallError>
@@ -31,6 +33,7 @@ export interface ReconnectOptions {
 
 type NotForHandshakes = "cache" | "compress" | "decompress" | "dedupe" | "hedge" | "maxBodyBytes" | "ok"
 
+/** What `WebSocket.connect` takes besides `path`, `client` and the schemas. `Out` is what is sent. */
 export type SocketOptions<Out = Message> = Omit<Options, NotForHandshakes> & {
   /** For the handshake's span and metrics. */
   readonly name?: string | undefined

@@ -5,6 +5,7 @@ import { InputError } from "../../rules/InputError.js"
 import * as read from "../../schemas/settings/read.js"
 import type { MatchOptions } from "./matching.js"
 
+/** Where a cassette is kept, whether it records or replays, and what it masks. */
 export interface CassetteOptions {
   /** The HAR file. With neither `path` nor `har`, the cassette starts empty and stays in memory. */
   readonly path?: string | URL | undefined
@@ -15,6 +16,7 @@ export interface CassetteOptions {
    * and adds the rest. Default: `"replay"`.
    */
   readonly mode?: "replay" | "record" | "missing" | undefined
+  /** Which entry answers a request. Default: by method, origin, path, query, body and `Range`. */
   readonly match?: MatchOptions | undefined
   /** In `"replay"`, whether the last entry that fits a request answers again once all are played. Default: `true`. */
   readonly repeat?: boolean | undefined

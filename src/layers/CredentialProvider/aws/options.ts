@@ -4,7 +4,9 @@ import type { Provider } from "./keys.js"
 /** Either keys or a provider of them. */
 export type KeyOptions<Id = Secret, Key = Secret, Token = Secret, From = Provider> =
   | {
+      /** Names the key. It is sent with each signature. */
       readonly accessKeyId: Id
+      /** Signs, and is never sent. */
       readonly secretAccessKey: Key
       /** For temporary credentials. An empty one is as if absent. */
       readonly sessionToken?: Token | undefined

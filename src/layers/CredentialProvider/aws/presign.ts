@@ -19,6 +19,7 @@ import { audienceOf, audienceReaders, CONTENT_HASH, signQuery, UNSIGNED_PAYLOAD 
 /** A wrong option, or keys that could not be had. */
 export class PresignError extends Data.TaggedError("PresignError")<{ readonly message: string }> {}
 
+/** Who signs, and what the URL then allows. */
 export type PresignOptions<R = never> = KeyOptions<Secret<R>, Secret<R>, Secret<R>, Provider<R>> &
   ServiceOptions<string | Config.Config<string>> & {
     /** Default: `"GET"`. */

@@ -14,6 +14,7 @@ export const Tokens = Schema.Struct({
   /** The ID token's claims. */
   claims: Schema.optional(Schema.Record({ key: Schema.String, value: Schema.Unknown }))
 })
+/** What a sign-in or a refresh gives. The Schema of the same name encodes it for saving. */
 export type Tokens = typeof Tokens.Type
 
 /** A token's life counts from when it was asked for, as the answer may have been long on its way. */

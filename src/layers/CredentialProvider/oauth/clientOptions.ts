@@ -6,16 +6,22 @@ import { generateKey, type KeySource, keySource, type WebKey, type WebKeyPair } 
 
 const METHODS = ["client_secret_basic", "client_secret_post", "client_secret_jwt", "private_key_jwt", "none"] as const
 
+/** How the app proves itself to the token endpoint, by the names of `token_endpoint_auth_method`. */
 export type AuthMethod = (typeof METHODS)[number]
 
 /** The authorization server, and the app as it is registered there. */
 export interface ClientOptions<R = never> {
   /** Endpoints that are not given are discovered from it. */
   readonly issuer?: string | URL | undefined
+  /** Required without `issuer`. Default: discovered. */
   readonly tokenEndpoint?: string | URL | undefined
+  /** For `authorize`. Default: discovered. */
   readonly authorizationEndpoint?: string | URL | undefined
+  /** For `authorizeDevice`. Default: discovered. */
   readonly deviceAuthorizationEndpoint?: string | URL | undefined
+  /** The id under which the app is registered. */
   readonly clientId: Secret<R>
+  /** Left out by a public client, and by one with a `privateKey`. */
   readonly clientSecret?: Secret<R> | undefined
   /** Signs a JWT in place of a secret: PKCS #8 PEM, the text of a JWK, or a `CryptoKey`. */
   readonly privateKey?: Secret<R> | WebKey | undefined
@@ -25,6 +31,7 @@ export interface ClientOptions<R = never> {
   readonly assertionAudience?: string | undefined
   /** Default: by the secret or key that is given, and what the server says that it supports. */
   readonly authMethod?: AuthMethod | undefined
+  /** A list is joined with spaces. Default: none is asked for. */
   readonly scope?: string | ReadonlyArray<string> | undefined
   /** Further parameters, such as `audience` or `resource`. */
   readonly parameters?: Readonly<Record<string, string | ReadonlyArray<string>>> | undefined

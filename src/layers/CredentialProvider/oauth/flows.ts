@@ -38,10 +38,13 @@ export interface Metadata {
   readonly [name: string]: unknown
 }
 
+/** Give the same to `authorize` and to `exchangeCode`. */
 export interface AuthorizeOptions<R = never> extends ClientOptions<R> {
+  /** Where the server sends the user back to, as it is registered there. */
   readonly redirectUri: string | URL
 }
 
+/** A sign-in that has begun, and waits for the user. */
 export interface Authorization {
   /** Where to send the user. */
   readonly url: URL
@@ -49,12 +52,14 @@ export interface Authorization {
   readonly pending: Redacted.Redacted
 }
 
+/** What came back from a sign-in, with the `pending` value that `authorize` gave for it. */
 export interface Callback {
   /** The URL that the user came back to, whole or from its path on, or its parameters. */
   readonly url: string | URL | URLSearchParams
   readonly pending: string | Redacted.Redacted
 }
 
+/** A sign-in that the user completes on another device, by entering `userCode` at `verificationUri`. */
 export interface DeviceAuthorization {
   readonly userCode: string
   readonly verificationUri: string

@@ -8,6 +8,7 @@ export type AddressPredicate = (
   target: { readonly host: string; readonly port: number; readonly isPublic: boolean }
 ) => boolean
 
+/** Where requests may go. `"public"` blocks loopback, private and other special addresses. */
 export type AllowOptions =
   | "public"
   | AddressPredicate

@@ -3,6 +3,7 @@ import { canonicalHost, isAddress } from "../../../rules/address.js"
 import { InputError } from "../../../rules/InputError.js"
 import * as read from "../../../schemas/settings/read.js"
 
+/** How names become addresses, and how those are tried. */
 export interface DnsOptions {
   /** Fixed addresses by name, as in a hosts file. `Host` and the certificate still go by the name. */
   readonly overrides?: Readonly<Record<string, string | ReadonlyArray<string>>> | undefined

@@ -2,6 +2,7 @@ import type { DurationInput } from "effect/Duration"
 import type { HttpResponse } from "../../../schemas/HttpResponse.js"
 import * as read from "../../../schemas/settings/read.js"
 
+/** How HTTP/2 is chosen, and how its connections are watched. */
 export interface Http2Options {
   /** Speaks HTTP/2 without asking, on `http:` too. Default: `false`, so it is chosen by ALPN. */
   readonly priorKnowledge?: boolean | undefined

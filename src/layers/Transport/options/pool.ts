@@ -8,6 +8,7 @@ export type Dialer = (target: {
   readonly signal: AbortSignal
 }) => object | Promise<object>
 
+/** How many connections are opened, and how long they are kept. */
 export interface PoolOptions {
   /** Connections to one backend. A request that finds none free waits, under the `connect` limit. Default: no limit. */
   readonly perOrigin?: number | undefined

@@ -14,8 +14,11 @@ export type ProxyServer =
   | Secret
   | URL
   | {
+      /** The proxy's scheme, host and port. */
       readonly url: Secret | URL
+      /** Default: the one in `url`, if any. */
       readonly username?: Secret | undefined
+      /** Default: the one in `url`, if any. */
       readonly password?: Secret | undefined
       /** For an HTTP or HTTPS proxy: sent with CONNECT, and with each request that it forwards. */
       readonly headers?: Readonly<Record<string, Secret | undefined>> | undefined

@@ -9,11 +9,13 @@ import * as read from "../../../schemas/settings/read.js"
 /** PEM as text or bytes, or a file that holds it. A file is read again when it changes. */
 export type Pem = string | Uint8Array | Redacted.Redacted<string | Uint8Array> | { readonly file: string | URL }
 
+/** Whom to trust, and which certificate to show, for all hosts or for one. */
 export interface HostTlsOptions {
   /** Authorities to trust besides those that Node does. */
   readonly ca?: Pem | ReadonlyArray<Pem> | undefined
   /** The client's certificate, followed by any intermediates. It needs `key`. */
   readonly cert?: Pem | undefined
+  /** The private key of `cert`. */
   readonly key?: Pem | undefined
   /** For an encrypted `key`. */
   readonly passphrase?: string | Redacted.Redacted | undefined
@@ -27,6 +29,7 @@ export interface HostTlsOptions {
   readonly insecure?: boolean | undefined
 }
 
+/** TLS for every host, and the exceptions in `hosts`. */
 export type TlsOptions = HostTlsOptions & {
   /** Options for one host, or for the subdomains in `"*.example.com"`. Each replaces the one beside `hosts`. */
   readonly hosts?: Readonly<Record<string, HostTlsOptions>> | undefined
