@@ -6,9 +6,9 @@ local now = time[1] * 1000 + time[2] / 1000
 local function text(number) return string.format('%.17g', number) end`
 
 /**
- * The arithmetic of `rules/meters.ts` on one hash, whose format is in docs/fleet.md. A caller that knew the count
- * under another epoch has seen it lost, and raises it to what it remembers. Gives the wait, what was spent, what is
- * used, and the epoch.
+ * The arithmetic of `rules/meters.ts` on one hash, whose format is in docs/formats-stored.md. A caller that knew
+ * the count under another epoch has seen it lost, and raises it to what it remembers. Gives the wait, what was spent,
+ * what is used, and the epoch.
  */
 export const METER = script(`${NOW}
 local key, action, isWindow, known = KEYS[1], ARGV[1], ARGV[2] == 'SlidingWindow', ARGV[3]
