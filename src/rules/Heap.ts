@@ -40,25 +40,26 @@ export class Heap<Item extends HeapItem> {
   #settle(item: Item, start: number): void {
     const items = this.#items
     let slot = start
-    const moveHere = (other: Item): void => {
-      const vacated = other.slot
-      items[slot] = other
-      other.slot = slot
-      slot = vacated
-    }
     while (slot > 0) {
       const parent = items[(slot - 1) >> 1]
       if (parent === undefined || !this.#precedes(item, parent)) break
-      moveHere(parent)
+      slot = this.#move(parent, slot)
     }
     while (slot >= start) {
       const left = items[2 * slot + 1]
       const right = items[2 * slot + 2]
       const child = left !== undefined && right !== undefined && this.#precedes(right, left) ? right : left
       if (child === undefined || !this.#precedes(child, item)) break
-      moveHere(child)
+      slot = this.#move(child, slot)
     }
-    items[slot] = item
+    this.#move(item, slot)
+  }
+
+  /** Gives the slot that the item leaves. */
+  #move(item: Item, slot: number): number {
+    const vacated = item.slot
+    this.#items[slot] = item
     item.slot = slot
+    return vacated
   }
 }

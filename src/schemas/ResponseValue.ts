@@ -64,6 +64,8 @@ export class ResponseNotes {
 /** The one class behind `HttpResponse`. Stages fill it in as it passes outward; users see it read-only. */
 export class ResponseValue implements HttpResponse {
   declare [NotesKey]: ResponseNotes
+  /** The decoded body, if the call had a schema. */
+  declare value?: unknown
   status: number
   statusText: string
   headers: HeaderRecord

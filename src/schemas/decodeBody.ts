@@ -4,6 +4,7 @@ import type * as ParseResult from "effect/ParseResult"
 import { messageOf } from "../rules/InputError.js"
 import { parseJson } from "../rules/json.js"
 import { decodeText, isJsonType, mediaType, oneLine } from "../rules/text.js"
+import { andThen } from "./andThen.js"
 import { decoderOf, type ResponseSchema } from "./AnySchema.js"
 import { type Codec, codecFor, JSON_TYPE, synchronous } from "./Codec.js"
 import { HttpError, UNCHECKED } from "./errors.js"
@@ -110,7 +111,7 @@ export const decodeBody = <E = never>(
             ? Effect.flatMap(readWith(codec, response), (value) => decodeValue(response, schema, value, bound))
             : readJson(response)
         )
-      : Effect.flatMap(codec ? readWith(codec, response) : readJson(response), (value) =>
+      : andThen(codec ? readWith(codec, response) : readJson(response), (value) =>
           decodeValue(response, schema, value, bound)
         )
   if (codec || isJsonType(typeOf(response))) return parsed

@@ -7,6 +7,7 @@ import type { Health } from "../../rules/verdict.js"
 import type { BreakerState } from "../../schemas/ClientState.js"
 import type * as read from "../../schemas/settings/read.js"
 import type { Admission, Applicant } from "../../services/CircuitBreaker.js"
+import type { DirectBreaker } from "../../services/directBreaker.js"
 import { breakerReaders, toBreakerPolicy } from "./breakerOptions.js"
 import { healthReader, makeHealthChecks } from "./healthChecks.js"
 
@@ -16,11 +17,10 @@ const BREAKERS_KEPT = 2500
 export const localReaders = { ...breakerReaders, health: healthReader }
 
 /** The breakers that one process keeps, with their health checks. */
-export interface LocalBreakers {
+export interface LocalBreakers extends DirectBreaker {
   readonly policy: BreakerPolicy
   readonly breakers: RecentMap<Breaker>
   obtain(key: string): Breaker
-  admit(key: string, applicant: Applicant): Admission
   settler(
     key: string,
     breaker: Breaker,
@@ -75,6 +75,7 @@ export const makeLocalBreakers = ({
       policy,
       breakers,
       obtain,
+      check: (key, now) => breakers.get(key)?.retryIn(now) ?? 0,
       admit,
       settler,
       state: (now) =>

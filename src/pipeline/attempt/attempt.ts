@@ -5,10 +5,11 @@ import { type Health, healthOf } from "../../rules/verdict.js"
 import type { ByteSource } from "../../schemas/ByteSource.js"
 import { HttpError, TimeoutError } from "../../schemas/errors.js"
 import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
-import { NotesKey } from "../../schemas/ResponseValue.js"
+import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
 import { Attempt } from "../runtime/Attempt.js"
 import type { Call } from "../runtime/Call.js"
-import type { AttemptRequest, HopRequest, Stage } from "../runtime/Trip.js"
+import { currentFiber } from "../runtime/fork.js"
+import type { AttemptRequest, HopRequest, Outcome, Stage } from "../runtime/Trip.js"
 import type { Upstreams } from "../runtime/Upstreams.js"
 
 /** One caller's very short `withDeadline` must not open the breaker for everyone. */
@@ -50,26 +51,40 @@ const holding = (source: ByteSource, attempt: Attempt, call: Call): ByteSource =
   return held
 }
 
-/** Starts an attempt and, however it ends, tells the stages how it went and frees what they took for it. */
-export const openAttempt: Stage<HopRequest, AttemptRequest> = (next) => (request) => {
-  const { call, hop, racer } = request[TripKey]
-  const attempt = new Attempt(hop.origin, racer?.isHedge ?? false, call.now())
-  return Effect.onExit(
-    Effect.suspend(() => next(new RequestValue(request, { call, hop, racer, attempt }))),
-    (exit) => {
-      const now = call.now()
-      const latencyMs = now - (attempt.departedAt ?? now)
-      const response = exit._tag === "Success" ? exit.value : undefined
-      const error = exit._tag === "Failure" ? Option.getOrUndefined(Cause.failureOption(exit.cause)) : undefined
-      const notes = response?.[NotesKey]
-      const health = notes ? healthOf(notes.verdict, notes.status) : healthOfError(error, attempt, latencyMs, call)
-      hop.latest = attempt
-      attempt.settle({ health, response, error, latencyMs, now })
-      if (notes?.open) notes.open = { ...notes.open, source: holding(notes.open.source, attempt, call) }
-      else attempt.end()
-      return Effect.void
+/** Tells the stages how an attempt went, and frees what they took for it. With no outcome, it was cancelled. */
+export const closeAttempt = (request: AttemptRequest, response: ResponseValue | undefined, error: unknown): void => {
+  const { call, hop, attempt } = request[TripKey]
+  if (call.openAttempt === request) call.openAttempt = undefined
+  const now = call.now()
+  const latencyMs = now - (attempt.departedAt ?? now)
+  const notes = response?.[NotesKey]
+  const health = notes ? healthOf(notes.verdict, notes.status) : healthOfError(error, attempt, latencyMs, call)
+  hop.latest = attempt
+  attempt.settle({ health, response, error, latencyMs, now })
+  if (notes?.open) notes.open = { ...notes.open, source: holding(notes.open.source, attempt, call) }
+  else attempt.end()
+}
+
+const thenClose = (request: AttemptRequest, outcome: Outcome): Outcome =>
+  Effect.matchCauseEffect(outcome, {
+    onSuccess: (response) => {
+      closeAttempt(request, response, undefined)
+      return Effect.succeed(response)
+    },
+    onFailure: (cause) => {
+      closeAttempt(request, undefined, Option.getOrUndefined(Cause.failureOption(cause)))
+      return Effect.failCause(cause)
     }
-  )
+  })
+
+/** Starts an attempt, and closes it however it ends. */
+export const openAttempt: Stage<HopRequest, AttemptRequest> = (next) => (outer) => {
+  const { call, hop, racer } = outer[TripKey]
+  const attempt = new Attempt(hop.origin, racer?.isHedge ?? false, call.now())
+  const request = new RequestValue(outer, { call, hop, racer, attempt })
+  // Interrupting the call's own fiber ends the call, so there one finalizer serves both.
+  if (call.hasFinalizer && call.fiber === currentFiber()) return thenClose(request, next((call.openAttempt = request)))
+  return Effect.uninterruptibleMask((restore) => thenClose(request, restore(Effect.suspend(() => next(request)))))
 }
 
 /** The attempt has passed every queue: it counts from here, and so do its own limit and the delay before a hedge. */

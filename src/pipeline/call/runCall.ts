@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import { InputError } from "../../rules/InputError.js"
 import { oneLine } from "../../rules/text.js"
+import { andThen } from "../../schemas/andThen.js"
 import { isResponseSchema } from "../../schemas/AnySchema.js"
 import { EMPTY_BODY } from "../../schemas/Body.js"
 import { acceptFor } from "../../schemas/Codec.js"
@@ -88,7 +89,10 @@ const finish = (request: CallRequest, response: ResponseValue, schema: unknown):
   const decoded = decodeBody<CallError>(response, schema, (decoding) =>
     guard(request, "the response's schema", () => decoding)
   )
-  return Effect.map(response.evictingOnFailure(decoded), (value) => Object.assign(response, { value }))
+  return andThen(response.evictingOnFailure(decoded), (value) => {
+    response.value = value
+    return Effect.succeed(response)
+  })
 }
 
 /** The outermost stages: span, build the request, and at the end status, `errors` and schema. */
