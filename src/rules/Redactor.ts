@@ -10,6 +10,8 @@ const MIN_SECRET_LENGTH = 4
 const MIN_GUESSED_LENGTH = 8
 // A redirect lets a server choose the query, and each value costs a pass over the text.
 const MAX_QUERY_VALUES = 100
+const LATER_REQUESTS_KEPT = 15
+const NONE: ReadonlyArray<never> = []
 const JSON_FIELD = /"((?:[^"\\]|\\.){1,80})"(\s*:\s*)(?:"(?:[^"\\]|\\.)*(?:"|\\?$)|(-?\d[\d.e+-]*))/gis
 const FORM_FIELD = /(^|[?&\s;"'])([\w.-]{1,80})=[^&\s"'<>\\]+/g
 
@@ -46,8 +48,9 @@ interface Sent {
  */
 export class Redactor {
   readonly #names: ReadonlyArray<string | RegExp>
-  readonly #secrets: Array<string> = []
-  readonly #sent: Array<Sent> = []
+  #secrets: ReadonlyArray<string> = NONE
+  #firstSent: Sent | undefined
+  #laterSent: ReadonlyArray<Sent> = NONE
   #known: Known | undefined = undefined
 
   /** `names` are further headers and body fields whose values are secret; strings are in lower case. */
@@ -57,15 +60,15 @@ export class Redactor {
 
   add(secret: string): void {
     if (secret === "" || this.#secrets.includes(secret)) return
-    this.#secrets.push(secret)
+    this.#secrets = this.#secrets.concat(secret)
     this.#known = undefined
   }
 
   /** Notes a request, whose credentials, cookies and query values are then masked too. */
   watch(request: Sent): void {
     // The first and the latest suffice, and an hour of retries must not pile up.
-    if (this.#sent.length === 16) this.#sent.splice(1, 1)
-    this.#sent.push(request)
+    if (this.#firstSent === undefined) this.#firstSent = request
+    else this.#laterSent = this.#laterSent.slice(1 - LATER_REQUESTS_KEPT).concat(request)
     this.#known = undefined
   }
 
@@ -149,6 +152,10 @@ export class Redactor {
       .replace(FORM_FIELD, (field, before: string, name: string) =>
         this.isSecretName(name) || queried.has(name) ? `${before}${name}=${REDACTED}` : field
       )
+  }
+
+  get #sent(): ReadonlyArray<Sent> {
+    return this.#firstSent ? [this.#firstSent, ...this.#laterSent] : NONE
   }
 
   #learn(): Known {

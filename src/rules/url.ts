@@ -24,8 +24,15 @@ export const parseUrl = (text: string, what: string): URL => {
 
 export const isHttp = (url: URL): boolean => url.protocol === "https:" || url.protocol === "http:"
 
+let latestOrigin = ""
+
 /** Unlike `url.origin`, this tells apart the origins of schemes that a custom transport serves. */
-export const originOf = (url: URL): string => `${url.protocol}//${url.host}`
+export const originOf = (url: URL): string => {
+  const { href } = url
+  // An origin is the key of many tables, and a string that they have met before needs no hashing.
+  if (href[latestOrigin.length] === "/" && href.startsWith(latestOrigin)) return latestOrigin
+  return (latestOrigin = `${url.protocol}//${url.host}`)
+}
 
 /** Parses an origin, and refuses a path: it would suggest a narrower scope than the one that applies. */
 export const parseOrigin = (input: string | URL, what: string): string => {

@@ -6,19 +6,24 @@ const HIGH_WATER_BYTES = 256 * 1024
 /** Chunks smaller than this are joined for a reader that is behind, since each read has a cost of its own. */
 const SMALL_CHUNK_BYTES = 4096
 
+export interface Producer {
+  /** There is room again after a pause. */
+  resume(): void
+  /** The rest of the body is not wanted. */
+  cancel(): void
+}
+
 /** Turns a body that is pushed into one that is pulled, with backpressure. */
 export class ChunkQueue implements ByteSource {
-  readonly #resume: () => void
-  readonly #abort: () => void
+  readonly #producer: Producer
   #chunks: Array<Uint8Array> = []
   #bytes = 0
   #isPaused = false
   #ending: Error | "complete" | undefined
   #reader: { resolve(chunk: Uint8Array | undefined): void; reject(error: Error): void } | undefined
 
-  constructor(resume: () => void, abort: () => void) {
-    this.#resume = resume
-    this.#abort = abort
+  constructor(producer: Producer) {
+    this.#producer = producer
   }
 
   /** `false` asks the producer to pause until `resume`. */
@@ -53,7 +58,7 @@ export class ChunkQueue implements ByteSource {
     this.#bytes -= chunk.length
     if (this.#isPaused && this.#bytes < HIGH_WATER_BYTES / 2) {
       this.#isPaused = false
-      this.#resume()
+      this.#producer.resume()
     }
     return Promise.resolve(chunk)
   }
@@ -61,7 +66,7 @@ export class ChunkQueue implements ByteSource {
   cancel(): void {
     this.#chunks = []
     this.#bytes = 0
-    if (this.#ending === undefined) this.#abort()
+    if (this.#ending === undefined) this.#producer.cancel()
   }
 
   #takeReader(): { resolve(chunk: Uint8Array | undefined): void; reject(error: Error): void } | undefined {

@@ -1,44 +1,47 @@
 import { concatBytes, NO_BYTES } from "../../rules/bytes.js"
+import type { HeaderRecord } from "../../rules/headers.js"
 import { TransportError } from "../../schemas/TransportError.js"
 import type { DirectResponse, Receiver } from "../../services/DirectTransport.js"
-import { ChunkQueue } from "./ChunkQueue.js"
+import { ChunkQueue, type Producer } from "./ChunkQueue.js"
+import { soon } from "./soon.js"
 
-export type Head = Omit<DirectResponse, "body">
+export type Head = Pick<DirectResponse, "status" | "statusText" | "httpVersion" | "headers" | "setCookies" | "write">
 
 /** Hands a response to its receiver. A small body comes in the same read as its head, and then needs no queue. */
 export class Delivery {
   /** The head has come, so a failure is the body's. */
   hasHead = false
   readonly #receiver: Pick<Receiver, "respond">
-  readonly #resume: () => void
-  readonly #abort: () => void
+  readonly #producer: Producer
   /** Until the receiver has it. The chunks that came with it wait beside it. */
   #head: Head | undefined
-  #chunks: Array<Uint8Array> = []
+  #chunks: Array<Uint8Array> | undefined
   #queue: ChunkQueue | undefined
+  #trailers: HeaderRecord | undefined
 
-  constructor(receiver: Pick<Receiver, "respond">, resume: () => void, abort: () => void) {
+  constructor(receiver: Pick<Receiver, "respond">, producer: Producer) {
     this.#receiver = receiver
-    this.#resume = resume
-    this.#abort = abort
+    this.#producer = producer
   }
 
   head(head: Head): void {
     this.hasHead = true
     this.#head = head
-    queueMicrotask(this.#open)
+    soon(() => this.#open())
   }
 
   /** `false` asks the producer to pause until `resume`. */
   data(chunk: Uint8Array): boolean {
     if (this.#queue) return this.#queue.push(chunk)
-    this.#chunks.push(chunk)
+    if (this.#chunks) this.#chunks.push(chunk)
+    else this.#chunks = [chunk]
     return true
   }
 
-  end(): void {
+  end(trailers?: HeaderRecord): void {
+    this.#trailers = trailers
     this.#queue?.end()
-    this.#respond(this.#head ? concatBytes(this.#chunks) : NO_BYTES)
+    if (this.#head) this.#respond(this.#head, this.#chunks ? concatBytes(this.#chunks) : NO_BYTES)
   }
 
   /** What came before the failure is still given first. */
@@ -52,16 +55,16 @@ export class Delivery {
     this.#queue?.end(new TransportError({ code: "ECANCELED", message: "the body was given up", sent: true }))
   }
 
-  #respond(body: DirectResponse["body"]): void {
-    const head = this.#head
-    this.#head = undefined
-    if (head) this.#receiver.respond(Object.assign(head, { body }))
+  #respond({ status, statusText, httpVersion, headers, setCookies, write }: Head, body: DirectResponse["body"]): void {
+    this.#head = this.#chunks = undefined
+    const trailers = (): HeaderRecord | undefined => this.#trailers
+    this.#receiver.respond({ status, statusText, httpVersion, headers, setCookies, write, body, trailers })
   }
 
-  readonly #open = (): void => {
+  #open(): void {
     if (this.#head === undefined) return
-    const queue = (this.#queue = new ChunkQueue(this.#resume, this.#abort))
-    for (const chunk of this.#chunks.splice(0)) queue.push(chunk)
-    this.#respond(queue)
+    const queue = (this.#queue = new ChunkQueue(this.#producer))
+    for (const chunk of this.#chunks ?? []) queue.push(chunk)
+    this.#respond(this.#head, queue)
   }
 }

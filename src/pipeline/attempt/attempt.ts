@@ -9,7 +9,7 @@ import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
 import { Attempt } from "../runtime/Attempt.js"
 import type { Call } from "../runtime/Call.js"
 import { currentFiber } from "../runtime/fork.js"
-import type { AttemptRequest, HopRequest, Outcome, Stage } from "../runtime/Trip.js"
+import { type AttemptRequest, type HopRequest, type Outcome, type Stage, Trip } from "../runtime/Trip.js"
 import type { Upstreams } from "../runtime/Upstreams.js"
 
 /** One caller's very short `withDeadline` must not open the breaker for everyone. */
@@ -81,7 +81,7 @@ const thenClose = (request: AttemptRequest, outcome: Outcome): Outcome =>
 export const openAttempt: Stage<HopRequest, AttemptRequest> = (next) => (outer) => {
   const { call, hop, racer } = outer[TripKey]
   const attempt = new Attempt(hop.origin, racer?.isHedge ?? false, call.now())
-  const request = new RequestValue(outer, { call, hop, racer, attempt })
+  const request = new RequestValue(outer, new Trip(call, hop, attempt, racer))
   // Interrupting the call's own fiber ends the call, so there one finalizer serves both.
   if (call.hasFinalizer && call.fiber === currentFiber()) return thenClose(request, next((call.openAttempt = request)))
   return Effect.uninterruptibleMask((restore) => thenClose(request, restore(Effect.suspend(() => next(request)))))

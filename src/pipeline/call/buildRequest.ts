@@ -14,7 +14,7 @@ import { toHeaderValue, toParam, toParams } from "../../schemas/settings/values.
 import { randomUuid } from "../../services/randomUuid.js"
 import type { Call } from "../runtime/Call.js"
 import type { Platform } from "../runtime/Parts.js"
-import { callOf, type CallRequest } from "../runtime/Trip.js"
+import { callOf, type CallRequest, Trip } from "../runtime/Trip.js"
 
 /** A call's options, before they are checked. */
 export type RawOptions = Readonly<Record<string, unknown>>
@@ -81,7 +81,7 @@ export const startRequest = (call: Call, method: unknown, target: unknown, optio
       deadline: call.deadline,
       tags: call.settings.tags
     },
-    { call }
+    new Trip(call, undefined, undefined)
   )
 
 /** Headers that are functions run last, and see the request with its body and all other headers. */

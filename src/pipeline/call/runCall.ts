@@ -16,7 +16,7 @@ import { isPrompt } from "../../services/prompt.js"
 import type { Call } from "../runtime/Call.js"
 import { invalid, refusingBadInput } from "../runtime/failures.js"
 import type { Parts } from "../runtime/Parts.js"
-import { callOf, type CallRequest, type Handler, type Outcome } from "../runtime/Trip.js"
+import { callOf, type CallRequest, type Handler, type Outcome, Trip } from "../runtime/Trip.js"
 import { guard } from "../runtime/wait.js"
 import { traceCall } from "../tracing.js"
 import { addHeaders, type RawOptions, startRequest } from "./buildRequest.js"
@@ -73,7 +73,10 @@ const refused = (call: Call, { method, target }: Order, error: InputError): Star
   const given = textOf(target)
   const [shownMethod, url] = [oneLine(textOf(method), 20), URL.canParse(given) ? given : "invalid:"]
   const fields = { headers: {}, body: EMPTY_BODY, attempt: 0, deadline: call.deadline, tags: call.settings.tags }
-  const request = new RequestValue({ ...fields, method: shownMethod, url: new URL(url) }, { call })
+  const request = new RequestValue(
+    { ...fields, method: shownMethod, url: new URL(url) },
+    new Trip(call, undefined, undefined)
+  )
   // In a URL that does not parse, a password may hold any character, and reaches up to the last "@".
   const isSound = given.startsWith("/") || (URL.canParse(given) && new URL(given).host !== "")
   const bare = isSound ? given : given.replace(/^([a-z]+:\/\/)?.*@/is, "$1")

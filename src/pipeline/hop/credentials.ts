@@ -3,7 +3,7 @@ import { messageOf } from "../../rules/InputError.js"
 import { originOf } from "../../rules/url.js"
 import type { Credential } from "../../schemas/Credential.js"
 import { type CallError, type HttpError, isCallError } from "../../schemas/errors.js"
-import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
 import { NotesKey } from "../../schemas/ResponseValue.js"
 import { isRecord } from "../../schemas/settings/read.js"
 import type { Scoped } from "../../schemas/settings/Settings.js"
@@ -11,16 +11,17 @@ import { isPrompt } from "../../services/prompt.js"
 import { httpError, shown } from "../runtime/failures.js"
 import { passOn } from "../runtime/foreign.js"
 import type { Parts } from "../runtime/Parts.js"
-import type {
-  AttemptRequest,
-  CallRequest,
+import {
+  type AttemptRequest,
+  callOf,
+  type CallRequest,
   Hop,
-  HopRequest,
-  Outcome,
-  PreparedCredential,
-  Stage
+  type HopRequest,
+  onHop,
+  type Outcome,
+  type PreparedCredential,
+  type Stage
 } from "../runtime/Trip.js"
-import { callOf } from "../runtime/Trip.js"
 import { guard } from "../runtime/wait.js"
 
 const NONE: ReadonlyArray<never> = []
@@ -76,18 +77,7 @@ export const prepareCredentials =
       const identity = isAnonymous
         ? ""
         : JSON.stringify([authorization, cookie, parts.jar?.identity, ...credentials.map((each) => each.identity)])
-      const hop: Hop = {
-        url: request.url,
-        origin,
-        credentials,
-        identity,
-        wasChallenged: false,
-        isRevalidating: false,
-        latest: undefined,
-        tried: NONE,
-        hasUntriedBackend: false
-      }
-      return next(new RequestValue(request, { call: callOf(request), hop }))
+      return next(onHop(request, callOf(request), new Hop(request.url, origin, credentials, identity)))
     }
 
     return (request) => {

@@ -26,7 +26,7 @@ const accept = (parent: HopRequest, next: Handler<HopRequest>, push: Push): void
       attemptMiddleware: []
     },
     { ...call.route, transport: push.transport },
-    { ...hop, url: push.url, wasChallenged: true }
+    hop.copy({ url: push.url, wasChallenged: true })
   )
   // Whose it is, the parent says, and not the server.
   const [ours, theirs] = [secretHeaders(call, parent.headers), secretHeaders(call, push.headers)]

@@ -11,6 +11,21 @@ export interface AttemptResult {
   readonly now: number
 }
 
+/** A stack of callbacks. An array would cost several times the memory, for every attempt. */
+class Listener<Value> {
+  readonly run: (value: Value) => void
+  readonly earlier: Listener<Value> | undefined
+
+  constructor(run: (value: Value) => void, earlier: Listener<Value> | undefined) {
+    this.run = run
+    this.earlier = earlier
+  }
+}
+
+const tell = <Value>(latest: Listener<Value> | undefined, value: Value): void => {
+  for (let listener = latest; listener; listener = listener.earlier) listener.run(value)
+}
+
 /**
  * One try at a request. Stages hand it what they have taken (permits, probe slots, sockets) in the same step as they
  * take it, so no interruption can fall between the two.
@@ -42,8 +57,10 @@ export class Attempt {
   /** Kept here too, so that they are stored even if the body then fails. */
   setCookies: ReadonlyArray<string> | undefined = undefined
   #onDeparture: ((now: number) => void) | undefined
-  #onSettled: Array<(result: AttemptResult) => void> | undefined = []
-  #onEnd: Array<() => void> | undefined = []
+  #onSettled: Listener<AttemptResult> | undefined
+  #onEnd: Listener<undefined> | undefined
+  #isSettled = false
+  #hasEnded = false
 
   constructor(backend: string, isHedge: boolean, now: number) {
     this.backend = backend
@@ -63,26 +80,28 @@ export class Attempt {
 
   /** Runs when the outcome is known. For a stream that is at its head. */
   onSettled(listener: (result: AttemptResult) => void): void {
-    if (this.#onSettled) this.#onSettled.push(listener)
+    if (!this.#isSettled) this.#onSettled = new Listener(listener, this.#onSettled)
     else listener({ health: "ignored", response: undefined, error: undefined, latencyMs: 0, now: this.startedAt })
   }
 
   /** Runs when nothing more will be read. */
   onEnd(release: () => void): void {
-    if (this.#onEnd) this.#onEnd.push(release)
-    else release()
+    if (this.#hasEnded) release()
+    else this.#onEnd = new Listener(release, this.#onEnd)
   }
 
   /** The innermost stage hears first, so a breaker has opened before the bulkhead lets the next attempt through. */
   settle(result: AttemptResult): void {
-    const listeners = this.#onSettled ?? []
+    const listeners = this.#onSettled
     this.#onSettled = undefined
-    for (const listener of listeners.reverse()) listener(result)
+    this.#isSettled = true
+    tell(listeners, result)
   }
 
   end(): void {
-    const releases = this.#onEnd ?? []
+    const releases = this.#onEnd
     this.#onEnd = undefined
-    for (const release of releases.reverse()) release()
+    this.#hasEnded = true
+    tell(releases, undefined)
   }
 }

@@ -1,3 +1,5 @@
+// What lives as long as a call is a class instance, and not a literal. After one slow burst V8 allocates a literal's
+// objects in the old generation for good, where each, though dead, keeps its whole call alive until a full collection.
 import type * as Effect from "effect/Effect"
 import type { Credential } from "../../schemas/Credential.js"
 import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
@@ -6,6 +8,8 @@ import type { Pushes } from "../../services/Transport.js"
 import type { Attempt } from "./Attempt.js"
 import type { Call } from "./Call.js"
 
+const NONE: ReadonlyArray<never> = []
+
 export interface PreparedCredential {
   readonly credential: Credential
   readonly token: unknown
@@ -13,43 +17,61 @@ export interface PreparedCredential {
 }
 
 /** One URL of a call's chain of redirects, with all its attempts. */
-export interface Hop {
+export class Hop {
   readonly url: URL
   readonly origin: string
   credentials: ReadonlyArray<PreparedCredential>
   /** Who is calling: the credentials, the jar and the headers that name a caller. It may hold secrets. */
   readonly identity: string
-  wasChallenged: boolean
+  wasChallenged = false
   /** The cache has made the request conditional. */
-  isRevalidating: boolean
+  isRevalidating = false
   /** Tells requests from before a write to the URL from those after it, which must not share a response. */
-  cacheGeneration?: number
-  pushes?: Pushes | undefined
+  cacheGeneration: number | undefined = undefined
+  pushes: Pushes | undefined = undefined
   /** The attempt that ended last. */
-  latest: Attempt | undefined
+  latest: Attempt | undefined = undefined
   /** The backends that its attempts went to, if there is a choice. */
-  tried: ReadonlyArray<string>
-  hasUntriedBackend: boolean
+  tried: ReadonlyArray<string> = NONE
+  hasUntriedBackend = false
+
+  constructor(url: URL, origin: string, credentials: ReadonlyArray<PreparedCredential>, identity: string) {
+    this.url = url
+    this.origin = origin
+    this.credentials = credentials
+    this.identity = identity
+  }
+
+  copy(changes?: Partial<Hop>): Hop {
+    return Object.assign(new Hop(this.url, this.origin, this.credentials, this.identity), this, changes)
+  }
 }
 
-interface CallTrip {
+/** The state that a request has gathered at its depth of the pipeline. */
+export class Trip<ItsHop extends Hop | undefined, ItsAttempt extends Attempt | undefined> {
   readonly call: Call
-}
-interface HopTrip extends CallTrip {
-  readonly hop: Hop
+  readonly hop: ItsHop
+  readonly attempt: ItsAttempt
   /** Set by the stage that races attempts. */
-  readonly racer?: Racer | undefined
+  readonly racer: Racer | undefined
+
+  constructor(call: Call, hop: ItsHop, attempt: ItsAttempt, racer?: Racer) {
+    this.call = call
+    this.hop = hop
+    this.attempt = attempt
+    this.racer = racer
+  }
 }
-interface AttemptTrip extends HopTrip {
-  readonly attempt: Attempt
-}
+
+type CallTrip = Trip<Hop | undefined, Attempt | undefined>
+type HopTrip = Trip<Hop, Attempt | undefined>
+type AttemptTrip = Trip<Hop, Attempt>
 
 export interface Racer {
   readonly isHedge: boolean
   onDeparture(attempt: Attempt): void
 }
 
-/** A request at each depth of the pipeline, with the state that it has gathered by then. */
 export type CallRequest = RequestValue<CallTrip>
 export type HopRequest = RequestValue<HopTrip>
 export type AttemptRequest = RequestValue<AttemptTrip>
@@ -64,14 +86,18 @@ export type Stage<Outer, Inner = Outer> = (next: Handler<Inner>) => Handler<Oute
 
 export const callOf = (request: CallRequest): Call => request[TripKey].call
 
-export const copyOf = <Trip extends CallTrip>(request: RequestValue<Trip>): RequestValue<Trip> =>
+/** The request, as one of this hop of this call. */
+export const onHop = (request: CallRequest, call: Call, hop: Hop, racer?: Racer): HopRequest =>
+  new RequestValue(request, new Trip(call, hop, undefined, racer))
+
+export const copyOf = <Depth extends CallTrip>(request: RequestValue<Depth>): RequestValue<Depth> =>
   new RequestValue(request, request[TripKey])
 
-export const withHeader = <Trip extends CallTrip>(
-  request: RequestValue<Trip>,
+export const withHeader = <Depth extends CallTrip>(
+  request: RequestValue<Depth>,
   name: string,
   value: string
-): RequestValue<Trip> => {
+): RequestValue<Depth> => {
   const copy = copyOf(request)
   copy.headers = { ...request.headers, [name]: value }
   return copy

@@ -1,13 +1,9 @@
 import * as Duration from "effect/Duration"
 import { type CallError, TimeoutError, type TimeoutPhase, UNCHECKED } from "../../schemas/errors.js"
 import { callFieldsOf, TripKey } from "../../schemas/HttpRequest.js"
-import type { Attempt } from "./Attempt.js"
 import { closed } from "./failures.js"
 import type { Alarm } from "./Timer.js"
 import { callOf, type CallRequest } from "./Trip.js"
-
-const attemptOf = (request: CallRequest): Attempt | undefined =>
-  (request[TripKey] as { readonly attempt?: Attempt }).attempt
 
 /** Rings with the right error when the first limit that applies to a wait runs out, or when the client closes. */
 export class Watch implements Alarm {
@@ -62,14 +58,13 @@ export class Watch implements Alarm {
   #end(): number {
     if (!this.#obeysDeadlines) return this.#phaseEnd
     const total = callOf(this.#request).deadlineOf(this.#request)
-    return Math.min(total, attemptOf(this.#request)?.deadline ?? Infinity, this.#phaseEnd)
+    return Math.min(total, this.#request[TripKey].attempt?.deadline ?? Infinity, this.#phaseEnd)
   }
 
   #error(): CallError {
     const request = this.#request
-    const call = callOf(request)
+    const { call, attempt } = request[TripKey]
     if (call.timer.isClosed) return closed(request)
-    const attempt = attemptOf(request)
     const end = this.#end()
     const [phase, limitMs]: readonly [TimeoutPhase, number] =
       this.#obeysDeadlines && end === call.deadlineOf(request)

@@ -21,8 +21,8 @@ export interface Ticket {
   /** Whether its dial may give a connection that others can share. */
   readonly mayMultiplex: boolean
   dial(signal: AbortSignal): Promise<Link>
-  /** An HTTP/1.1 connection must be given back with `release`. */
-  use(link: Link, isReused: boolean, release: (connection: Http1Connection) => void): void
+  /** An HTTP/1.1 connection must be given back with its `release`. */
+  use(link: Link, isReused: boolean): void
   fail(error: TransportError): void
 }
 
@@ -64,7 +64,7 @@ export class Group {
     const link = this.#sessions.size === 0 ? this.#takeIdle() : (this.#sessionWithRoom() ?? this.#takeIdle())
     if (link === undefined) return false
     this.waiters.delete(ticket)
-    ticket.use(link, true, this.#release)
+    ticket.use(link, true)
     return true
   }
 
@@ -85,6 +85,7 @@ export class Group {
       }
     } else {
       this.#busy.add(link)
+      if (link._tag === "Http1") link.release = () => this.#release(link)
       link.socket.once("close", () => {
         // The oldest idle ones time out first, so the search is short.
         const at = this.#idle.findIndex((idle) => idle === link)
@@ -93,7 +94,7 @@ export class Group {
         this.#onChange()
       })
     }
-    ticket.use(link, false, this.#release)
+    ticket.use(link, false)
   }
 
   closeOldestIdle(): boolean {
@@ -135,7 +136,7 @@ export class Group {
     return undefined
   }
 
-  readonly #release = (connection: Http1Connection): void => {
+  #release(connection: Http1Connection): void {
     connection.handler = undefined
     if (!this.#busy.delete(connection)) return
     if (connection.isUsable) this.#idle.push(connection)

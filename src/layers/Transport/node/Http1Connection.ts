@@ -2,6 +2,7 @@ import type { Socket } from "node:net"
 import type Client from "undici/lib/dispatcher/client.js"
 import type { PoolSettings } from "../options/pool.js"
 import { closedError, resetError } from "./errors.js"
+import { FieldReader } from "./fields.js"
 import { SocketTap } from "./SocketTap.js"
 
 export const MAX_HEADER_BYTES = 64 * 1024
@@ -46,7 +47,10 @@ export class Http1Connection {
   readonly _tag = "Http1"
   readonly socket: Socket
   readonly tap: SocketTap
+  readonly fields = new FieldReader()
   handler: ResponseHandler | undefined
+  /** Gives it back to its pool, to be used again if it can be. The pool sets this. */
+  release: () => void = () => undefined
   readonly #client: Client
 
   constructor(

@@ -6,10 +6,13 @@ import type { HttpRequest } from "../../../schemas/HttpRequest.js"
 import { TransportError } from "../../../schemas/TransportError.js"
 import type { Receiver } from "../../../services/DirectTransport.js"
 import type { Exchange } from "../../../services/Transport.js"
+import type { Producer } from "../ChunkQueue.js"
 import { Delivery, type Head } from "../Delivery.js"
+import { soon } from "../soon.js"
 import { headError, networkError, protocolError, resetError } from "./errors.js"
+import { fieldsOf } from "./fields.js"
 import type { Http1Connection, Outgoing, ResponseHandler } from "./Http1Connection.js"
-import { fieldsOf, proxyRefusal, targetOf } from "./messages.js"
+import { proxyRefusal, targetOf } from "./messages.js"
 
 /** Nobody asked for these, and the bytes must not pass for the body. An unknown name is ignored, as browsers do. */
 const COMPRESSED_TRANSFER = /\b(?:gzip|deflate|compress|br|zstd)\b/i
@@ -29,40 +32,38 @@ const outgoingOf = (request: HttpRequest, exchange: Exchange, { forwarding }: Le
 }
 
 export interface Lease {
-  readonly connection: Http1Connection
   readonly forwarding: HeaderRecord | undefined
-  /** Gives the connection back, to be used again if it can be. */
-  release(): void
   /** The connection had closed before anything was written. Whether the request now goes on another. */
   replace(): boolean
 }
 
 /** One request and its response on a connection. */
-export class Http1Exchange implements ResponseHandler {
+export class Http1Exchange implements ResponseHandler, Producer {
   readonly #request: HttpRequest
   readonly #exchange: Exchange
   readonly #receiver: Receiver
+  readonly #connection: Http1Connection
   readonly #lease: Lease
   #isSent = false
   #isOver = false
   #abort: ((error: Error) => void) | undefined
-  #resume: (() => void) | undefined
+  #resumeParser: (() => void) | undefined
   readonly #delivery: Delivery
   #hasNoBody = false
   #endsWithConnection = false
-  #trailers: HeaderRecord | undefined
 
-  constructor(request: HttpRequest, exchange: Exchange, receiver: Receiver, lease: Lease) {
+  constructor(request: HttpRequest, exchange: Exchange, receiver: Receiver, connection: Http1Connection, lease: Lease) {
     this.#request = request
     this.#exchange = exchange
     this.#receiver = receiver
     this.#lease = lease
-    this.#delivery = new Delivery(receiver, () => this.#resume?.(), this.#cancel)
+    this.#connection = connection
+    this.#delivery = new Delivery(receiver, this)
   }
 
   start(): void {
-    this.#exchange.onEnd(this.#cancel)
-    if (!this.#isOver) this.#lease.connection.send(outgoingOf(this.#request, this.#exchange, this.#lease), this)
+    this.#exchange.onEnd(() => this.cancel())
+    if (!this.#isOver) this.#connection.send(outgoingOf(this.#request, this.#exchange, this.#lease), this)
   }
 
   onConnect(abort: (error: Error) => void): void {
@@ -72,7 +73,7 @@ export class Http1Exchange implements ResponseHandler {
     }
     this.#abort = abort
     this.#isSent = true
-    this.#lease.connection.tap.head.expectHead()
+    this.#connection.tap.head.expectHead()
     this.#exchange.report("sending")
   }
 
@@ -83,13 +84,12 @@ export class Http1Exchange implements ResponseHandler {
     }
     const head = this.#headOf(status, rawHeaders, statusText)
     this.#hasNoBody = hasNoContent(this.#request.method, status)
+    const transfer = head.headers["transfer-encoding"]
     if (status === 407 && this.#lease.forwarding) this.onError(proxyRefusal())
-    else if (!this.#hasNoBody && COMPRESSED_TRANSFER.test(head.headers["transfer-encoding"] ?? "")) {
+    else if (!this.#hasNoBody && transfer !== undefined && COMPRESSED_TRANSFER.test(transfer)) {
       this.onError(protocolError("the response is compressed by its Transfer-Encoding"))
     } else this.#delivery.head(head)
-    this.#resume = () => {
-      if (!this.#isOver) this.#lease.connection.tap.resumeParser(resume)
-    }
+    this.#resumeParser = resume
     return true
   }
 
@@ -103,9 +103,8 @@ export class Http1Exchange implements ResponseHandler {
           resume(failure ? Effect.fail(networkError(failure, true)) : Effect.void)
         })
       })
-    this.#lease.connection.tap.isUpgraded = true
+    this.#connection.tap.isUpgraded = true
     this.#delivery.head({ ...head, write })
-    this.#resume = () => socket.resume()
     socket.on("data", (chunk: Buffer) => this.#delivery.data(chunk) || socket.pause())
     socket.once("end", () => {
       socket.destroy()
@@ -119,19 +118,16 @@ export class Http1Exchange implements ResponseHandler {
 
   onData(chunk: Buffer): boolean {
     const hasRoom = this.#delivery.data(chunk)
-    if (!hasRoom) this.#lease.connection.tap.parserPaused()
+    if (!hasRoom) this.#connection.tap.parserPaused()
     return hasRoom
   }
 
   onComplete(rawTrailers: Array<Buffer> | null): void {
     if (this.#isOver) return
     this.#isOver = true
-    if (rawTrailers?.length) this.#trailers = fieldsOf(rawTrailers).headers
     // undici is still inside its parser, and may yet close the socket.
-    queueMicrotask(() => {
-      this.#lease.release()
-    })
-    this.#delivery.end()
+    soon(this.#connection.release)
+    this.#delivery.end(rawTrailers?.length ? fieldsOf(rawTrailers).headers : undefined)
   }
 
   onSocketError(error: Error): void {
@@ -149,26 +145,31 @@ export class Http1Exchange implements ResponseHandler {
     else if (this.#isSent || failure.reason !== undefined || !this.#lease.replace()) this.#receiver.fail(failure)
   }
 
+  resume(): void {
+    const { tap, socket } = this.#connection
+    if (tap.isUpgraded) socket.resume()
+    else if (!this.#isOver && this.#resumeParser) tap.resumeParser(this.#resumeParser)
+  }
+
+  cancel(): void {
+    if (this.#isOver) return
+    this.#drop()
+    this.#delivery.cancel()
+  }
+
   #headOf(status: number, rawHeaders: Array<Buffer>, statusText: string): Head {
-    const { headers, setCookies } = fieldsOf(rawHeaders)
-    const { httpVersion } = this.#lease.connection.tap.head
-    const trailers = (): HeaderRecord | undefined => this.#trailers
+    const { headers, setCookies } = this.#connection.fields.read(rawHeaders)
+    const { httpVersion } = this.#connection.tap.head
     this.#endsWithConnection =
       headers["content-length"] === undefined && !/chunked$/i.test(headers["transfer-encoding"] ?? "")
-    return { status, statusText, httpVersion, headers, setCookies, trailers }
+    return { status, statusText, httpVersion, headers, setCookies }
   }
 
   #drop(): void {
     this.#isOver = true
     // On a reset undici completes a body that has no length, and throws out of the event loop if it was aborted first.
-    if (!this.#lease.connection.socket.destroyed) this.#abort?.(new Error("cancelled"))
-    this.#lease.connection.close()
-    this.#lease.release()
-  }
-
-  readonly #cancel = (): void => {
-    if (this.#isOver) return
-    this.#drop()
-    this.#delivery.cancel()
+    if (!this.#connection.socket.destroyed) this.#abort?.(new Error("cancelled"))
+    this.#connection.close()
+    this.#connection.release()
   }
 }

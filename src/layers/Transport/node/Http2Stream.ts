@@ -4,7 +4,7 @@ import { TransportError } from "../../../schemas/TransportError.js"
 import type { Receiver } from "../../../services/DirectTransport.js"
 import { Delivery } from "../Delivery.js"
 import { networkError } from "./errors.js"
-import { fieldsOf } from "./messages.js"
+import { fieldsOf } from "./fields.js"
 
 export const CANCEL = 8
 export const REFUSED_STREAM = 7
@@ -39,7 +39,7 @@ export class Http2Stream {
   constructor(stream: ClientHttp2Stream, receiver: Receiver, cancel: () => void) {
     this.#stream = stream
     this.#receiver = receiver
-    this.delivery = new Delivery(receiver, () => stream._read(0), cancel)
+    this.delivery = new Delivery(receiver, { resume: () => stream._read(0), cancel })
 
     const push = stream.push.bind(stream)
     stream.push = (chunk: Buffer | null): boolean => {
@@ -54,14 +54,7 @@ export class Http2Stream {
     const onHead = (headers: Record<string, unknown>, _: number, raw: ReadonlyArray<string>): void => {
       if (this.isOver) return
       const { headers: fields, setCookies } = fieldsOf(raw)
-      const trailers = (): HeaderRecord | undefined => this.#trailers
-      this.delivery.head({
-        status: Number(headers[":status"]),
-        httpVersion: "2",
-        headers: fields,
-        setCookies,
-        trailers
-      })
+      this.delivery.head({ status: Number(headers[":status"]), httpVersion: "2", headers: fields, setCookies })
       if (this.#isComplete) process.nextTick(this.#finish)
     }
     const events: NodeJS.EventEmitter = stream
@@ -91,6 +84,6 @@ export class Http2Stream {
   readonly #finish = (): void => {
     if (this.isOver || !this.delivery.hasHead) return
     this.isOver = true
-    this.delivery.end()
+    this.delivery.end(this.#trailers)
   }
 }

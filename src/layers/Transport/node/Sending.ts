@@ -10,7 +10,7 @@ import { sendExpectingContinue } from "./continueExchange.js"
 import { networkError } from "./errors.js"
 import type { Link, Ticket } from "./Group.js"
 import { Http1Connection, loadUndici } from "./Http1Connection.js"
-import { Http1Exchange } from "./Http1Exchange.js"
+import { Http1Exchange, type Lease } from "./Http1Exchange.js"
 import { type Refusal, sendOnHttp2 } from "./http2Exchange.js"
 import { takePushes } from "./http2Push.js"
 import { openSession } from "./Http2Session.js"
@@ -28,7 +28,7 @@ export interface Surroundings {
 }
 
 /** One request on its way through the pool: which protocols it may use, and how it is sent on each. */
-export class Sending implements Ticket {
+export class Sending implements Ticket, Lease {
   mayMultiplex = false
   readonly #around: Surroundings
   readonly #path: Path
@@ -36,6 +36,7 @@ export class Sending implements Ticket {
   readonly #exchange: Exchange
   readonly #receiver: Receiver
   #refusals = 0
+  #isOnReused = false
 
   constructor(around: Surroundings, path: Path, request: HttpRequest, exchange: Exchange, receiver: Receiver) {
     this.#around = around
@@ -76,23 +77,13 @@ export class Sending implements Ticket {
     return { _tag: "Dedicated", socket, close: () => void socket.destroy() }
   }
 
-  use(link: Link, isReused: boolean, release: (connection: Http1Connection) => void): void {
+  use(link: Link, isReused: boolean): void {
     const [request, exchange, receiver] = [this.#request, this.#exchange, this.#receiver]
     const { forwarding } = this.#path
     const { continueTimeout } = this.#around.settings.pool
-    if (link._tag === "Http1") {
-      // A server may close an idle connection at any time. That costs the call nothing, as nothing was written.
-      const replace = (): boolean => {
-        if (isReused) this.start()
-        return isReused
-      }
-      new Http1Exchange(request, exchange, receiver, {
-        connection: link,
-        forwarding,
-        release: () => release(link),
-        replace
-      }).start()
-    } else if (link._tag === "Http2") {
+    this.#isOnReused = isReused
+    if (link._tag === "Http1") new Http1Exchange(request, exchange, receiver, link, this).start()
+    else if (link._tag === "Http2") {
       sendOnHttp2(request, exchange, receiver, { session: link, continueTimeout, resend: (why) => this.#resend(why) })
     } else {
       try {
@@ -102,6 +93,17 @@ export class Sending implements Ticket {
         receiver.fail(networkError(thrown, false))
       }
     }
+  }
+
+  get forwarding(): Path["forwarding"] {
+    return this.#path.forwarding
+  }
+
+  /** A server may close an idle connection at any time. That costs the call nothing, as nothing was written. */
+  replace(): boolean {
+    if (!this.#isOnReused) return false
+    this.start()
+    return true
   }
 
   fail(error: TransportError): void {

@@ -5,8 +5,9 @@ import type { Receiver } from "../../../services/DirectTransport.js"
 import type { Exchange } from "../../../services/Transport.js"
 import { Delivery } from "../Delivery.js"
 import { networkError } from "./errors.js"
+import { fieldsOf } from "./fields.js"
 import { MAX_HEADER_BYTES } from "./Http1Connection.js"
-import { afterContinue, fieldsOf, proxyRefusal, targetOf, writeBody } from "./messages.js"
+import { afterContinue, proxyRefusal, targetOf, writeBody } from "./messages.js"
 
 export interface Dedicated {
   readonly socket: Socket
@@ -49,7 +50,7 @@ export const sendExpectingContinue = (
     if (delivery.hasHead) delivery.fail(networkError(thrown, true))
     else receiver.fail(networkError(thrown, true))
   }
-  const delivery = new Delivery(receiver, () => resume(), cancel)
+  const delivery = new Delivery(receiver, { resume: () => resume(), cancel })
   const stopWaiting = afterContinue(outgoing, continueTimeout, () => void writeBody(body, outgoing).catch(fail))
 
   outgoing.on("error", fail).on("response", (incoming) => {
@@ -62,12 +63,11 @@ export const sendExpectingContinue = (
       return
     }
     const { headers, setCookies } = fieldsOf(incoming.rawHeaders)
-    const trailers = (): HeaderRecord => fieldsOf(incoming.rawTrailers).headers
-    delivery.head({ status, statusText, httpVersion, headers, setCookies, trailers })
+    delivery.head({ status, statusText, httpVersion, headers, setCookies })
     resume = () => incoming.resume()
     incoming.on("data", (chunk: Buffer) => delivery.data(chunk) || incoming.pause())
     incoming.on("end", () => {
-      if (!isOver) delivery.end()
+      if (!isOver) delivery.end(fieldsOf(incoming.rawTrailers).headers)
       close()
     })
   })

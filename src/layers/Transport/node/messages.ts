@@ -1,22 +1,8 @@
 import type { Writable } from "node:stream"
-import { Fields, type HeaderRecord } from "../../../rules/headers.js"
+import type { HeaderRecord } from "../../../rules/headers.js"
 import type { HttpRequest } from "../../../schemas/HttpRequest.js"
 import { TransportError } from "../../../schemas/TransportError.js"
 import type { Exchange } from "../../../services/Transport.js"
-
-const textOf = (raw: Buffer | string | undefined): string =>
-  typeof raw === "object" ? raw.toString("latin1") : (raw ?? "")
-
-/** From names and values in turn. HTTP/2's pseudo-headers are left out. */
-export const fieldsOf = (raw: ReadonlyArray<Buffer | string>): Fields => {
-  const fields = new Fields()
-  for (let at = 0; at < raw.length; at += 2) {
-    const [name, value] = [textOf(raw[at]), textOf(raw[at + 1])]
-    const isPadded = value.endsWith(" ") || value.endsWith("\t")
-    if (!name.startsWith(":")) fields.add(name.toLowerCase(), isPadded ? value.replace(/[ \t]+$/, "") : value)
-  }
-  return fields
-}
 
 /** A forwarding proxy needs the whole URL. */
 export const targetOf = ({ url }: HttpRequest, { backend }: Exchange, forwarding: HeaderRecord | undefined): string =>
