@@ -1,5 +1,5 @@
 import type { HeaderRecord } from "./headers.js"
-import { mask, type Needle, REDACTED, spellings } from "./mask.js"
+import { maskSecrets, REDACTED, Sought } from "./mask.js"
 
 export { REDACTED }
 
@@ -15,16 +15,15 @@ const NONE: ReadonlyArray<never> = []
 const JSON_FIELD = /"((?:[^"\\]|\\.){1,80})"(\s*:\s*)(?:"(?:[^"\\]|\\.)*(?:"|\\?$)|(-?\d[\d.e+-]*))/gis
 const FORM_FIELD = /(^|[?&\s;"'])([\w.-]{1,80})=[^&\s"'<>\\]+/g
 
-const needlesOf = (secrets: Iterable<string>, isWord: (secret: string) => boolean): ReadonlyArray<Needle> =>
-  [...new Set(secrets)].flatMap((secret) => spellings(secret).map((text) => ({ text, isWord: isWord(secret) })))
+const sought = (secrets: Iterable<string>, isWord: (secret: string) => boolean): ReadonlyArray<Sought> =>
+  Array.from(new Set(secrets), (secret) => new Sought(secret, isWord(secret)))
+
+const isLongEnough = (secret: string): boolean => secret.length >= MIN_SECRET_LENGTH
 
 interface Known {
-  /** The values of what is `Redacted`, however short. */
-  readonly inUrl: ReadonlyArray<Needle>
-  readonly inHost: ReadonlyArray<Needle>
-  readonly certain: ReadonlyArray<Needle>
+  readonly certain: ReadonlyArray<Sought>
   /** With query and cookie values, which only may be secret. */
-  readonly all: ReadonlyArray<Needle>
+  readonly all: ReadonlyArray<Sought>
   readonly queried: ReadonlySet<string>
 }
 
@@ -96,18 +95,21 @@ export class Redactor {
     const bare = withoutValues(String(url))
     if (this.#secrets.length === 0) return bare
     const [, origin = "", rest = ""] = /^((?:[^/]*\/\/[^/]*)?)(.*)$/s.exec(bare) ?? []
-    const { inHost, inUrl } = this.#learn()
-    return mask(origin, inHost) + mask(rest, inUrl)
+    // Past the host, what is `Redacted` is masked however short it is.
+    const inRest = this.#secrets.map((secret) => new Sought(secret, false))
+    const long = this.#secrets.filter(isLongEnough)
+    const inHost = [...long, ...long.map((secret) => secret.toLowerCase())].map((secret) => new Sought(secret, false))
+    return maskSecrets(origin, inHost) + maskSecrets(rest, inRest)
   }
 
   /** Masks the first `length` characters, and drops the rest. A secret that the cut would halve is masked too. */
   text(text: string, length?: number): string {
-    return this.#maskFields(mask(text, this.#learn().all, length))
+    return this.#maskFields(maskSecrets(text, this.#learn().all, length))
   }
 
   /** Masks only what is surely a secret, for text that the caller goes on to use as data. */
   credentials(text: string): string {
-    return mask(text, this.#learn().certain)
+    return maskSecrets(text, this.#learn().certain)
   }
 
   /** `text` for a field of a parsed document, which masking its source could make unreadable. */
@@ -129,8 +131,11 @@ export class Redactor {
     const { all } = this.#learn()
     const show = (name: string, value: string): string => {
       if (this.isSecretName(name) || this.isSecret(value)) return REDACTED
-      if (/^(?:(?:content-)?location|referer)$/.test(name)) return mask(this.url(value), all)
-      return mask(name === "link" ? value.replace(/<([^<>]*)>/g, (_, url: string) => `<${this.url(url)}>`) : value, all)
+      if (/^(?:(?:content-)?location|referer)$/.test(name)) return maskSecrets(this.url(value), all)
+      return maskSecrets(
+        name === "link" ? value.replace(/<([^<>]*)>/g, (_, url: string) => `<${this.url(url)}>`) : value,
+        all
+      )
     }
     return Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, show(name, value)]))
   }
@@ -176,16 +181,8 @@ export class Redactor {
         else sure.push(value.replace(/^\S+ +/, ""))
       }
     }
-    const isLongEnough = (secret: string): boolean => secret.length >= MIN_SECRET_LENGTH
-    const certain = needlesOf(sure.filter(isLongEnough), (secret) => secret.length < MIN_GUESSED_LENGTH)
+    const certain = sought(sure.filter(isLongEnough), (secret) => secret.length < MIN_GUESSED_LENGTH)
     const likely = guessed.filter((value) => value.length >= MIN_GUESSED_LENGTH)
-    const hostParts = this.#secrets.filter(isLongEnough).flatMap((secret) => [secret, secret.toLowerCase()])
-    return (this.#known = {
-      inUrl: needlesOf(this.#secrets, () => false),
-      inHost: needlesOf(hostParts, () => false),
-      certain,
-      all: [...certain, ...needlesOf(likely, () => true)],
-      queried
-    })
+    return (this.#known = { certain, all: [...certain, ...sought(likely, () => true)], queried })
   }
 }

@@ -10,6 +10,8 @@ export interface Needle {
 
 const ENTITIES: Readonly<Record<string, string>> = { "&": "amp", "<": "lt", ">": "gt", '"': "quot", "'": "#39" }
 
+const PLAIN_START = /^[\w.-]*/
+
 const unicodeEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`
 
 /** The ways in which a URL, a form, JSON or HTML would write `secret`. */
@@ -34,6 +36,26 @@ export const spellings = (secret: string): ReadonlyArray<string> => {
       secret.replace(/[&<>"']/g, (char) => `&${ENTITIES[char] ?? ""};`)
     ])
   ]
+}
+
+/** A secret that is spelled out only for a text that might hold it, as that takes longer than a call. */
+export class Sought {
+  readonly #secret: string
+  readonly #isWord: boolean
+  /** What every spelling starts with. */
+  readonly #start: string
+  #needles: ReadonlyArray<Needle> | undefined
+
+  constructor(secret: string, isWord: boolean) {
+    this.#secret = secret
+    this.#isWord = isWord
+    this.#start = PLAIN_START.exec(secret)?.[0] ?? ""
+  }
+
+  needlesFor(text: string): ReadonlyArray<Needle> {
+    if (text.length < this.#secret.length || !text.includes(this.#start)) return []
+    return (this.#needles ??= spellings(this.#secret).map((spelling) => ({ text: spelling, isWord: this.#isWord })))
+  }
 }
 
 const ALPHANUMERIC = /[a-z\d]/i
@@ -68,4 +90,11 @@ export const mask = (text: string, needles: ReadonlyArray<Needle>, length = text
     from = covered.indexOf(0, start)
   }
   return masked
+}
+
+/** `mask` for secrets, in all their spellings. */
+export const maskSecrets = (text: string, secrets: ReadonlyArray<Sought>, length?: number): string => {
+  const needles: Array<Needle> = []
+  for (const secret of secrets) needles.push(...secret.needlesFor(text))
+  return mask(text, needles, length)
 }

@@ -108,12 +108,20 @@ const reveal = (request: HttpRequest, value: Text): string => {
 const modify = (request: HttpRequest, changes: RequestChanges): HttpRequest =>
   Object.assign(new RequestValue(request, request[TripKey]), changes)
 
+const putHeader = (headers: Record<string, string>, request: HttpRequest, name: string, value?: Text): void => {
+  if (value === undefined) Reflect.deleteProperty(headers, name.toLowerCase())
+  else headers[name.toLowerCase()] = reveal(request, value)
+}
+
+const setHeader = (request: HttpRequest, name: string, value: Text | undefined): HttpRequest => {
+  const headers = Object.assign({}, request.headers)
+  putHeader(headers, request, name, value)
+  return modify(request, { headers })
+}
+
 const setHeaders = (request: HttpRequest, changes: Readonly<Record<string, Text | undefined>>): HttpRequest => {
-  const headers = { ...request.headers }
-  for (const [name, value] of Object.entries(changes)) {
-    if (value === undefined) Reflect.deleteProperty(headers, name.toLowerCase())
-    else headers[name.toLowerCase()] = reveal(request, value)
-  }
+  const headers = Object.assign({}, request.headers)
+  for (const [name, value] of Object.entries(changes)) putHeader(headers, request, name, value)
   return modify(request, { headers })
 }
 
@@ -143,7 +151,7 @@ export const HttpRequest: {
   readonly remaining: (request: HttpRequest) => number
 } = {
   modify: dual(2, modify),
-  setHeader: dual(3, (request: HttpRequest, name: string, value?: Text) => setHeaders(request, { [name]: value })),
+  setHeader: dual(3, setHeader),
   setHeaders: dual(2, setHeaders),
   setQuery: dual(3, setQuery),
   remaining: (request) => Math.max(0, request.deadline - request[TripKey].call.now())

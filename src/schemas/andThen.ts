@@ -1,11 +1,12 @@
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
 
-/** `Effect.flatMap` that goes on at once if the effect is a plain success, and so saves the fiber two steps. */
+/** Whether the effect is what `Effect.succeed` gives, and so needs no running. */
+export const isSuccess = <A, E>(effect: Effect.Effect<A, E>): effect is Exit.Success<A, never> =>
+  (effect as { readonly _op?: unknown })._op === "Success"
+
+/** `Effect.flatMap` that goes on at once after a plain success, and so saves the fiber two steps. */
 export const andThen = <A, E, B, E2>(
   effect: Effect.Effect<A, E>,
   next: (value: A) => Effect.Effect<B, E2>
-): Effect.Effect<B, E | E2> => {
-  const exit = effect as Exit.Exit<A, E>
-  return exit._tag === "Success" ? next(exit.value) : Effect.flatMap(effect, next)
-}
+): Effect.Effect<B, E | E2> => (isSuccess(effect) ? next(effect.value) : Effect.flatMap(effect, next))

@@ -33,13 +33,16 @@ export const make = (options: Options): Credential => {
     { kind: "header:authorization", origins: read.required(given.origin, "BasicAuth.origin") },
     [username, password],
     pair,
-    (request, text) => {
+    (text) => {
       const [name, word] = [text.slice(0, text.indexOf(":")), text.slice(text.indexOf(":") + 1)]
-      const { redactor } = request[TripKey].call
-      redactor.add(word)
-      // Some APIs take their key as the user name.
-      if (word === "" || typeof username !== "string") redactor.add(name)
-      return HttpRequest.setHeader(request, "authorization", Redacted.make(basicAuthorization(name, word)))
+      const authorization = Redacted.make(basicAuthorization(name, word))
+      return (request) => {
+        const { redactor } = request[TripKey].call
+        redactor.add(word)
+        // Some APIs take their key as the user name.
+        if (word === "" || typeof username !== "string") redactor.add(name)
+        return HttpRequest.setHeader(request, "authorization", authorization)
+      }
     }
   )
 }

@@ -22,7 +22,7 @@ export const make = (options: Options): Credential => {
     { kind: "header:authorization", origins: read.required(given.origin, "Bearer.origin") },
     [token],
     revealToken(token, "the bearer token"),
-    (request, text) => HttpRequest.setHeader(request, "authorization", Redacted.make(`Bearer ${text}`))
+    (text) => HttpRequest.setHeader("authorization", Redacted.make(`Bearer ${text}`))
   )
 }
 

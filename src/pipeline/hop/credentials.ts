@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import { messageOf } from "../../rules/InputError.js"
 import { originOf } from "../../rules/url.js"
+import { andThen, isSuccess } from "../../schemas/andThen.js"
 import type { Credential } from "../../schemas/Credential.js"
 import { type CallError, type HttpError, isCallError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
@@ -37,8 +38,10 @@ const consult = <A>(
   credential: Credential,
   question: () => Effect.Effect<A, unknown>
 ): Effect.Effect<A, CallError> => {
-  const asked = (): Effect.Effect<A, HttpError> =>
-    Effect.mapError(question(), (error) => credentialsError(request, error))
+  const asked = (): Effect.Effect<A, HttpError> => {
+    const answer = question()
+    return isSuccess(answer) ? answer : Effect.mapError(answer, (error) => credentialsError(request, error))
+  }
   return isPrompt(credential) ? asked() : guard(request, "credentials", asked)
 }
 
@@ -58,14 +61,16 @@ const select = (all: ReadonlyArray<Scoped<Credential>>, request: CallRequest, or
 
 const prepareAll = (
   request: CallRequest,
-  credentials: ReadonlyArray<Credential>
-): Effect.Effect<ReadonlyArray<PreparedCredential>, CallError> =>
-  Effect.forEach(credentials, (credential) =>
-    Effect.map(
-      consult(request, credential, () => credential.prepare(request, callOf(request).route.send)),
-      ({ token, identity }) => ({ credential, token, identity })
-    )
+  credentials: ReadonlyArray<Credential>,
+  done: ReadonlyArray<PreparedCredential> = NONE
+): Effect.Effect<ReadonlyArray<PreparedCredential>, CallError> => {
+  const credential = credentials[done.length]
+  if (credential === undefined) return Effect.succeed(done)
+  return andThen(
+    consult(request, credential, () => credential.prepare(request, callOf(request).route.send)),
+    ({ token, identity }) => prepareAll(request, credentials, done.concat({ credential, token, identity }))
   )
+}
 
 /** Starts a hop: finds its credentials, and with them who is calling. */
 export const prepareCredentials =
@@ -84,8 +89,8 @@ export const prepareCredentials =
       const origin = originOf(request.url)
       const own = callOf(request).settings.credentials
       if (own.length === 0 && parts.credentials.length === 0) return start(request, origin, NONE)
-      const selected = select([...parts.credentials, ...own], request, origin)
-      return Effect.flatMap(prepareAll(request, selected), (credentials) => start(request, origin, credentials))
+      const selected = select(own.length === 0 ? parts.credentials : [...parts.credentials, ...own], request, origin)
+      return andThen(prepareAll(request, selected), (credentials) => start(request, origin, credentials))
     }
   }
 
@@ -124,7 +129,7 @@ export const sign: Stage<AttemptRequest> = (next) => {
     if (prepared === undefined || (request.url !== hop.url && originOf(request.url) !== hop.origin))
       return next(request)
     const { credential, token } = prepared
-    const outcome = Effect.flatMap(
+    const outcome = andThen(
       consult(request, credential, () => credential.sign(request, token, call.route.send)),
       (signed) => passOn(signed, (checked: AttemptRequest) => signFrom(checked, position + 1))
     )

@@ -54,7 +54,7 @@ const cookieKey = (options: { readonly origin: Origin }): Credential => {
     { kind: `cookie:${name}`, origins: read.required(given.origin, "ApiKey.origin") },
     [key],
     revealToken(key, "the API key"),
-    (request, text) => {
+    (text) => (request) => {
       if (text.includes(";")) throw new InputError("an API key in a cookie cannot hold a semicolon")
       request[TripKey].call.redactor.add(text)
       const others = request.headers.cookie?.split(/; */).filter((pair) => !pair.startsWith(`${name}=`)) ?? []

@@ -3,7 +3,7 @@ import { globalValue } from "effect/GlobalValue"
 import type { Redactor } from "../../../rules/Redactor.js"
 import { bareHostname, portOf } from "../../../rules/url.js"
 import { OTHER } from "../conventions.js"
-import type { Instrument, Labels, Series } from "./instruments.js"
+import { duration, type Instrument, type Labels, type Series } from "./instruments.js"
 
 const MAX_SERVERS = 100
 const MAX_SERIES = 5000
@@ -16,10 +16,30 @@ const known = globalValue("effect-courier/metrics", () => ({
   series: 0
 }))
 
+/** How an attempt ended, as far as labels go. */
+export interface Ending {
+  readonly method: string
+  readonly status: number | undefined
+  readonly type: string | undefined
+  readonly version: string | undefined
+  readonly name: string | undefined
+  readonly template: string | undefined
+}
+
+const isSame = (a: Ending, b: Ending): boolean =>
+  a.method === b.method &&
+  a.status === b.status &&
+  a.type === b.type &&
+  a.version === b.version &&
+  a.name === b.name &&
+  a.template === b.template
+
 /** The series of one origin. */
 export class Server {
   readonly #labels: Labels
   readonly #series = new Map<Instrument, Map<string, Series>>()
+
+  #latest: { readonly ending: Ending; readonly series: Series } | undefined
 
   constructor(labels: Labels) {
     this.#labels = labels
@@ -39,7 +59,25 @@ export class Server {
 
   /** The series with one further label. */
   labelled(instrument: Instrument, name: string, value: string): Series {
-    return this.series(instrument, value, () => ({ [name]: value }))
+    return this.#series.get(instrument)?.get(value) ?? this.series(instrument, value, () => ({ [name]: value }))
+  }
+
+  /** The series for the duration of an attempt. Most end like the one before, and then need no key. */
+  duration(ending: Ending): Series {
+    const latest = this.#latest
+    if (latest && isSame(latest.ending, ending)) return latest.series
+    const { method, status, type, version, name, template } = ending
+    const key = `${method} ${String(status)} ${type ?? ""} ${version ?? ""}\n${name ?? ""}\n${template ?? ""}`
+    const series = this.series(duration, key, () => ({
+      "http.request.method": method,
+      "http.response.status_code": status?.toString(),
+      "error.type": type,
+      "network.protocol.version": version,
+      "http.client.operation": name,
+      "url.template": template
+    }))
+    this.#latest = { ending, series }
+    return series
   }
 }
 
@@ -59,6 +97,8 @@ export const serverOf = (origin: string, redactor: Redactor): Server => {
   known.servers.set(origin, server)
   return server
 }
+
+export const isKnownOperation = (text: string): boolean => known.operations.has(text)
 
 /** A name or a template, unless so many have been seen that they must be built from data. */
 export const boundedOperation = (text: string): string => {

@@ -1,3 +1,4 @@
+import type { AttemptResult } from "../../../pipeline/runtime/Attempt.js"
 import type { Call, Route } from "../../../pipeline/runtime/Call.js"
 import type { AttemptRequest, Stage } from "../../../pipeline/runtime/Trip.js"
 import { isFailure } from "../../../pipeline/tracing.js"
@@ -5,10 +6,18 @@ import { originOf } from "../../../rules/url.js"
 import { TripKey } from "../../../schemas/HttpRequest.js"
 import { errorType, knownMethod, shownName, statusOfError } from "../conventions.js"
 import * as metrics from "./instruments.js"
-import { boundedOperation, type Server, serverOf } from "./Server.js"
+import { boundedOperation, isKnownOperation, type Server, serverOf } from "./Server.js"
 
-const operation = (request: AttemptRequest, text: string | undefined): string | undefined =>
-  text ? boundedOperation(shownName(request, text)) : undefined
+const operation = (request: AttemptRequest, text: string | undefined): string | undefined => {
+  if (!text) return undefined
+  // What is a label already has nothing left to hide.
+  return isKnownOperation(text) ? text : boundedOperation(shownName(request, text))
+}
+
+const typeOf = ({ response, error }: AttemptResult): string | undefined => {
+  if (response) return isFailure(response) ? String(response.status) : undefined
+  return error === undefined ? undefined : errorType(error)
+}
 
 /** Listens to the attempt, and adds no effect to it. A stream is timed to its head, and is active until its end. */
 export const measureAttempt: Stage<AttemptRequest> = (next) => (request) => {
@@ -25,29 +34,18 @@ export const measureAttempt: Stage<AttemptRequest> = (next) => (request) => {
   let wasAnswered = false
   active.update(1)
 
-  attempt.onSettled(({ response, error, latencyMs }) => {
+  attempt.onSettled((result) => {
+    const { response, error, latencyMs } = result
     wasAnswered = response !== undefined
-    const status = (response?.status ?? statusOfError(error))?.toString()
-    const type = response
-      ? isFailure(response)
-        ? status
-        : undefined
-      : error === undefined
-        ? undefined
-        : errorType(error)
-    const version = response?.httpVersion
-    const name = operation(request, call.traced?.name)
-    const template = operation(request, call.traced?.template)
-    const key = `${method} ${status ?? ""} ${type ?? ""} ${version ?? ""}\n${name ?? ""}\n${template ?? ""}`
-    const labels = (): metrics.Labels => ({
-      "http.request.method": method,
-      "http.response.status_code": status,
-      "error.type": type,
-      "network.protocol.version": version,
-      "http.client.operation": name,
-      "url.template": template
+    const series = server.duration({
+      method,
+      status: response?.status ?? statusOfError(error),
+      type: typeOf(result),
+      version: response?.httpVersion,
+      name: operation(request, call.traced?.name),
+      template: operation(request, call.traced?.template)
     })
-    server.series(metrics.duration, key, labels).update(latencyMs / 1000)
+    series.update(latencyMs / 1000)
   })
 
   attempt.onEnd(() => {
