@@ -66,11 +66,14 @@ export {
   CircuitBreaker,
   type CircuitBreakerService
 } from "./services/CircuitBreaker.js"
-export { CookieJar, type CookieJarService } from "./services/CookieJar.js"
+export { CookieJar } from "./layers/CookieJar/CookieJar.js"
+export type { CookieJarService } from "./services/CookieJar.js"
 export { CredentialProvider } from "./services/CredentialProvider.js"
-export { Discovery, type DiscoveryService } from "./services/Discovery.js"
+export { Discovery } from "./layers/Discovery/Discovery.js"
+export type { DiscoveryService } from "./services/Discovery.js"
 export { Http } from "./services/Http.js"
-export { HttpCache, type HttpCacheService } from "./services/HttpCache.js"
+export { HttpCache } from "./layers/HttpCache/HttpCache.js"
+export type { HttpCacheService } from "./services/HttpCache.js"
 export { HttpRateLimiter, type HttpRateLimiterService, type LimiterHints } from "./services/HttpRateLimiter.js"
 export { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall } from "./services/HttpTracer.js"
 export { TokenStore, type TokenStoreService } from "./services/TokenStore.js"

@@ -1,6 +1,5 @@
 import { Bulkhead } from "./attempt/Bulkhead.js"
 import { RateLimits } from "./attempt/RateLimits.js"
-import { Entries } from "./cache/Entries.js"
 import { Flights } from "./hop/dedupe.js"
 import type { Parts } from "./runtime/Parts.js"
 import { Upstreams } from "./runtime/Upstreams.js"
@@ -11,13 +10,11 @@ export interface Memory {
   readonly bulkhead: Bulkhead
   readonly limits: RateLimits
   readonly flights: Flights
-  readonly entries: Entries | undefined
 }
 
 export const makeMemory = (parts: Parts): Memory => ({
   upstreams: new Upstreams(),
   bulkhead: new Bulkhead(parts.concurrency),
   limits: new RateLimits(parts),
-  flights: new Flights(),
-  entries: parts.cache && new Entries(parts.cache, parts.platform.digest, parts.standpoint)
+  flights: new Flights()
 })

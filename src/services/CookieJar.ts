@@ -1,4 +1,3 @@
-import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 
@@ -12,5 +11,4 @@ export interface CookieJarService {
   store(url: URL, setCookies: ReadonlyArray<string>): Effect.Effect<void>
 }
 
-/** Keeps cookies between calls. Default: none. */
-export class CookieJar extends Context.Tag("effect-courier/CookieJar")<CookieJar, CookieJarService>() {}
+// The tag is in layers/CookieJar/CookieJar.ts, as it brings its stage along.

@@ -1,4 +1,3 @@
-import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 
@@ -16,5 +15,4 @@ export interface HttpCacheService {
   readonly patienceMs?: number | undefined
 }
 
-/** Where responses are cached. Default: none. */
-export class HttpCache extends Context.Tag("effect-courier/HttpCache")<HttpCache, HttpCacheService>() {}
+// The tag is in layers/HttpCache/HttpCache.ts, as it brings its stage along.

@@ -1,9 +1,10 @@
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as read from "../../schemas/settings/read.js"
-import { CookieJar, type CookieJarService } from "../../services/CookieJar.js"
+import type { CookieJarService } from "../../services/CookieJar.js"
 import { markPrompt } from "../../services/prompt.js"
 import { randomUuid } from "../../services/randomUuid.js"
+import { CookieJar } from "./CookieJar.js"
 import { loadCookies } from "./Cookies.js"
 
 /** The bound on a jar's size. */

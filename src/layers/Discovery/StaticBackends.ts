@@ -3,8 +3,9 @@ import type * as Layer from "effect/Layer"
 import type { Backend } from "../../rules/balancer.js"
 import { InputError } from "../../rules/InputError.js"
 import * as read from "../../schemas/settings/read.js"
-import { Discovery, type DiscoveryService } from "../../services/Discovery.js"
+import type { DiscoveryService } from "../../services/Discovery.js"
 import { markPrompt } from "../../services/prompt.js"
+import { Discovery } from "./Discovery.js"
 import { type DiscoveryOptions, discoveryReaders, originReader } from "./discoveryOptions.js"
 
 /** The origin to balance, and its backends. */

@@ -3,9 +3,10 @@ import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import * as read from "../../schemas/settings/read.js"
-import { HttpCache, type HttpCacheService } from "../../services/HttpCache.js"
+import type { HttpCacheService } from "../../services/HttpCache.js"
 import { pathReader } from "../platform/pathReader.js"
 import { CacheFolder } from "./CacheFolder.js"
+import { HttpCache } from "./HttpCache.js"
 
 /** Where the entries are kept, and how much room they get. */
 export interface Options {

@@ -5,7 +5,8 @@ import type * as Scope from "effect/Scope"
 import { MemcacheClient } from "memcache-client"
 import { InputError } from "../../rules/InputError.js"
 import * as read from "../../schemas/settings/read.js"
-import { HttpCache, type HttpCacheService } from "../../services/HttpCache.js"
+import type { HttpCacheService } from "../../services/HttpCache.js"
+import { HttpCache } from "./HttpCache.js"
 import { type Client, MemcachedEntries } from "./MemcachedEntries.js"
 
 export type { Client }

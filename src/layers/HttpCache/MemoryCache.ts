@@ -3,8 +3,9 @@ import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import { LRUCache } from "lru-cache"
 import * as read from "../../schemas/settings/read.js"
-import { HttpCache, type HttpCacheService } from "../../services/HttpCache.js"
+import type { HttpCacheService } from "../../services/HttpCache.js"
 import { markPrompt } from "../../services/prompt.js"
+import { HttpCache } from "./HttpCache.js"
 
 /** How much memory the entries get. */
 export interface Options {

@@ -4,21 +4,18 @@ import type { Route } from "../../pipeline/runtime/Call.js"
 import { type AnyFiber, forkFrom } from "../../pipeline/runtime/fork.js"
 import { allOf, kindOfKey } from "../../services/additive.js"
 import { CircuitBreaker } from "../../services/CircuitBreaker.js"
-import { CookieJar } from "../../services/CookieJar.js"
 import { CredentialProvider } from "../../services/CredentialProvider.js"
-import { Discovery } from "../../services/Discovery.js"
-import { HttpCache } from "../../services/HttpCache.js"
 import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
 import { HttpTracer } from "../../services/HttpTracer.js"
 import { TestTransport, type TestTransportService } from "../../services/TestTransport.js"
 import { Transport, type TransportService } from "../../services/Transport.js"
+import { OPTIONAL_SERVICES } from "./optionalParts.js"
 
 const PREFIX = "effect-courier/"
-const READ_AT_BUILD = new Set<string>(
-  [Transport, HttpCache, HttpRateLimiter, CircuitBreaker, CredentialProvider, HttpTracer, CookieJar, Discovery].map(
-    ({ key }) => key
-  )
-)
+const READ_AT_BUILD = new Set<string>([
+  ...[Transport, HttpRateLimiter, CircuitBreaker, CredentialProvider, HttpTracer].map(({ key }) => key),
+  ...OPTIONAL_SERVICES
+])
 
 /** The nearest replacement, inside every wrapper. */
 const withTestTransports = (base: TransportService, tests: ReadonlyArray<TestTransportService>): TransportService =>

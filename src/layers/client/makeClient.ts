@@ -8,7 +8,6 @@ import { Errands } from "../../pipeline/runtime/Errands.js"
 import type { Parts, Platform } from "../../pipeline/runtime/Parts.js"
 import { hooksOf, type Load } from "../../pipeline/tracing.js"
 import { InputError } from "../../rules/InputError.js"
-import { parseOrigin } from "../../rules/url.js"
 import type { Client } from "../../schemas/Client.js"
 import type { Send } from "../../schemas/Credential.js"
 import { applyOptions, scopedCredential, TRANSPORT_OPTIONS } from "../../schemas/settings/applyOptions.js"
@@ -19,19 +18,16 @@ import { DEFAULT_SETTINGS, type Settings } from "../../schemas/settings/Settings
 import { allOf } from "../../services/additive.js"
 import { CircuitBreaker } from "../../services/CircuitBreaker.js"
 import { settingsBehind } from "../../services/clientSettings.js"
-import { CookieJar } from "../../services/CookieJar.js"
 import { CredentialProvider } from "../../services/CredentialProvider.js"
 import { timeOn } from "../../services/Deadline.js"
-import { Discovery } from "../../services/Discovery.js"
-import { HttpCache } from "../../services/HttpCache.js"
 import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
-import { HttpTracer } from "../../services/HttpTracer.js"
+import { HttpTracer, type HttpTracerService } from "../../services/HttpTracer.js"
 import { Transport, type TransportService } from "../../services/Transport.js"
 import * as MemoryBreaker from "../CircuitBreaker/MemoryBreaker.js"
-import { tolerant } from "../HttpCache/tolerant.js"
 import { memoryLimiter } from "../HttpRateLimiter/memoryLimiter.js"
-import { clientTracers, isDebugging } from "../HttpTracer/clientTracers.js"
+import { clientTracers } from "../HttpTracer/clientTracers.js"
 import { readTransports } from "../Transport/byScheme.js"
+import { optionalParts } from "./optionalParts.js"
 import { sendOf } from "./sendOf.js"
 import { Wiring } from "./Wiring.js"
 
@@ -42,6 +38,8 @@ export interface Environment extends Platform {
     options: Readonly<Record<string, unknown>>,
     context: Context.Context<never>
   ) => Effect.Effect<TransportService, never, Scope.Scope>
+  /** The log that `COURIER_DEBUG` gives a client that has none. A browser's bundle does not carry one unasked. */
+  readonly debugLog?: HttpTracerService
   readonly pageUrl?: Settings["pageUrl"]
 }
 
@@ -77,30 +75,27 @@ const orDefault = <Id, Service>(
 ): Effect.Effect<Service, never, Scope.Scope> =>
   Effect.flatMap(Effect.serviceOption(tag), Option.match({ onNone: () => make, onSome: Effect.succeed }))
 
-const cacheIn = (context: Context.Context<never>): Effect.Effect<Parts["cache"], never, Scope.Scope> =>
-  Option.match(Context.getOption(context, HttpCache), { onNone: () => Effect.succeed(undefined), onSome: tolerant })
-
 const gatherParts = (
   context: Context.Context<never>,
   client: ClientSettings,
-  platform: Platform
+  platform: Environment
 ): Effect.Effect<Parts, never, Scope.Scope> =>
   Effect.map(
-    Effect.all([orDefault(CircuitBreaker, MemoryBreaker.make()), cacheIn(context), isDebugging]),
-    ([breaker, cache, debug]) => ({
-      cache,
+    Effect.all([
+      orDefault(CircuitBreaker, MemoryBreaker.make()),
+      optionalParts(context, platform, client),
+      clientTracers(allOf(context, HttpTracer), client.telemetry, platform.debugLog)
+    ]),
+    ([breaker, optional, tracers]) => ({
+      discoveries: new Map(),
+      ...optional,
       platform,
       breaker,
+      tracers,
       concurrency: client.concurrency,
       takesPushes: client.takesPushes,
-      standpoint: client.standpoint,
       limiters: [memoryLimiter(() => []), ...allOf(context, HttpRateLimiter)],
-      credentials: allOf(context, CredentialProvider).map((each) => scopedCredential(each, "CredentialProvider")),
-      jar: Option.getOrUndefined(Context.getOption(context, CookieJar)),
-      tracers: clientTracers(allOf(context, HttpTracer), client.telemetry, debug),
-      discoveries: new Map(
-        allOf(context, Discovery).map((each) => [parseOrigin(each.origin, "Discovery's origin"), each])
-      )
+      credentials: allOf(context, CredentialProvider).map((each) => scopedCredential(each, "CredentialProvider"))
     })
   )
 
@@ -111,7 +106,8 @@ const bare = (parts: Parts): Parts => ({
   limiters: [memoryLimiter(() => [])],
   credentials: [],
   cache: undefined,
-  jar: undefined
+  jar: undefined,
+  cookies: undefined
 })
 
 const now = Effect.clockWith((clock) => Effect.succeed(timeOn(clock)))
@@ -126,7 +122,7 @@ const loadOf = (engine: Engine, parts: Parts, transport: TransportService): Effe
   )
 
 const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
-  const { bulkhead, limits, upstreams, entries } = engine.memory
+  const { bulkhead, limits, upstreams } = engine.memory
   const transport = Effect.withFiberRuntime<TransportService>((fiber) =>
     Effect.succeed(caller.routeOf(fiber).transport)
   )
@@ -160,7 +156,7 @@ const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
         const evicting = settings instanceof InputError ? settings : { ...settings, evicts: true, ok: "any" as const }
         return Effect.asVoid(engine.call({ ...caller, settings: evicting }, "GET", url, options))
       },
-      clear: entries?.clear ?? Effect.void
+      clear: parts.cache?.clear ?? Effect.void
     },
     state: Effect.flatMap(now, (time) =>
       Effect.all({

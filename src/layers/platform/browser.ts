@@ -1,11 +1,14 @@
 import { sha256 } from "@noble/hashes/sha2"
 import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { invalid } from "../../pipeline/runtime/failures.js"
+import { type AttemptRequest, callOf, type Stage } from "../../pipeline/runtime/Trip.js"
 import { InputError } from "../../rules/InputError.js"
 import { TRANSPORT_OPTIONS } from "../../schemas/settings/applyOptions.js"
-import { CookieJar } from "../../services/CookieJar.js"
 import { Transport } from "../../services/Transport.js"
 import type { Environment } from "../client/makeClient.js"
+import { COOKIE_JAR } from "../client/optionalParts.js"
 import * as FetchTransport from "../Transport/FetchTransport.js"
 import { pageOrigin, pageUrl } from "./page.js"
 
@@ -15,11 +18,16 @@ const base64Url = (bytes: Uint8Array): string =>
     .replaceAll("/", "_")
     .replaceAll("=", "")
 
+const refuseCompression: Stage<AttemptRequest> = (next) => (request) =>
+  callOf(request).settings.compress === false || request.body._tag === "Empty"
+    ? next(request)
+    : Effect.fail(invalid(request, 'option "compress" cannot work on this platform'))
+
 export const browserEnvironment: Environment = {
   transportFor(options, context) {
     const impossible = TRANSPORT_OPTIONS.find((name) => options[name] !== undefined)
     if (impossible) throw new InputError(`option "${impossible}" cannot work in a browser, which makes the connections`)
-    const hasJar = Option.isSome(Context.getOption(context, CookieJar))
+    const hasJar = context.unsafeMap.has(COOKIE_JAR)
     if (hasJar && pageOrigin() !== undefined && Option.isNone(Context.getOption(context, Transport))) {
       throw new InputError(
         `a CookieJar cannot work in a browser, which hides cookies; see FetchTransport's "credentials"`
@@ -30,6 +38,7 @@ export const browserEnvironment: Environment = {
   pageUrl,
   // `fetch` undoes content codings itself.
   decoders: new Map(),
+  compress: () => refuseCompression,
   // The browser sets these, and one more would cost every call to another origin a preflight.
   defaultHeaders: {},
   // `crypto.subtle` is asynchronous, and absent from pages that came over plain HTTP.

@@ -2,7 +2,10 @@ import { hash } from "node:crypto"
 import { createReadStream } from "node:fs"
 import { stat } from "node:fs/promises"
 import * as Stream from "effect/Stream"
+import { compress } from "../../pipeline/attempt/compress.js"
+import { pushes } from "../../pipeline/hop/pushes.js"
 import type { Environment } from "../client/makeClient.js"
+import { DEBUG_LOG, requestLog } from "../HttpTracer/log/logTracer.js"
 import { makeNodeTransport } from "../Transport/node/nodeTransport.js"
 import { readTransportSettings } from "../Transport/options/transportOptions.js"
 import { nodeDecoders } from "./nodeDecoders.js"
@@ -19,6 +22,9 @@ export const nodeEnvironment: Environment = {
   transportFor: (options) => makeNodeTransport(readTransportSettings(options)),
   decoders: nodeDecoders,
   encode: nodeEncode,
+  compress,
+  pushes,
+  debugLog: requestLog(DEBUG_LOG),
   defaultHeaders: { "accept-encoding": [...nodeDecoders.keys()].join(", "), "user-agent": "effect-courier" },
   digest: (text) => hash("sha256", text, "base64url"),
   async openFile(path) {

@@ -1,38 +1,24 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import { NO_BYTES } from "../../rules/bytes.js"
-import { decideReuse, effectiveMode, headersForMode } from "../../rules/cache/reuse.js"
+import { decideReuse, effectiveMode } from "../../rules/cache/reuse.js"
 import type { Stored } from "../../rules/cache/Stored.js"
 import { invalidatedBy, isSafeMethod } from "../../rules/cache/storing.js"
 import { isTransient } from "../../rules/verdict.js"
-import { NotesKey, ResponseValue } from "../../schemas/ResponseValue.js"
+import { NotesKey } from "../../schemas/ResponseValue.js"
 import type { CookieJarService } from "../../services/CookieJar.js"
 import { judge } from "../attempt/classify.js"
 import { withStoredCookies } from "../attempt/cookies.js"
-import { forkFrom } from "../runtime/fork.js"
-import { callOf, copyOf, type Handler, type HopRequest, type Outcome, type Stage } from "../runtime/Trip.js"
+import { callOf, type Handler, type HopRequest, type Outcome, type Stage } from "../runtime/Trip.js"
 import type { Entries } from "./Entries.js"
 import { fetchAndStore, isOutage, refreshInBackground, staleOr } from "./fetching.js"
 import { Lookup } from "./Lookup.js"
+import { bare, notCached, uncached } from "./noCache.js"
 import type { Turn } from "./Slots.js"
 
 /** The first response may be another variant, or be spoiled by a write. More turns would only form a queue. */
 const MOST_WAITS = 2
 /** A gateway says these without knowing what the server did. */
 const ANSWER_LOST = new Set([502, 504])
-
-const bare = (request: HopRequest, status: number, statusText: string): ResponseValue =>
-  new ResponseValue(request, status, statusText, {}, NO_BYTES)
-
-/** RFC 9111 §5.2.1.7. */
-const notCached = (request: HopRequest): Outcome =>
-  Effect.succeed(Object.assign(bare(request, 504, "Not in the cache"), { cache: "miss" }))
-
-const uncached = (request: HopRequest, next: Handler<HopRequest>): Outcome => {
-  const { mode } = callOf(request).settings.cache
-  if (mode === "default") return next(request)
-  return next(Object.assign(copyOf(request), { headers: headersForMode(mode, request.headers) }))
-}
 
 /** A request that may have changed something drops it from the cache, unless the server has clearly refused. */
 const invalidating = (entries: Entries, request: HopRequest, next: Handler<HopRequest>): Outcome => {
@@ -167,27 +153,3 @@ export const cache =
       return uncached(request, next)
     return throughCache(entries, jar, request, next)
   }
-
-/** With no store, the modes still speak to the caches on the way, and an option that needs one is warned of. */
-export const noCache: Stage<HopRequest> = (next) => {
-  let hasWarned = false
-  return (request) => {
-    const call = callOf(request)
-    const { mode, ttl, staleIfError, staleWhileRevalidate } = call.settings.cache
-    if (
-      !hasWarned &&
-      ((ttl ?? staleIfError ?? staleWhileRevalidate) !== undefined ||
-        mode === "force-cache" ||
-        mode === "only-if-cached")
-    ) {
-      hasWarned = true
-      const fix = "Give it one with Layer.provide, such as MemoryCache.layer()"
-      forkFrom(
-        call.fiber,
-        Effect.logWarning(`effect-courier: option "cache" needs a store, and the client has none. ${fix}.`)
-      )
-    }
-    if (call.settings.evicts) return Effect.succeed(bare(request, 204, ""))
-    return mode === "only-if-cached" ? notCached(request) : uncached(request, next)
-  }
-}

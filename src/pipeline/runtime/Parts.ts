@@ -1,3 +1,4 @@
+import type * as Effect from "effect/Effect"
 import type { ByteSource } from "../../schemas/ByteSource.js"
 import type { ByteStream } from "../../schemas/Body.js"
 import type { Credential } from "../../schemas/Credential.js"
@@ -7,9 +8,10 @@ import type { Scoped } from "../../schemas/settings/Settings.js"
 import type { CircuitBreakerService } from "../../services/CircuitBreaker.js"
 import type { CookieJarService } from "../../services/CookieJar.js"
 import type { DiscoveryService } from "../../services/Discovery.js"
-import type { HttpCacheService } from "../../services/HttpCache.js"
 import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 import type { HttpTracerService } from "../../services/HttpTracer.js"
+import type { AttemptRequest, HopRequest, Stage } from "./Trip.js"
+import type { Upstreams } from "./Upstreams.js"
 
 /** Undoes one content coding. Bad data is reported with an `InputError`. */
 export interface Decoder {
@@ -29,26 +31,39 @@ export type Encode = (
 export interface Platform {
   /** By coding, in the order of `Accept-Encoding`. */
   readonly decoders: ReadonlyMap<string, Decoder>
-  /** Without it, `compress` is refused. */
   readonly encode?: Encode | undefined
+  /** The stage that compresses a request's body, or refuses to. */
+  readonly compress: (platform: Platform) => Stage<AttemptRequest>
+  /** The stage that takes HTTP/2 pushes, where there are any. */
+  readonly pushes?: Stage<HopRequest>
   readonly defaultHeaders: Readonly<Record<string, string>>
   readonly openFile: (path: string | URL) => Promise<{ readonly size: number; readonly open: () => ByteStream }>
   /** A hash that stands for secret text in a key. */
   readonly digest: (text: string) => string
 }
 
+/** What optional services add. Their stages arrive as values, so that a bundle without the service lacks its code. */
+export interface OptionalParts {
+  readonly cache?: Cache | undefined
+  readonly jar?: CookieJarService | undefined
+  readonly cookies?: Stage<AttemptRequest> | undefined
+  readonly discoveries?: Parts["discoveries"]
+  readonly pickBackend?: (parts: Parts, upstreams: Upstreams) => Stage<AttemptRequest>
+}
+
+interface Cache {
+  readonly stage: (jar: CookieJarService | undefined) => Stage<HopRequest>
+  readonly clear: Effect.Effect<void>
+}
+
 /** The services that a pipeline is built from. Lists have the farthest first. */
-export interface Parts {
+export interface Parts extends OptionalParts {
   readonly platform: Platform
   readonly concurrency: ConcurrencySettings
   readonly takesPushes: boolean
-  readonly standpoint: string
   readonly breaker: CircuitBreakerService
   readonly limiters: readonly [HttpRateLimiterService, ...ReadonlyArray<HttpRateLimiterService>]
   readonly credentials: ReadonlyArray<Scoped<Credential>>
-  /** One that never fails. */
-  readonly cache: HttpCacheService | undefined
-  readonly jar: CookieJarService | undefined
   readonly tracers: ReadonlyArray<HttpTracerService>
   readonly discoveries: ReadonlyMap<string, DiscoveryService>
 }

@@ -1,0 +1,19 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import { cache } from "../../pipeline/cache/cache.js"
+import { Entries } from "../../pipeline/cache/Entries.js"
+import type { HttpCacheService } from "../../services/HttpCache.js"
+import { bringsParts } from "../client/optionalParts.js"
+import { tolerant } from "./tolerant.js"
+
+/** Where responses are cached. Default: none. */
+export class HttpCache extends Context.Tag("effect-courier/HttpCache")<HttpCache, HttpCacheService>() {
+  static {
+    bringsParts(this.key, (context, { digest }, { standpoint }) =>
+      Effect.map(tolerant(Context.unsafeGet(context, this)), (store) => {
+        const entries = new Entries(store, digest, standpoint)
+        return { cache: { stage: (jar) => cache(entries, jar), clear: entries.clear } }
+      })
+    )
+  }
+}
