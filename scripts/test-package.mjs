@@ -65,6 +65,44 @@ const useAsCommand = async (tarball) => {
   console.log("ok: every command, through npx")
 }
 
+/** Needs undici, which is loaded on first use, and takes a class of the root from another entry point. */
+const PROGRAM = `
+  import assert from "node:assert/strict"
+  import { createServer } from "node:http"
+  import { Effect, Layer } from "effect"
+  import { Courier, Http, HttpError, HttpLive, MemoryCache } from "effect-courier"
+  import { MockTransport, Reply } from "effect-courier/testing"
+
+  Effect.runSync(Effect.scoped(Layer.build(Layer.provide(HttpLive, MemoryCache.layer()))))
+  const mocked = Layer.provide(Courier.layer({ retry: false }), MockTransport.layer({ "GET /": Reply.status(404) }))
+  assert((await Effect.runPromise(Effect.provide(Effect.flip(Http.get("https://a.test/")), mocked))) instanceof HttpError)
+
+  const server = createServer((_, response) => response.end("hello"))
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve))
+  const call = Effect.flatMap(Http.get("http://127.0.0.1:" + server.address().port), (response) => response.text)
+  assert.equal(await Effect.runPromise(Effect.provide(call, HttpLive)).finally(() => server.close()), "hello")
+  try {
+    MemoryCache.make({ maxBytes: -1 })
+  } catch (error) {
+    console.log(error.stack)
+  }
+`
+
+/** Node takes the joined files, and a bundler the separate modules. */
+const useJoinedAndBundled = (app) => {
+  writeFileSync(join(app, "program.js"), PROGRAM)
+  assert.match(run(app, "node", "--enable-source-maps", "program.js"), /src\/layers\/HttpCache\/MemoryCache\.ts:\d+/)
+
+  // Outside the app, where there is no node_modules to fall back on. The banner is what any CommonJS library needs.
+  const bundle = join(temp, "bundle.mjs")
+  const banner =
+    'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url)'
+  const flags = ["--bundle", "--platform=node", "--format=esm", `--banner:js=${banner}`, `--outfile=${bundle}`]
+  tool(app, "esbuild", "program.js", ...flags)
+  run(temp, "node", bundle)
+  assert.doesNotMatch(readFileSync(bundle, "utf8"), /GraphQLError|Sec-WebSocket-Key|tough-cookie/i)
+}
+
 const useAsDependency = (name, spec, effect) => {
   const app = join(temp, name)
   mkdirSync(app)
@@ -81,6 +119,7 @@ const useAsDependency = (name, spec, effect) => {
   assert.equal(run(app, "node", "main.js"), expected)
   run(app, "node", "tour/main.js")
   run(app, "node", "--input-type=module", "-e", 'import { MockTransport } from "effect-courier/testing"')
+  useJoinedAndBundled(app)
   const inBrowser = 'import * as root from "effect-courier"; console.log("FetchTransport" in root, "FileCache" in root)'
   assert.equal(run(app, "node", "--conditions=browser", "--input-type=module", "-e", inBrowser), "true false\n")
   console.log(`ok: the README's example and the tour, installed from ${name}, on effect@${effect}`)
