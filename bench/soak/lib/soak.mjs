@@ -80,7 +80,11 @@ const whileOpen = async (scenario, ledger, start, isTimed) => {
   // A burst is short, so its tenth is measured ten times.
   const repeats = isBurst && isTimed ? 10 : 1
   let tenthMicros = 0
-  for (let round = 0; round < repeats; round++) tenthMicros += (await session.run(tenth)) / repeats
+  for (let round = 0; round < repeats; round++) {
+    tenthMicros += (await session.run(tenth)) / repeats
+    // Or the next round would find its connections open, and seem cheap.
+    if (isTimed) await settle(start.handles, session)
+  }
 
   ledger.counts.clear()
   const half = isBurst ? 0 : Math.floor(count / 2)

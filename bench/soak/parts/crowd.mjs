@@ -62,7 +62,7 @@ export const scenarios = ({ scale }, origin) => {
         }
       })
     const open = (ledger) => Effect.map(client, (http) => ({ clients: [http], run: burst(ledger, http) }))
-    return { name: `at once, ${name}`, count, isBurst: true, open }
+    return { name: `at once, ${name}`, count, isBurst: true, open, keptMb: spec.keptMb }
   }
 
   const together = { query: (size) => ({ until: size }), expect: ({ size, peak }) => peak === size }
@@ -79,6 +79,15 @@ export const scenarios = ({ scale }, origin) => {
       origin: http1[0],
       fetch: () => Effect.delay(Effect.succeed({ token: "t" }), "50 millis")
     })
+  const hosts = Array.from({ length: count }, (_, index) => `host-${index}.test`)
+  const { port } = new URL(http1[3])
+  // The first to come leaves first, as when their callers' own time runs out.
+  const leaving = {
+    ...unanswered,
+    isShared: true,
+    meanwhile: ({ fibers }) => Effect.delay(Effect.forEach(fibers, Fiber.interrupt, { discard: true }), "100 millis"),
+    fitting: ["interrupted"]
+  }
 
   return [
     scenario("on as many HTTP/1.1 connections", { ...together, options: unqueued }),
@@ -102,6 +111,15 @@ export const scenarios = ({ scale }, origin) => {
       ...narrow,
       options: { ...unqueued, pool: { ...IDLE, perOrigin: NARROW } }
     }),
+    scenario("in the pool's queue, each for an origin of its own", {
+      ...narrow,
+      options: {
+        pool: { ...IDLE, total: NARROW },
+        dns: { overrides: Object.fromEntries(hosts.map((host) => [host, ["127.0.0.1"]])) }
+      },
+      each: (index) => ({ baseUrl: `http://${hosts[index]}:${port}` }),
+      keptMb: 1 + Math.ceil(count / 500)
+    }),
     scenario("in the queues of rate limits", {
       options: { ...unqueued, pool: { ...IDLE, perOrigin: NARROW } },
       layers: () => [TokenBucket.layer({ limit: 5000, per: "1 second", burst: NARROW })],
@@ -116,6 +134,13 @@ export const scenarios = ({ scale }, origin) => {
       options: { concurrency: NARROW },
       layers: () => [slowToken()],
       caller: "Bearer t"
+    }),
+    scenario("leaving a deduplicated request in turn", { ...leaving, options: { dedupe: true } }),
+    scenario("leaving a cache entry in turn", { ...leaving, layers: () => [MemoryCache.layer()] }),
+    scenario("leaving the wait for a token in turn", {
+      ...leaving,
+      hasOwnClient: true,
+      layers: () => [RotatingToken.layer({ origin: http1[0], fetch: () => Effect.never })]
     }),
     scenario("timed out", {
       ...stuck,
