@@ -77,14 +77,18 @@ const whileOpen = async (scenario, ledger, start, isTimed) => {
   const { count, isBurst, keptMb, fullAfter = 0, entriesKept } = scenario
   const session = await open(scenario, ledger)
   const tenth = Math.ceil(count / 10)
-  // A burst is short, so its tenth is measured ten times.
-  const repeats = isBurst && isTimed ? 10 : 1
-  let tenthMicros = 0
-  for (let round = 0; round < repeats; round++) {
-    tenthMicros += (await session.run(tenth)) / repeats
-    // Or the next round would find its connections open, and seem cheap.
-    if (isTimed) await settle(start.handles, session)
+  // A burst is short, so its tenth is the mean of five.
+  const repeats = isBurst && isTimed ? 5 : 1
+  const runTenth = async () => {
+    let micros = 0
+    for (let round = 0; round < repeats; round++) {
+      micros += await session.run(tenth)
+      // Or the next round would find its connections open, and seem cheap.
+      if (isTimed) await settle(start.handles, session)
+    }
+    return micros / repeats
   }
+  const tenthBefore = await runTenth()
 
   ledger.counts.clear()
   const half = isBurst ? 0 : Math.floor(count / 2)
@@ -114,7 +118,8 @@ const whileOpen = async (scenario, ledger, start, isTimed) => {
   if (halfway) checkMemory("growth in the second half", end, halfway)
   if (isTimed) {
     const what = `CPU against a tenth of the work (${Math.round(micros / count)} µs each)`
-    check(what, micros / tenthMicros, { atMost: MOST_CPU_RATIO })
+    // Cold code flatters the first tenth's ratio, and state that slows every call would flatter the second's.
+    check(what, micros / Math.min(tenthBefore, await runTenth()), { atMost: MOST_CPU_RATIO })
   }
   await session.close()
 }
