@@ -9,8 +9,11 @@ import * as Stream from "effect/Stream"
 import { toBinaryString } from "../../rules/bytes.js"
 import type { ServerEvent } from "../../rules/EventReader.js"
 import { encodeText } from "../../rules/text.js"
+import { originOf } from "../../rules/url.js"
 import { type CallError, type CallFields, isCallError, TimeoutError, UNCHECKED } from "../../schemas/errors.js"
+import { HttpRequest } from "../../schemas/HttpRequest.js"
 import type { ResponseHead } from "../../schemas/HttpResponse.js"
+import type { Middleware } from "../../schemas/Options.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
 import { Http } from "../../services/Http.js"
 import { bytesOf, expectType } from "../streaming/bodies.js"
@@ -37,6 +40,13 @@ const FIRST_EVENT_RETRIES: Pace = { baseMs: 200, times: 2 }
 const SOUND_AFTER_MS = 10_000
 const NOTHING: Step = Effect.succeed([])
 
+/** A redirect to another origin drops the id, and the origin that gave it would then start its events over. */
+const resumingAt =
+  (origin: string, headers: Readonly<Record<string, string | undefined>>): Middleware =>
+  (next) =>
+  (request) =>
+    next(originOf(request.url) === origin ? HttpRequest.setHeaders(request, headers) : request)
+
 /** One run of a stream of events, over as many connections as it takes. */
 class Subscription {
   isOver = false
@@ -52,6 +62,8 @@ class Subscription {
   #firstEventBy: number
   #hasEmitted = false
   #lastEventId: string | undefined
+  /** Where redirects led the latest connection, if there were any. */
+  #redirectedTo: string | undefined
   #retryMs: number | undefined
   #idempotencyKey: string | undefined
 
@@ -106,6 +118,9 @@ class Subscription {
       ...(this.#retries && !this.#hasEmitted && { idempotent: true }),
       ...options,
       ...(this.#idempotencyKey !== undefined && { idempotencyKey: this.#idempotencyKey }),
+      ...(this.#redirectedTo !== undefined && {
+        attemptMiddleware: [resumingAt(this.#redirectedTo, resume), options.attemptMiddleware ?? []].flat()
+      }),
       headers: mergeHeaders({ accept: "text/event-stream" }, options.headers, isResuming ? resume : {})
     }
   }
@@ -125,6 +140,7 @@ class Subscription {
       yield* expectType(response, next, this.#plan.mediaTypes)
       this.#idempotencyKey = valueBehind(response).callFields.idempotencyKey
       this.#openedAt = this.#now()
+      this.#redirectedTo = response.redirects.length > 0 ? originOf(new URL(response.url)) : undefined
       this.#connection = new Connection(this.#plan, response, next, this.#lastEventId)
     })
   }
