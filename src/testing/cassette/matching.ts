@@ -87,6 +87,12 @@ const byName = (params: URLSearchParams): unknown =>
     })
   )
 
+/** Without the masks that a replayed redirect brought along, where the real secret was kept from the other origin. */
+const queryOf = (actual: URL, recorded: URL): URLSearchParams =>
+  new URLSearchParams(
+    [...actual.searchParams].filter(([name, value]) => recorded.searchParams.has(name) || !value.includes(REDACTED))
+  )
+
 /** A number too long for a double is kept as text, or two ids that differ in their last digit would be one. */
 const LONG_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d[\d.]{15,}(?:[eE][+-]?\d+)?)/gs
 
@@ -150,7 +156,7 @@ export const differences = (
   const unlike = before.filter((segment, at) => !fits(percentDecoded(segment), percentDecoded(now[at] ?? ""))).length
   const apart = unlike + Math.abs(before.length - now.length)
   if (apart > 0) note("path", was.pathname, is.pathname, 4 + 2 * apart)
-  if (options.query !== false) compare("query", byName(was.searchParams), byName(is.searchParams))
+  if (options.query !== false) compare("query", byName(was.searchParams), byName(queryOf(is, was)))
   for (const name of (options.headers ?? ["range"]).map((each) => each.toLowerCase())) {
     const shown = ({ headers }: CassetteRequest): unknown =>
       headers[name] !== undefined && scrubber.isSecretParam(name) ? REDACTED : headers[name]
