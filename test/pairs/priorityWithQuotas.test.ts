@@ -1,0 +1,57 @@
+import { expect, it } from "@effect/vitest"
+import { Effect, Schedule } from "effect"
+import { Http, TokenBucket } from "effect-courier"
+import { Reply } from "effect-courier/testing"
+import { after, together } from "../support/limits.js"
+import { elapse, mocked } from "../support/mock.js"
+import { atRest, redirect, sent } from "./support.js"
+
+const slow = Reply.text("ok", { delay: 100 })
+const timeline = sent(({ path, at }) => `${path} ${at}`)
+const order = sent(({ path }) => path)
+const tenant = (key) => ({ limits: [{ key, limit: 1, per: 1000 }] })
+
+it.effect("behind a bulkhead, priority orders the calls and the rate still holds", () =>
+  Effect.gen(function* () {
+    yield* elapse(together([Http.get("/first"), Http.get("/low"), Http.get("/high", { priority: 1 })]))
+    expect(yield* timeline).toEqual(["/first 0", "/high 1000", "/low 2000"])
+    yield* atRest
+  }).pipe(mocked({ "/{name}": slow }, { concurrency: 1 }, TokenBucket.layer({ limit: 1, per: 1000 })))
+)
+
+it.effect("a quota's own queue is first come, first served", () =>
+  Effect.gen(function* () {
+    yield* elapse(together([Http.get("/first"), Http.get("/low"), Http.get("/high", { priority: 1 })]))
+    expect(yield* timeline).toEqual(["/first 0", "/low 1000", "/high 2000"])
+  }).pipe(mocked({ "/{name}": slow }, tenant("a")))
+)
+
+it.effect("a tenant who is out of quota holds up no other while a permit is free, whatever the priority", () =>
+  Effect.gen(function* () {
+    const urgent = Http.get("/a", { ...tenant("a"), priority: 9 })
+    yield* elapse(together([urgent, urgent, Http.get("/b", tenant("b"))]))
+    expect(yield* timeline).toEqual(["/a 0", "/b 100", "/a 1000"])
+  }).pipe(mocked({ "/{name}": slow }, { concurrency: 2 }))
+)
+
+it.effect("a call that times out in the bulkhead has spent no quota", () =>
+  Effect.gen(function* () {
+    const starved = Effect.flip(Http.get("/starved", { ...tenant("a"), priority: -1, timeout: 50 }))
+    yield* elapse(together([Http.get("/first"), Effect.zip(starved, Http.get("/next", tenant("a")))]))
+    expect(yield* timeline).toEqual(["/first 0", "/next 100"])
+    yield* atRest
+  }).pipe(mocked({ "/{name}": slow }, { concurrency: 1 }))
+)
+
+it.effect("a retry and a redirect keep their call's priority", () =>
+  Effect.gen(function* () {
+    const urgent = Http.get("/high", { priority: 1, retry: Schedule.spaced(10) })
+    yield* elapse(together([urgent, ...[1, 2, 3, 4].map(() => after(1, Http.get("/low")))]))
+    expect(yield* order).toEqual(["/high", "/low", "/high", "/low", "/moved", "/low", "/low"])
+  }).pipe(
+    mocked(
+      { "/{name}": slow, "/high": [Reply.status(503, { delay: 100 }), Reply.delay(redirect(302, "/moved"), 100)] },
+      { concurrency: 1 }
+    )
+  )
+)
