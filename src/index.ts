@@ -1,15 +1,24 @@
 // The root on Node. What also works in a browser is listed in portable.ts.
+import * as FileCookieJar from "./layers/CookieJar/FileCookieJar.js"
+import * as SrvBackends from "./layers/Discovery/SrvBackends.js"
+import * as FileCache from "./layers/HttpCache/FileCache.js"
+import * as WebSocket from "./protocols/WebSocket.js"
+import * as Download from "./protocols/Download.js"
+
+export {
+  /** A `CookieJar` in a file, which outlasts the process. */
+  FileCookieJar,
+  /** A `Discovery` that balances the calls to one origin across the targets of a DNS SRV record. */
+  SrvBackends,
+  /** An `HttpCache` on disk, which several processes may share. */
+  FileCache,
+  /** WebSockets that open through a client, with heartbeats, reconnection and typed messages. */
+  WebSocket,
+  /** Saves a URL as a file: whole or not at all, resumed after a break, and checked against a digest. */
+  Download
+}
+
 export * from "./portable.js"
 
 export { Courier, HttpLive } from "./layers/Courier.js"
-/** A `CookieJar` in a file, which outlasts the process. */
-export * as FileCookieJar from "./layers/CookieJar/FileCookieJar.js"
-/** A `Discovery` that balances the calls to one origin across the targets of a DNS SRV record. */
-export * as SrvBackends from "./layers/Discovery/SrvBackends.js"
-/** An `HttpCache` on disk, which several processes may share. */
-export * as FileCache from "./layers/HttpCache/FileCache.js"
-/** WebSockets that open through a client, with heartbeats, reconnection and typed messages. */
-export * as WebSocket from "./protocols/WebSocket.js"
-/** Saves a URL as a file: whole or not at all, resumed after a break, and checked against a digest. */
-export * as Download from "./protocols/Download.js"
 export { DownloadError } from "./protocols/download/DownloadError.js"

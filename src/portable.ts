@@ -1,4 +1,93 @@
 // What the root exports on every platform. Nothing here may import from `node:`, however indirectly.
+import * as MemoryBreaker from "./layers/CircuitBreaker/MemoryBreaker.js"
+import * as MemoryCookieJar from "./layers/CookieJar/MemoryCookieJar.js"
+import * as ApiKey from "./layers/CredentialProvider/ApiKey.js"
+import * as BasicAuth from "./layers/CredentialProvider/BasicAuth.js"
+import * as Bearer from "./layers/CredentialProvider/Bearer.js"
+import * as DigestAuth from "./layers/CredentialProvider/DigestAuth.js"
+import * as HmacAuth from "./layers/CredentialProvider/HmacAuth.js"
+import * as Signer from "./layers/CredentialProvider/Signer.js"
+import * as RotatingToken from "./layers/CredentialProvider/RotatingToken.js"
+import * as StaticBackends from "./layers/Discovery/StaticBackends.js"
+import * as MemoryCache from "./layers/HttpCache/MemoryCache.js"
+import * as TieredCache from "./layers/HttpCache/TieredCache.js"
+import * as SlidingWindow from "./layers/HttpRateLimiter/SlidingWindow.js"
+import * as Spacing from "./layers/HttpRateLimiter/Spacing.js"
+import * as TokenBucket from "./layers/HttpRateLimiter/TokenBucket.js"
+import * as RequestLog from "./layers/HttpTracer/RequestLog.js"
+import * as Telemetry from "./layers/HttpTracer/Telemetry.js"
+import * as FetchTransport from "./layers/Transport/FetchTransport.js"
+import * as Fetch from "./protocols/Fetch.js"
+import * as PlatformClient from "./protocols/PlatformClient.js"
+import * as GraphQL from "./protocols/GraphQL.js"
+import * as LongPoll from "./protocols/LongPoll.js"
+import * as Ndjson from "./protocols/Ndjson.js"
+import * as Sse from "./protocols/Sse.js"
+import * as OpenApiRuntime from "./protocols/OpenApiRuntime.js"
+import * as Pages from "./protocols/Pages.js"
+import * as Backoff from "./schemas/Backoff.js"
+import * as LosslessJson from "./schemas/LosslessJson.js"
+
+// An editor shows the comment on a name in this list, and not one on an `export * as`.
+export {
+  /** The default `CircuitBreaker`, in this process's memory. Provide its layer to change when it opens. */
+  MemoryBreaker,
+  /** A `CookieJar` that lasts as long as its layer. */
+  MemoryCookieJar,
+  /** Authenticates with a key in a header or in the query. */
+  ApiKey,
+  /** Authenticates with a user name and a password (RFC 7617). */
+  BasicAuth,
+  /** Authenticates with a token that you supply. For one that expires, see `RotatingToken`. */
+  Bearer,
+  /** Authenticates by answering a server's Digest challenge (RFC 7616). */
+  DigestAuth,
+  /** Signs each attempt with a shared secret and a timestamp. */
+  HmacAuth,
+  /** Signs each attempt with a function of your own. */
+  Signer,
+  /** Authenticates with a token that your function fetches: before it expires, and after a 401. */
+  RotatingToken,
+  /** A `Discovery` that balances the calls to one origin across a fixed list. */
+  StaticBackends,
+  /** An `HttpCache` in this process's memory, bounded in bytes. */
+  MemoryCache,
+  /** An `HttpCache` that keeps recent entries in memory, in front of a shared store. */
+  TieredCache,
+  /** An `HttpRateLimiter` that never lets a stretch of time hold more than its limit. */
+  SlidingWindow,
+  /** An `HttpRateLimiter` that keeps a gap between attempts, and allows no burst. */
+  Spacing,
+  /** An `HttpRateLimiter` that holds an average rate, and allows a burst after a rest. */
+  TokenBucket,
+  /** An `HttpTracer` that logs calls with their secrets masked, and gives them request ids. */
+  RequestLog,
+  /** The default `HttpTracer`: OpenTelemetry spans and metrics, through Effect's Tracer and Metric. */
+  Telemetry,
+  /** A `Transport` on `fetch`, which is the default in a browser. */
+  FetchTransport,
+  /** A standard `fetch` that sends through a client, for SDKs that accept one. */
+  Fetch,
+  /** `@effect/platform`'s `HttpClient`, sending through a client. */
+  PlatformClient,
+  /** Typed queries, mutations and subscriptions. */
+  GraphQL,
+  /** The versions of a resource as a Stream, by conditional GETs that the server may hold. */
+  LongPoll,
+  /** A response with a JSON value on each line, as a Stream. */
+  Ndjson,
+  /** Server-sent events as a Stream, which reconnects and resumes. */
+  Sse,
+  /** What the modules that `courier gen` writes import. Code written by hand has no need of it. */
+  OpenApiRuntime,
+  /** A paged collection as a Stream, by `Link` header, cursor, page number or offset. */
+  Pages,
+  /** Jittered Schedules for `retry` and `reconnect`. */
+  Backoff,
+  /** JSON whose large integers and long decimals keep every digit. */
+  LosslessJson
+}
+
 export type { ClientOptions } from "./layers/client/clientLayers.js"
 export type { Origin, Secret } from "./layers/CredentialProvider/secretCredential.js"
 export type { AddressPredicate, AllowOptions } from "./layers/Transport/options/allow.js"
@@ -8,57 +97,7 @@ export type { Dialer, PoolOptions } from "./layers/Transport/options/pool.js"
 export type { ProxyOptions, ProxyServer } from "./layers/Transport/options/proxy.js"
 export type { HostTlsOptions, Pem, TlsOptions } from "./layers/Transport/options/tls.js"
 
-/** The default `CircuitBreaker`, in this process's memory. Provide its layer to change when it opens. */
-export * as MemoryBreaker from "./layers/CircuitBreaker/MemoryBreaker.js"
-/** A `CookieJar` that lasts as long as its layer. */
-export * as MemoryCookieJar from "./layers/CookieJar/MemoryCookieJar.js"
-/** Authenticates with a key in a header or in the query. */
-export * as ApiKey from "./layers/CredentialProvider/ApiKey.js"
-/** Authenticates with a user name and a password (RFC 7617). */
-export * as BasicAuth from "./layers/CredentialProvider/BasicAuth.js"
-/** Authenticates with a token that you supply. For one that expires, see `RotatingToken`. */
-export * as Bearer from "./layers/CredentialProvider/Bearer.js"
-/** Authenticates by answering a server's Digest challenge (RFC 7616). */
-export * as DigestAuth from "./layers/CredentialProvider/DigestAuth.js"
-/** Signs each attempt with a shared secret and a timestamp. */
-export * as HmacAuth from "./layers/CredentialProvider/HmacAuth.js"
-/** Signs each attempt with a function of your own. */
-export * as Signer from "./layers/CredentialProvider/Signer.js"
-/** Authenticates with a token that your function fetches: before it expires, and after a 401. */
-export * as RotatingToken from "./layers/CredentialProvider/RotatingToken.js"
-/** A `Discovery` that balances the calls to one origin across a fixed list. */
-export * as StaticBackends from "./layers/Discovery/StaticBackends.js"
-/** An `HttpCache` in this process's memory, bounded in bytes. */
-export * as MemoryCache from "./layers/HttpCache/MemoryCache.js"
-/** An `HttpCache` that keeps recent entries in memory, in front of a shared store. */
-export * as TieredCache from "./layers/HttpCache/TieredCache.js"
-/** An `HttpRateLimiter` that never lets a stretch of time hold more than its limit. */
-export * as SlidingWindow from "./layers/HttpRateLimiter/SlidingWindow.js"
-/** An `HttpRateLimiter` that keeps a gap between attempts, and allows no burst. */
-export * as Spacing from "./layers/HttpRateLimiter/Spacing.js"
-/** An `HttpRateLimiter` that holds an average rate, and allows a burst after a rest. */
-export * as TokenBucket from "./layers/HttpRateLimiter/TokenBucket.js"
-/** An `HttpTracer` that logs calls with their secrets masked, and gives them request ids. */
-export * as RequestLog from "./layers/HttpTracer/RequestLog.js"
-/** The default `HttpTracer`: OpenTelemetry spans and metrics, through Effect's Tracer and Metric. */
-export * as Telemetry from "./layers/HttpTracer/Telemetry.js"
-/** A `Transport` on `fetch`, which is the default in a browser. */
-export * as FetchTransport from "./layers/Transport/FetchTransport.js"
-/** A standard `fetch` that sends through a client, for SDKs that accept one. */
-export * as Fetch from "./protocols/Fetch.js"
-/** `@effect/platform`'s `HttpClient`, sending through a client. */
-export * as PlatformClient from "./protocols/PlatformClient.js"
 export { HarRecorder, type HarRecorderOptions } from "./layers/HttpTracer/HarRecorder.js"
-/** Typed queries, mutations and subscriptions. */
-export * as GraphQL from "./protocols/GraphQL.js"
-/** The versions of a resource as a Stream, by conditional GETs that the server may hold. */
-export * as LongPoll from "./protocols/LongPoll.js"
-/** A response with a JSON value on each line, as a Stream. */
-export * as Ndjson from "./protocols/Ndjson.js"
-/** Server-sent events as a Stream, which reconnects and resumes. */
-export * as Sse from "./protocols/Sse.js"
-/** What the modules that `courier gen` writes import. Code written by hand has no need of it. */
-export * as OpenApiRuntime from "./protocols/OpenApiRuntime.js"
 
 export {
   type Admission,
@@ -85,11 +124,6 @@ export {
   type TransportService
 } from "./services/Transport.js"
 
-/** A paged collection as a Stream, by `Link` header, cursor, page number or offset. */
-export * as Pages from "./protocols/Pages.js"
-
-/** Jittered Schedules for `retry` and `reconnect`. */
-export * as Backoff from "./schemas/Backoff.js"
 export {
   Body,
   type BodyPart,
@@ -147,8 +181,6 @@ export type { CacheMode } from "./rules/cache/Stored.js"
 export type { HeaderRecord } from "./rules/headers.js"
 export type { Health, Verdict } from "./rules/verdict.js"
 export type { Rate } from "./rules/meters.js"
-/** JSON whose large integers and long decimals keep every digit. */
-export * as LosslessJson from "./schemas/LosslessJson.js"
 export type { Codec, CodecContext, Codecs } from "./schemas/Codec.js"
 export type { StandardSchema } from "./schemas/StandardSchema.js"
 export type { AnySchema, OutputOf, ResponseSchema, SchemaContext } from "./schemas/AnySchema.js"

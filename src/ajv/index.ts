@@ -1,2 +1,6 @@
-/** Turns a JSON Schema into a Schema for the `schema` option, through Ajv. */
-export * as JsonSchema from "./JsonSchema.js"
+import * as JsonSchema from "./JsonSchema.js"
+
+export {
+  /** Turns a JSON Schema into a Schema for the `schema` option, through Ajv. */
+  JsonSchema
+}

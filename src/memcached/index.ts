@@ -1,2 +1,6 @@
-/** An `HttpCache` in memcached. Needs `memcache-client`. */
-export * as MemcachedCache from "../layers/HttpCache/MemcachedCache.js"
+import * as MemcachedCache from "../layers/HttpCache/MemcachedCache.js"
+
+export {
+  /** An `HttpCache` in memcached. Needs `memcache-client`. */
+  MemcachedCache
+}

@@ -1,3 +1,8 @@
-/** OAuth 2 tokens that refresh themselves, and the flows that sign a user in. Needs `oauth4webapi`. */
-export * as OAuth from "../layers/CredentialProvider/OAuth.js"
+import * as OAuth from "../layers/CredentialProvider/OAuth.js"
+
+export {
+  /** OAuth 2 tokens that refresh themselves, and the flows that sign a user in. Needs `oauth4webapi`. */
+  OAuth
+}
+
 export { OAuthError } from "../layers/CredentialProvider/oauth/flows.js"

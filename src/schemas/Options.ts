@@ -178,7 +178,7 @@ export interface Options {
   readonly query?: Params | undefined
   /** How lists in `query` and `form` are written. Default: `"repeat"`. */
   readonly encoding?: Encoding | undefined
-  /** A duration sets `total`. */
+  /** A duration sets `total`. Default: 30 s in all, 10 s to connect, and 5 min between two chunks. */
   readonly timeout?: DurationInput | TimeoutOptions | undefined
   /** A Schedule alone sets the count and the delays. Default: 3 attempts, jittered, under a budget. */
   readonly retry?: false | Schedule.Schedule<unknown, CallError> | RetryOptions | undefined

@@ -1,2 +1,6 @@
-/** XML to and from plain objects, and codecs for it. Needs `saxes`. */
-export * as Xml from "./Xml.js"
+import * as Xml from "./Xml.js"
+
+export {
+  /** XML to and from plain objects, and codecs for it. Needs `saxes`. */
+  Xml
+}
