@@ -22,7 +22,7 @@ const noPipeline = folders(["pipeline"], "Build on the public Http, not on the p
 const noNode = { regex: "^node:", message: "Only layers/ and later may need Node." }
 
 export default defineConfig(
-  { ignores: ["dist", "coverage", ".*-adapter-*.mjs"] },
+  { ignores: ["dist", "coverage", "api", "reference", ".*-adapter-*.mjs"] },
   js.configs.recommended,
   { files: ["**/*.{js,mjs}"], rules: { "no-undef": "off" } },
   { files: ["**/*.ts"], extends: [tseslint.configs.recommended] },
