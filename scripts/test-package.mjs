@@ -100,7 +100,12 @@ const useJoinedAndBundled = (app) => {
   const flags = ["--bundle", "--platform=node", "--format=esm", `--banner:js=${banner}`, `--outfile=${bundle}`]
   tool(app, "esbuild", "program.js", ...flags)
   run(temp, "node", bundle)
-  assert.doesNotMatch(readFileSync(bundle, "utf8"), /GraphQLError|Sec-WebSocket-Key|tough-cookie/i)
+  // esbuild names each file that it keeps in a comment.
+  const kept = readFileSync(bundle, "utf8")
+    .match(/^\/\/ \S*node_modules\/\S+/gm)
+    .join("\n")
+  assert.match(kept, /dist\/pipeline\/hop\/retry\.js/)
+  assert.doesNotMatch(kept, /dist\/(node|protocols)\/|tough-cookie/)
 }
 
 const useAsDependency = (name, spec, effect) => {
