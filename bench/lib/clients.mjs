@@ -61,6 +61,21 @@ export const clients = {
     }
   },
 
+  "courier-api": {
+    label: "effect-courier (also a token, a header, a template and a query)",
+    async open(job) {
+      const { Effect, Layer, Redacted, Schema } = await import("effect")
+      const { Bearer, Courier, Http } = await import("effect-courier")
+      const schema = schemas(Schema)[job.document]
+      const { origin } = new URL(job.url)
+      const token = Bearer.layer({ origin, token: Redacted.make("0123456789abcdef0123456789abcdef") })
+      const layer = Courier.layer({ baseUrl: origin, headers: { "api-version": "2" } }).pipe(Layer.provide(token))
+      const call = (http) => () =>
+        http.get("/{name}", { path: { name: job.document }, query: { page: 2, sort: "name" }, schema })
+      return inFibers(job, layer, Effect.map(Http, call))
+    }
+  },
+
   undici: {
     label: "undici.request (bare)",
     async open(job) {

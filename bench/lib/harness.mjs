@@ -1,6 +1,7 @@
 import { fork } from "node:child_process"
 
-const ROUNDS = 5
+const WARM_UP_ROUNDS = 4
+const ROUNDS = 9
 
 /** Starts a process that answers each message with one. Only PATH is inherited, so no proxy variable applies. */
 export const start = async (file, argument, execArgv = []) => {
@@ -21,7 +22,7 @@ export const cpuPerCall = async (jobs, calls, worker = new URL("worker.mjs", imp
   const workers = []
   try {
     for (const job of jobs) workers.push(await start(worker, job))
-    for (const each of workers) await each.ask({ calls: 2 * calls })
+    for (const each of workers) await each.ask({ calls: WARM_UP_ROUNDS * calls })
     const rounds = workers.map(() => [])
     for (let round = 0; round < ROUNDS; round++) {
       for (const [index, each] of workers.entries()) rounds[index].push((await each.ask({ calls })).micros)
