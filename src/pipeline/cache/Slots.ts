@@ -28,6 +28,8 @@ export class Slot {
   #leaders = 0
   /** Goes up with each new leader. */
   #term = 0
+  /** Goes up each time that a leader leaves its place to one follower. */
+  #handovers = 0
   #followers: Set<(turn: Turn) => void> | undefined
 
   get hasLeader(): boolean {
@@ -39,11 +41,22 @@ export class Slot {
     this.#leaders++
     this.#term++
     return (turn) => {
+      this.#leaders--
+      if (turn === "abandoned") {
+        // Waking all at each departure would cost the square of their number, as when they time out in turn.
+        this.#handovers++
+        this.wakeHeir()
+        return
+      }
       const followers = this.#followers ?? []
       this.#followers = undefined
-      this.#leaders--
       for (const wake of followers) wake(turn)
     }
+  }
+
+  /** Wakes the first follower, if there is nobody to follow. One that ends without leading must call this too. */
+  wakeHeir(): void {
+    if (!this.hasLeader) this.#followers?.values().next().value?.("abandoned")
   }
 
   /** Waits for a leader. After half of the caller's time it is overdue, unless another call has since joined it. */
@@ -51,7 +64,7 @@ export class Slot {
     return wait<Turn>(request, "another call's request for the same URL", (done) => {
       const { timer } = callOf(request)
       const followers = (this.#followers ??= new Set())
-      const term = this.#term
+      const [term, handovers] = [this.#term, this.#handovers]
       const leave = (): void => {
         timer.clear(patience)
         followers.delete(wake)
@@ -61,9 +74,12 @@ export class Slot {
         done(Effect.succeed(turn))
       }
       const patience = alarm(() => {
-        if (this.#term !== term) return
-        this.#term++
-        wake("overdue")
+        // The leader is another than the one that it has waited for, and gets half of the time that is left.
+        if (this.#handovers !== handovers) wake("abandoned")
+        else if (this.#term === term) {
+          this.#term++
+          wake("overdue")
+        }
       })
       if (this.hasLeader) {
         followers.add(wake)
@@ -88,6 +104,7 @@ export class Slots {
 
   leave(key: string, slot: Slot): void {
     if (--slot.users === 0) this.#slots.delete(key)
+    else slot.wakeHeir()
   }
 
   /** Of one key, or of all. */

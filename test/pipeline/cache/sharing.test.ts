@@ -90,6 +90,30 @@ describe("concurrent misses", () => {
     }).pipe(cached(counting(FRESH, { delay: 100 })))
   )
 
+  it.effect("when the one who would take over leaves as well, the next does", () =>
+    Effect.gen(function* () {
+      const leaving = yield* Effect.forEach([1, 2, 3], () => Effect.fork(seen()))
+      const others = yield* Effect.fork(Effect.all([seen(), seen()], { concurrency: 2 }))
+      yield* TestClock.adjust(50)
+      yield* Fiber.interruptAll(leaving)
+      const results = yield* elapse(Fiber.join(others))
+      expect(results.map((result) => result.split(" ")[0]).sort()).toEqual(["hit", "miss"])
+      expect(new Set(yield* sentAt)).toEqual(new Set([0, 50]))
+    }).pipe(cached(counting(FRESH, { delay: 100 })))
+  )
+
+  it.effect("one who takes over and hangs is given up in turn", () =>
+    Effect.gen(function* () {
+      const first = yield* Effect.fork(seen())
+      yield* Effect.forEach([1, 2, 3], () => Effect.fork(seen()))
+      const last = yield* Effect.fork(seen({ timeout: "2 seconds" }))
+      yield* TestClock.adjust(50)
+      yield* Fiber.interrupt(first)
+      expect(yield* elapse(Fiber.join(last))).toBe("miss ok")
+      expect(yield* sentAt).toEqual([0, 50, 1500])
+    }).pipe(cached([Reply.never, Reply.never, Reply.text("ok")]))
+  )
+
   it.effect("a first request that hangs costs the others half their time at most", () =>
     Effect.gen(function* () {
       const [, second] = yield* together([Effect.either(seen()), Effect.either(seen({ timeout: "2 seconds" }))])
