@@ -8,6 +8,9 @@ import type { CachePolicy, Stored } from "../../rules/cache/Stored.js"
 import { headersToStore, keepFor } from "../../rules/cache/storing.js"
 import { matchesVariant, variesOf } from "../../rules/cache/vary.js"
 import type { HeaderRecord } from "../../rules/headers.js"
+import type { Redactor } from "../../rules/Redactor.js"
+import { decodeText } from "../../rules/text.js"
+import { percentDecoded } from "../../rules/url.js"
 import type { ByteSource } from "../../schemas/ByteSource.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
 import type { CacheResult } from "../../schemas/HttpResponse.js"
@@ -26,6 +29,17 @@ const MOST_OLDER_BYTES = 1024 * 1024
 const MOST_STREAMED_BYTES = 4 * 1024 * 1024
 
 const isSameVariant = (a: Stored, b: Stored): boolean => JSON.stringify(a.varies) === JSON.stringify(b.varies)
+
+/** A hit signs nothing, so its call would not know the secret to keep it from an error or from another origin. */
+const echoesSecret = (redactor: Redactor, { status, headers, bytes }: ResponseValue): boolean => {
+  if (status < 300) return false
+  const shown = [
+    ...Object.values(headers),
+    percentDecoded(headers.location ?? ""),
+    decodeText(bytes, headers["content-type"])
+  ].join("\n")
+  return redactor.credentials(shown) !== shown
+}
 
 /** Calls `onEnd` once: with the body if it was read whole and is small enough, and else with nothing. */
 const copying = (source: ByteSource, onEnd: (body: Uint8Array | undefined) => void): ByteSource => {
@@ -141,6 +155,7 @@ export class Lookup {
     // A browser follows redirects unseen, and where one led says nothing of how long it will lead there.
     if (call.settings.pageUrl && response.url !== this.request.url.href) return Effect.succeed(undefined)
     if (sent === undefined || isRefused || response.truncated || !isStorable) return Effect.succeed(undefined)
+    if (echoesSecret(call.redactor, response)) return Effect.succeed(undefined)
 
     const hasBody = !willFollow(call.settings, response) || headers["content-length"] === "0"
     const varies = variesOf(headers.vary, sent, this.entries.digest)
