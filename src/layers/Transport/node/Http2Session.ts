@@ -3,8 +3,9 @@ import type { Socket } from "node:net"
 import type { Exchange } from "../../../services/Transport.js"
 import type { Http2Settings } from "../options/http2.js"
 import type { Dialling } from "./connect/Dialling.js"
-import { networkError, protocolError } from "./errors.js"
+import { networkError, protocolError, resetError } from "./errors.js"
 import { MAX_HEADER_BYTES } from "./Http1Connection.js"
+import { watchForReset } from "./watchForReset.js"
 
 /** What a stream may have unread, and what all may have in transit. The protocol's 64 KiB would throttle a long link. */
 const STREAM_WINDOW = 1024 * 1024
@@ -41,6 +42,7 @@ export class Http2Session {
   readonly #settings: SessionSettings
   readonly #idle: NodeJS.Timeout
   readonly #pinger: NodeJS.Timeout
+  readonly #resetWatch: NodeJS.Timeout
   #limit: number
   #isRetired = false
   #ping: NodeJS.Timeout | undefined
@@ -59,6 +61,7 @@ export class Http2Session {
       () => this.users.size > 0 && this.#sendPing(),
       Math.min(settings.pingInterval, LONGEST_TIMER_MS)
     ).unref()
+    this.#resetWatch = watchForReset(socket, () => this.close(resetError()))
     session.setLocalWindowSize(SESSION_WINDOW)
     session.on("remoteSettings", ({ maxConcurrentStreams = Infinity }: Settings) => {
       this.#limit = maxConcurrentStreams
@@ -114,6 +117,7 @@ export class Http2Session {
   close(error?: Error): void {
     clearTimeout(this.#idle)
     clearInterval(this.#pinger)
+    clearInterval(this.#resetWatch)
     clearTimeout(this.#ping)
     this.#isRetired = true
     if (error) for (const user of [...this.users]) user.abort(error)
