@@ -16,6 +16,10 @@ export class Pool {
   readonly #starved = new Set<Group>()
   /** Destinations that chose HTTP/1.1, whose next requests need not wait to learn that again. */
   readonly #choseHttp1 = new RecentMap<true>(HTTP1_KEYS_KEPT)
+  /** Under a total limit: each group's connections when last counted, their sum, and who may have an idle one. */
+  readonly #counted = new Map<Group, number>()
+  #total = 0
+  readonly #withIdle = new Set<Group>()
   #isClosed = false
 
   constructor(settings: PoolSettings) {
@@ -59,6 +63,9 @@ export class Pool {
     for (const group of [...this.#groups.values()]) group.close()
     this.#groups.clear()
     this.#byOrigin.clear()
+    this.#starved.clear()
+    this.#counted.clear()
+    this.#withIdle.clear()
   }
 
   #newGroup(key: string, origin: string): Group {
@@ -78,6 +85,7 @@ export class Pool {
 
   #changed(group: Group): void {
     if (this.#isClosed) return
+    this.#recount(group)
     // What has come free goes to whoever has been without for longest, or a busy origin would keep it for good.
     const [longest] = this.#starved
     if (longest !== undefined && longest !== group) this.#serve(longest)
@@ -99,8 +107,9 @@ export class Pool {
     for (const ticket of group.waiters) {
       if (!group.lend(ticket)) {
         if (ticket.mayMultiplex && !this.#choseHttp1.get(group.key) && group.hasYoungDial) break
-        if (!this.#makeRoom(group.origin, this.#settings.perOrigin)) break
-        isStarved = !this.#makeRoom(undefined, this.#settings.total)
+        if (!this.#makeRoomAt(group.origin)) break
+        this.#recount(group)
+        isStarved = !this.#makeRoomInAll()
         if (isStarved) break
         this.#dial(group, ticket)
       }
@@ -109,21 +118,45 @@ export class Pool {
     if (isStarved) this.#starved.add(group)
     else this.#starved.delete(group)
     group.isServing = false
+    this.#recount(group)
     this.#forgetIfEmpty(group)
   }
 
-  /** Whether there is room for one more connection to an origin, or in all. An idle one is closed for it. */
-  #makeRoom(origin: string | undefined, limit: number): boolean {
-    if (limit === Infinity) return true
-    const groups = [...(origin === undefined ? this.#groups.values() : (this.#byOrigin.get(origin) ?? []))]
-    if (groups.reduce((count, { size }) => count + size, 0) < limit) return true
-    const emptied = groups.find((group) => group.size > 0 && group.closeOldestIdle())
-    if (emptied) this.#forgetIfEmpty(emptied)
-    return emptied !== undefined
+  /** Whether there is room for one more connection to an origin. An idle one is closed for it. */
+  #makeRoomAt(origin: string): boolean {
+    const { perOrigin } = this.#settings
+    if (perOrigin === Infinity) return true
+    const groups = [...(this.#byOrigin.get(origin) ?? [])]
+    return groups.reduce((count, { size }) => count + size, 0) < perOrigin || groups.some(this.#closeOneIdle)
+  }
+
+  /** The same in all. It must not go through the groups, of which there is one for each origin that waits. */
+  #makeRoomInAll(): boolean {
+    if (this.#total < this.#settings.total) return true
+    for (const group of this.#withIdle) if (this.#closeOneIdle(group)) return true
+    return false
+  }
+
+  readonly #closeOneIdle = (group: Group): boolean => {
+    const hasClosed = group.closeOldestIdle()
+    this.#recount(group)
+    if (hasClosed) this.#forgetIfEmpty(group)
+    return hasClosed
+  }
+
+  #recount(group: Group): void {
+    if (this.#settings.total === Infinity) return
+    const { size, idleCount } = group
+    this.#total += size - (this.#counted.get(group) ?? 0)
+    if (size > 0) this.#counted.set(group, size)
+    else this.#counted.delete(group)
+    if (idleCount > 0) this.#withIdle.add(group)
+    else this.#withIdle.delete(group)
   }
 
   #dial(group: Group, ticket: Ticket): void {
     const control = group.startDial(ticket)
+    this.#recount(group)
     const opened = (link: Link): void => {
       if (!group.dials.delete(ticket)) {
         link.close()
