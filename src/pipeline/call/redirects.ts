@@ -12,10 +12,20 @@ import { callOf, type CallRequest, copyOf, type Outcome, type Stage } from "../r
 export const willFollow = ({ redirects }: Settings, response: Pick<ResponseValue, "status" | "headers">): boolean =>
   redirects.isOn && redirects.max > 0 && isRedirect(response.status, response.headers)
 
-/** Servers often copy the query into `Location`, and with it a key that was meant for them alone. */
+/** A shorter secret turns up inside other values by chance. */
+const LEAST_SOUGHT_LENGTH = 8
+
+/** Servers often copy a key into `Location`, alone or in a URL to return to, though it was meant for them alone. */
 const dropEchoedSecrets = (url: URL, redactor: Redactor): void => {
+  // A header's secret starts with its scheme.
+  const secrets = redactor.told().secrets.flatMap((secret) => [secret, secret.replace(/^\S+ +/, "")])
+  const isEcho = (value: string): boolean =>
+    secrets.some((secret) => (secret.length < LEAST_SOUGHT_LENGTH ? value === secret : value.includes(secret)))
   const pairs = url.search.slice(1).split("&")
-  const kept = pairs.filter((pair) => !redactor.isSecret(percentDecoded(pair.slice(pair.indexOf("=") + 1))))
+  const kept = pairs.filter((pair) => {
+    const value = percentDecoded(pair.slice(pair.indexOf("=") + 1))
+    return !isEcho(value) && !isEcho(percentDecoded(value))
+  })
   if (kept.length < pairs.length) url.search = kept.join("&")
 }
 
