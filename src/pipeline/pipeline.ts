@@ -28,7 +28,7 @@ export const makePipeline = (parts: Parts, { upstreams, bulkhead, limits, flight
   const perHop = inOrder<HopRequest>(
     parts.takesPushes && parts.platform.pushes,
     parts.cache?.stage(parts.jar) ?? noCache,
-    dedupe(flights),
+    dedupe(flights, parts.jar),
     retry(upstreams),
     challenge,
     hedge(upstreams)
