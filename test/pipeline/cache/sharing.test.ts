@@ -111,7 +111,7 @@ describe("concurrent misses", () => {
       yield* Fiber.interrupt(first)
       expect(yield* elapse(Fiber.join(last))).toBe("miss ok")
       expect(yield* sentAt).toEqual([0, 50, 1500])
-    }).pipe(cached([Reply.never, Reply.never, Reply.text("ok")]))
+    }).pipe(cached([Reply.never, Reply.never, Reply.text("ok", { headers: FRESH })]))
   )
 
   it.effect("a first request that hangs costs the others half their time at most", () =>
