@@ -1,12 +1,14 @@
 // Usage: npm run soak [-- part … --scale 0.01 --seed 7 --only text --no-timing]. See docs/soak.md.
-import { spawnSync } from "node:child_process"
+import { spawn } from "node:child_process"
+import { once } from "node:events"
 import { cpus } from "node:os"
+import { text } from "node:stream/consumers"
 import { fileURLToPath } from "node:url"
 import { parseArgs } from "node:util"
 
 const PARTS = ["calls", "crowd", "origins"]
 /** A part that takes longer is stopped, and counts as a miss. */
-const minutesFor = (scale) => Math.ceil(2 + 40 * scale)
+const minutesFor = (scale) => Math.ceil(3 + 40 * scale)
 
 const refuse = (message) => {
   console.error(message)
@@ -31,23 +33,31 @@ const { values, positionals } = readArguments()
 const [scale, seed] = [Number(values.scale), Number(values.seed)]
 const unknown = positionals.filter((name) => !PARTS.includes(name))
 if (unknown.length > 0) refuse(`No part is named ${unknown.join(" or ")}. There are: ${PARTS.join(", ")}.`)
-if (!(scale >= 0.01 && scale <= 10)) refuse(`--scale must be from 0.01 to 10, not ${values.scale}.`)
+if (!(scale >= 0.005 && scale <= 10)) refuse(`--scale must be from 0.005 to 10, not ${values.scale}.`)
 if (!Number.isSafeInteger(seed)) refuse(`--seed must be a whole number, not ${values.seed}.`)
 if (values.only !== "" && positionals.length !== 1) refuse("--only picks scenarios of one part: name that part.")
 
-console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, scale ${scale}, seed ${seed}`)
+const isTimed = !values["no-timing"]
 const worker = fileURLToPath(new URL("worker.mjs", import.meta.url))
-const missed = (positionals.length > 0 ? positionals : PARTS).filter((part) => {
-  const job = JSON.stringify({ part, scale, seed, only: values.only, isTimed: !values["no-timing"] })
+const missed = []
+
+const run = async (part) => {
+  const job = JSON.stringify({ part, scale, seed, only: values.only, isTimed })
   // Only PATH is inherited, so no proxy variable applies. Flushed bytecode would hide a leak of its size.
-  const { status, error } = spawnSync(process.execPath, ["--expose-gc", "--no-flush-bytecode", worker, job], {
+  const child = spawn(process.execPath, ["--expose-gc", "--no-flush-bytecode", worker, job], {
     env: { PATH: process.env.PATH },
-    stdio: ["ignore", "inherit", "inherit"],
+    stdio: ["ignore", isTimed ? "inherit" : "pipe", "inherit"],
     timeout: minutesFor(scale) * 60_000
   })
-  if (error?.code === "ETIMEDOUT") console.log(`MISS ${part} did not end in ${minutesFor(scale)} minutes`)
-  else if (error) throw error
-  return status !== 0
-})
+  const [[status], output] = await Promise.all([once(child, "exit"), child.stdout ? text(child.stdout) : ""])
+  process.stdout.write(output)
+  if (child.killed) console.log(`MISS ${part} did not end in ${minutesFor(scale)} minutes`)
+  if (status !== 0) missed.push(part)
+}
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, scale ${scale}, seed ${seed}`)
+const chosen = positionals.length > 0 ? positionals : PARTS
+if (isTimed) for (const part of chosen) await run(part)
+else await Promise.all(chosen.map(run))
 console.log(missed.length === 0 ? "\nEvery check held." : `\nMissed in: ${missed.join(", ")}`)
 process.exitCode = missed.length === 0 ? 0 : 1

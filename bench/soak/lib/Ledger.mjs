@@ -2,6 +2,8 @@ import { Cause, Exit, Option } from "effect"
 import { CircuitOpen, HttpError, TimeoutError } from "effect-courier"
 
 const MISSES_SHOWN = 20
+/** Beyond this nothing more is learnt, as when a server has died. */
+const MOST_MISSES = 2000
 const MARKS_KEPT = 2500
 
 let misses = 0
@@ -11,6 +13,7 @@ export const miss = (what) => {
   process.exitCode = 1
   if (++misses <= MISSES_SHOWN) console.log(`MISS ${what}`)
   else if (misses === MISSES_SHOWN + 1) console.log("MISS further calls, which are not shown")
+  else if (misses > MOST_MISSES) process.exit()
 }
 
 /** How a call ended, in a word: `answer`, `interrupted`, `defect`, or the kind of its typed error. */

@@ -17,8 +17,13 @@ const write = (nonce, key) => {
   keys[nonce] = short
 }
 
+// Node's HTTP/2 server can corrupt its heap when a stream or session is ended from inside one of its own callbacks.
+const outside = setImmediate
+
 const reset = ({ stream, socket }) =>
-  stream ? stream.close(constants.NGHTTP2_INTERNAL_ERROR) : socket.destroyed || socket.resetAndDestroy()
+  outside(() =>
+    stream ? stream.close(constants.NGHTTP2_INTERNAL_ERROR) : socket.destroyed || socket.resetAndDestroy()
+  )
 
 const half = (response, body, then) => {
   response.setHeader("content-length", body.length)
@@ -36,13 +41,14 @@ const FAULTS = {
     setTimeout(() => response.write(body.slice(0, 9), () => response.end(body.slice(9))), 30),
   redirect: (request, response) => uncached(response, 307, { location: request.url.replace("redirect", "none") }),
   goodbye: ({ stream }, response, body) => {
-    if (stream) stream.session?.close()
+    const session = stream?.session
+    if (stream) outside(() => session?.close())
     else response.setHeader("connection", "close")
     response.end(body)
   },
   hangUp: ({ stream, socket }, response, body) => {
     const connection = stream ? stream.session : socket
-    response.end(body, () => connection?.destroy())
+    response.end(body, () => outside(() => connection?.destroy()))
   },
   reset,
   stall: () => undefined,

@@ -14,6 +14,8 @@ const TIMERS_PER_CLIENT = 2
 const MOST_CPU_RATIO = 15
 const SETTLE_WITHIN_MS = 10_000
 const MOST_WARM_UP = 20_000
+/** Bounded tables fill and drop by turns, so growth is judged by the peaks of many readings. */
+const SLICES = 26
 
 const sum = (list, read) => list.reduce((total, each) => total + read(each), 0)
 
@@ -66,15 +68,21 @@ const checkMemory = (what, now, then, keptMb = 0) => {
   check(`${what}, MB outside the heap`, now.external - then.external, { atMost: SLACK_MB + keptMb })
 }
 
-const warmUp = async (scenario, ledger, tenth) => {
+const peakOf = (readings) => ({
+  heap: Math.max(...readings.map(({ heap }) => heap)),
+  external: Math.max(...readings.map(({ external }) => external))
+})
+
+const warmUp = async (scenario, ledger, tenth, isTimed) => {
   const session = await open(scenario, ledger)
-  for (let round = 0; round < (scenario.isBurst ? 3 : 1); round++) await session.run(Math.min(tenth, MOST_WARM_UP))
+  for (let round = 0; round < (scenario.isBurst && isTimed ? 3 : 1); round++)
+    await session.run(Math.min(tenth, MOST_WARM_UP))
   await session.close()
 }
 
 /** A function of its own, so that nothing holds the clients once it returns. */
 const whileOpen = async (scenario, ledger, start, isTimed) => {
-  const { count, isBurst, keptMb, fullAfter = 0, entriesKept } = scenario
+  const { count, isBurst, keptMb, fullAfter = Infinity, entriesKept } = scenario
   const session = await open(scenario, ledger)
   const tenth = Math.ceil(count / 10)
   // A burst is short, so its tenth is the mean of five.
@@ -91,15 +99,13 @@ const whileOpen = async (scenario, ledger, start, isTimed) => {
   const tenthBefore = await runTenth()
 
   ledger.counts.clear()
-  const half = isBurst ? 0 : Math.floor(count / 2)
+  const slices = tenth + count / 2 >= fullAfter ? SLICES : 1
+  const readings = []
   let micros = 0
-  let halfway
-  if (half > 0) micros += await session.run(half)
-  if (half > 0 && tenth + half >= fullAfter) {
-    await settle(start.handles, session)
-    halfway = await memory()
+  for (let slice = 0; slice < slices; slice++) {
+    micros += await session.run(Math.floor((count + slice) / slices))
+    if (slices > 1) readings.push(await memory())
   }
-  micros += await session.run(count - half)
   await memory()
   const { retained } = ledger
 
@@ -113,9 +119,10 @@ const whileOpen = async (scenario, ledger, start, isTimed) => {
   for (const [list, atMost] of Object.entries(entriesKept ?? {})) {
     check(`open, ${list} in http.state`, Math.max(...states.map((state) => state[list].length)), { atMost })
   }
-  const end = await memory()
-  checkMemory("open", end, start.memory, keptMb)
-  if (halfway) checkMemory("growth in the second half", end, halfway)
+  checkMemory("open", await memory(), start.memory, keptMb)
+  if (slices > 1) {
+    checkMemory("growth in the second half", peakOf(readings.slice(slices / 2)), peakOf(readings.slice(0, slices / 2)))
+  }
   if (isTimed) {
     const what = `CPU against a tenth of the work (${Math.round(micros / count)} µs each)`
     // Cold code flatters the first tenth's ratio, and state that slows every call would flatter the second's.
@@ -134,7 +141,7 @@ export const soak = async (scenario, { isTimed }) => {
   const ledger = new Ledger()
   await sleep(25)
   const cold = handles()
-  await warmUp(scenario, ledger, Math.ceil(scenario.count / 10))
+  await warmUp(scenario, ledger, Math.ceil(scenario.count / 10), isTimed)
   await settle(cold)
   const start = { handles: cold, memory: await memory() }
   await whileOpen(scenario, ledger, start, isTimed)

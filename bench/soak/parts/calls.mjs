@@ -36,7 +36,7 @@ const openClients = ({ http1: [http1], http2, ca }, ledger) => {
     cached: openClient(one, [cache()]),
     deduped: openClient({ ...one, dedupe: true }),
     hedged: openClient({ ...one, hedge, onEvent }),
-    limited: openClient({ ...one, limits, concurrency: 6, pool: { ...IDLE, total: 4 }, onEvent }, [bucket()]),
+    limited: openClient({ ...one, limits, concurrency: 12, pool: { ...IDLE, total: 8 }, onEvent }, [bucket()]),
     traced: openClient(one, [RequestLog.layer({ detail: "dump" }), MemoryCookieJar.layer(), token]),
     http2: openClient(two),
     everything: openClient({ ...two, dedupe: true, hedge, limits, concurrency: "adaptive", onEvent }, [
@@ -87,6 +87,9 @@ const interrupted = (call, { steps, ms }) =>
     return yield* Fiber.interrupt(fiber)
   })
 
+/** Other calls' faults can open a breaker, or shrink an adaptive limit until it sheds. Neither sends the call. */
+const isRefusal = (error) => !error.sent && (error._tag === "CircuitOpen" || error.reason?._tag === "Overloaded")
+
 let nextIndex = 0
 
 const scenario = (name, count, seed, origin, hangsUp) => {
@@ -98,13 +101,12 @@ const scenario = (name, count, seed, origin, hangsUp) => {
       const origins = [...origin.ready.http1, origin.ready.http2]
       const tenants = [0, 1].map((tenant) => Bearer.make({ origin: origins, token: Redacted.make(`tenant-${tenant}`) }))
 
-      // A run of faults can open a breaker. A refused call has not left, so it is made again when it is told to.
       const patiently = (call, refusals = 0) =>
         Effect.catchIf(
           call,
-          (error) => error._tag === "CircuitOpen" && !error.sent && refusals < MOST_REFUSALS,
-          ({ retryIn }) => {
-            ledger.count("refused by a breaker and made again")
+          (error) => isRefusal(error) && refusals < MOST_REFUSALS,
+          ({ retryIn = 0 }) => {
+            ledger.count("refused and made again")
             return Effect.delay(patiently(call, refusals + 1), Duration.sum(retryIn, 5))
           }
         )
@@ -163,5 +165,5 @@ const scenario = (name, count, seed, origin, hangsUp) => {
 
 export const scenarios = ({ scale, seed }, origin) => [
   scenario("calls with faults", Math.round(1_000_000 * scale), seed, origin, false),
-  scenario("calls to a server that also hangs up", Math.round(Math.max(2000, 50_000 * scale)), seed, origin, true)
+  scenario("calls to a server that also hangs up", Math.round(Math.max(1000, 50_000 * scale)), seed, origin, true)
 ]

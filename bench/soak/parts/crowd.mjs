@@ -20,7 +20,7 @@ const requireDescriptors = (count) => {
 }
 
 export const scenarios = ({ scale }, origin) => {
-  const count = Math.round(10_000 * scale)
+  const count = Math.max(100, Math.round(10_000 * scale))
   requireDescriptors(count)
   const { http1, http2, ca } = origin.ready
   const seen = (forget) => Effect.promise(() => origin.ask({ forget }))

@@ -23,7 +23,7 @@ const answer = ({ params, headers }, more) => {
 /** Each kind of origin gets one call for each entry of `outcomes`. The later ones show that state was kept. */
 const KINDS = {
   healthy: {
-    weight: 8,
+    weight: 5,
     outcomes: ["answer"],
     reply: (request) => answer(request, { ratelimit: "remaining=50, reset=3600", "cache-control": "no-store" })
   },
@@ -39,7 +39,7 @@ const KINDS = {
   },
   down: { weight: 1, outcomes: ["Network", "CircuitOpen"], reply: () => Reply.fail({ code: "ECONNREFUSED" }) },
   throttling: {
-    weight: 5,
+    weight: 8,
     outcomes: ["429", "RateLimited"],
     reply: () => Reply.status(429, { headers: { "retry-after": "3600" } })
   },
