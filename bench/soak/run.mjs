@@ -49,9 +49,10 @@ const run = async (part) => {
     stdio: ["ignore", isTimed ? "inherit" : "pipe", "inherit"],
     timeout: minutesFor(scale) * 60_000
   })
-  const [[status], output] = await Promise.all([once(child, "exit"), child.stdout ? text(child.stdout) : ""])
+  const [[status, signal], output] = await Promise.all([once(child, "exit"), child.stdout ? text(child.stdout) : ""])
   process.stdout.write(output)
   if (child.killed) console.log(`MISS ${part} did not end in ${minutesFor(scale)} minutes`)
+  else if (signal) console.log(`MISS ${part} was ended by ${signal}`)
   if (status !== 0) missed.push(part)
 }
 
