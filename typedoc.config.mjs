@@ -12,6 +12,15 @@ const nameAsImported = (app) =>
       module.name = module.name === "index" ? "effect-courier" : `effect-courier/${module.name}`
   })
 
+/** TypeDoc does not look for a namespace's comment where editors do: on its name in `export { … }`. */
+const commentNamespaces = (app) =>
+  app.converter.on(Converter.EVENT_CREATE_DECLARATION, (context, reflection) => {
+    if (!reflection.kindOf(ReflectionKind.Namespace)) return
+    const module = context.getSymbolFromReflection(reflection.parent)
+    const [name] = context.checker.tryGetMemberInModuleExports(reflection.name, module).declarations
+    reflection.comment = context.getNodeComment(name, false)
+  })
+
 export default {
   // The browser's root is a part of Node's.
   entryPoints: entryPoints(root)
@@ -23,7 +32,7 @@ export default {
     ),
   out: "reference",
   readme: "none",
-  plugin: ["typedoc-plugin-missing-exports", nameAsImported],
+  plugin: ["typedoc-plugin-missing-exports", nameAsImported, commentNamespaces],
   internalModule: "(not exported)",
   excludeExternals: true,
   excludeInternal: true,
