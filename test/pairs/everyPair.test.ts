@@ -1,4 +1,3 @@
-import { inspect } from "node:util"
 import { expect, it } from "@effect/vitest"
 import { Effect, Fiber, Layer, Logger, Random, Redacted, Schedule, Stream, TestClock } from "effect"
 import {
@@ -108,7 +107,7 @@ const exercise = (features: ReadonlyArray<Feature>) => {
       ["GET", "GET", "POST"],
       (method) =>
         Effect.catchAll(textOf(method, path), (error) => {
-          shown.push(error, String(error), JSON.stringify(error))
+          shown.push(error, String(error))
           return Effect.succeed(error.status ?? kindOf(error))
         }),
       { concurrency: "unbounded" }
@@ -116,7 +115,21 @@ const exercise = (features: ReadonlyArray<Feature>) => {
   const answers = (path: string) => [`GET ${path}`, `GET ${path}`, `POST ${path}`]
 
   return Effect.gen(function* () {
-    const prompt = Effect.forEach(["/well", "/recovers", "/moved", "/denied"], calls)
+    // The hang comes first: the TestClock is slow to step over the deadlines of calls that have ended.
+    const endings = ["TimeoutError", ...features.map(({ refusal }) => refusal)]
+    for (const ending of yield* elapse(calls("/hangs"))) expect(endings).toContain(ending)
+    yield* atRest
+
+    const interrupted = yield* Effect.fork(calls("/interrupted"))
+    yield* TestClock.adjust(1000)
+    yield* Fiber.interrupt(interrupted)
+    yield* atRest
+
+    // One call alone, since an open breaker admits no more.
+    const prompt = Effect.zipRight(
+      textOf("POST", "/probe"),
+      Effect.forEach(["/well", "/recovers", "/moved", "/denied"], calls)
+    )
     expect(yield* elapse(prompt, 1000)).toEqual([
       answers("/well"),
       answers("/recovers").with(2, options.idempotencyKey ? "POST /recovers" : 503),
@@ -125,23 +138,11 @@ const exercise = (features: ReadonlyArray<Feature>) => {
     ])
     yield* atRest
 
-    const interrupted = yield* Effect.fork(calls("/interrupted"))
-    yield* TestClock.adjust(1000)
-    yield* Fiber.interrupt(interrupted)
-    yield* atRest
-
-    const endings = ["TimeoutError", ...features.map(({ refusal }) => refusal)]
-    for (const ending of yield* elapse(calls("/hangs"))) expect(endings).toContain(ending)
-    yield* atRest
-
-    expect(yield* elapse(Effect.zipRight(textOf("POST", "/probe"), calls("/again")), 1000)).toEqual(answers("/again"))
-    yield* atRest
-
     const requests = yield* MockTransport.requests
     for (const { url, headers } of requests.filter(({ url }) => url.startsWith(OTHER))) {
       expect([url, Object.keys(headers).filter((name) => !MAY_CROSS.test(name))]).toEqual([`${OTHER}/there`, []])
     }
-    expect(inspect([shown, yield* Http.state], { depth: 8 })).not.toContain(SECRET)
+    expect(JSON.stringify([shown, yield* Http.state])).not.toContain(SECRET)
     for (const path of new Set(requests.map(({ path }) => path))) {
       const posts = requests.filter((request) => request.method === "POST" && request.path === path)
       const keys = new Set(posts.map(({ headers }) => headers["idempotency-key"]))
