@@ -21,6 +21,22 @@ export interface BreakerPolicy {
   readonly probeTimeoutMs: number | undefined
 }
 
+export const DEFAULT_BREAKER: BreakerPolicy = {
+  consecutiveFailures: 10,
+  failureRate: 0.8,
+  window: 20,
+  minimum: 10,
+  maxAgeMs: 60_000,
+  slowMs: Infinity,
+  slowRate: 0.8,
+  openMs: 250,
+  maxOpenMs: 10_000,
+  growth: 1.25,
+  jitter: 0.2,
+  probes: 1,
+  probeTimeoutMs: undefined
+}
+
 /** Ties an attempt's outcome to the state in which it was admitted. */
 export interface Ticket {
   readonly epoch: number

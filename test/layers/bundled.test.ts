@@ -50,7 +50,8 @@ describe("a browser bundle", { timeout: 60_000 }, () => {
   it("has no code for the services that it does not import, or for Node", async () => {
     const { run, files } = await bundle("", "getTwice(Layer.empty)")
     expect(await run()).toMatchObject({ cache: ["none", "none"], logs: [] })
-    const optional = /\/(cache|Entries|tolerant|cookies|backend|pushes|compress|logTracer)\.ts$|lru-cache|\/node\//
+    const optional =
+      /\/(cache|Entries|tolerant|cookies|backend|pushes|compress|logTracer|balancer|healthChecks)\.ts$|lru-cache|\/node\//
     expect(files).toContain("src/pipeline/hop/retry.ts")
     expect(files.filter((file) => optional.test(file))).toEqual([])
   })

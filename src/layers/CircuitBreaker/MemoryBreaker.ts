@@ -3,11 +3,10 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import * as read from "../../schemas/settings/read.js"
 import { CircuitBreaker, type CircuitBreakerService } from "../../services/CircuitBreaker.js"
-import { directBreakers } from "../../services/directBreaker.js"
-import { markPrompt } from "../../services/prompt.js"
 import type { BreakerOptions } from "./breakerOptions.js"
 import type { HealthCheck } from "./healthChecks.js"
-import { localReaders, makeLocalBreakers } from "./localBreakers.js"
+import { localService } from "./localBreakers.js"
+import { localReaders, makeLocalBreakers } from "./localOptions.js"
 
 export type { HealthCheck }
 
@@ -22,17 +21,7 @@ const readOptions = read.fields(localReaders)
 /** Breakers in this process's memory, one per key. */
 export const make = (options: Options = {}): Effect.Effect<CircuitBreakerService, never, Scope.Scope> =>
   Effect.gen(function* () {
-    const local = yield* makeLocalBreakers(readOptions(options, "MemoryBreaker"))
-    const breaker = markPrompt<CircuitBreakerService>({
-      check: (key, now) => Effect.sync(() => local.check(key, now)),
-      admit: (key, applicant) => Effect.sync(() => local.admit(key, applicant)),
-      state: (now) => Effect.sync(() => local.state(now)),
-      reset: Effect.sync(() => {
-        local.reset()
-      })
-    })
-    directBreakers.set(breaker, local)
-    return breaker
+    return localService(yield* makeLocalBreakers(readOptions(options, "MemoryBreaker")))
   })
 
 /** The default breaker, with other thresholds. Clients that are given one layer share its state. */

@@ -13,7 +13,7 @@ import { type RedisOptions, redisReaders, type RedisUrl, type UrlError } from ".
 import { BREAKER_SCRIPT } from "./breakerScript.js"
 import { BreakerTable, type RunScript } from "./BreakerTable.js"
 import { FleetBreakers } from "./FleetBreakers.js"
-import { localReaders, makeLocalBreakers } from "./localBreakers.js"
+import { localReaders, makeLocalBreakers } from "./localOptions.js"
 import type * as MemoryBreaker from "./MemoryBreaker.js"
 
 /** `MemoryBreaker`'s thresholds, and the Redis through which the breakers are shared. */

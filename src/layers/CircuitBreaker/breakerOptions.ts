@@ -1,5 +1,5 @@
 import type { DurationInput } from "effect/Duration"
-import type { BreakerPolicy } from "../../rules/Breaker.js"
+import { type BreakerPolicy, DEFAULT_BREAKER as DEFAULT } from "../../rules/Breaker.js"
 import { InputError } from "../../rules/InputError.js"
 import * as read from "../../schemas/settings/read.js"
 
@@ -86,25 +86,25 @@ export const breakerReaders = {
 
 export const toBreakerPolicy = (given: read.Read<typeof breakerReaders>): BreakerPolicy => {
   const { window = {}, openFor = {}, slowCalls } = given
-  const size = window.size ?? Math.max(20, window.minimum ?? 0)
-  const minimum = window.minimum ?? Math.min(10, size)
+  const size = window.size ?? Math.max(DEFAULT.window, window.minimum ?? 0)
+  const minimum = window.minimum ?? Math.min(DEFAULT.minimum, size)
   if (minimum > size) throw new InputError('option "window.minimum" must not be above "window.size"')
-  const openMs = openFor.initial ?? Math.min(250, openFor.max ?? Infinity)
-  const maxOpenMs = openFor.max ?? Math.max(10_000, openMs)
+  const openMs = openFor.initial ?? Math.min(DEFAULT.openMs, openFor.max ?? Infinity)
+  const maxOpenMs = openFor.max ?? Math.max(DEFAULT.maxOpenMs, openMs)
   if (openMs > maxOpenMs) throw new InputError('option "openFor.initial" must not be above "openFor.max"')
   return {
-    consecutiveFailures: given.consecutiveFailures ?? 10,
-    failureRate: given.failureRate ?? 0.8,
+    consecutiveFailures: given.consecutiveFailures ?? DEFAULT.consecutiveFailures,
+    failureRate: given.failureRate ?? DEFAULT.failureRate,
     window: size,
     minimum,
-    maxAgeMs: window.maxAge ?? 60_000,
-    slowMs: slowCalls ? read.required(slowCalls.duration, "slowCalls.duration") : Infinity,
-    slowRate: slowCalls?.rate ?? 0.8,
+    maxAgeMs: window.maxAge ?? DEFAULT.maxAgeMs,
+    slowMs: slowCalls ? read.required(slowCalls.duration, "slowCalls.duration") : DEFAULT.slowMs,
+    slowRate: slowCalls?.rate ?? DEFAULT.slowRate,
     openMs,
     maxOpenMs,
-    growth: openFor.factor ?? 1.25,
-    jitter: openFor.jitter ?? 0.2,
-    probes: given.probes ?? 1,
+    growth: openFor.factor ?? DEFAULT.growth,
+    jitter: openFor.jitter ?? DEFAULT.jitter,
+    probes: given.probes ?? DEFAULT.probes,
     probeTimeoutMs: given.probeTimeout
   }
 }

@@ -1,20 +1,16 @@
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import type * as Scope from "effect/Scope"
 import { Breaker, type BreakerPhase, type BreakerPolicy, type Ticket } from "../../rules/Breaker.js"
 import { RecentMap } from "../../rules/RecentMap.js"
 import type { Health } from "../../rules/verdict.js"
 import type { BreakerState } from "../../schemas/ClientState.js"
-import type * as read from "../../schemas/settings/read.js"
-import type { Admission, Applicant } from "../../services/CircuitBreaker.js"
-import type { DirectBreaker } from "../../services/directBreaker.js"
-import { breakerReaders, toBreakerPolicy } from "./breakerOptions.js"
-import { healthReader, makeHealthChecks } from "./healthChecks.js"
+import type { Admission, Applicant, CircuitBreakerService } from "../../services/CircuitBreaker.js"
+import { type DirectBreaker, directBreakers } from "../../services/directBreaker.js"
+import { markPrompt } from "../../services/prompt.js"
+import type { HealthChecks } from "./healthChecks.js"
 
 /** Up to twice as many keys are remembered. */
 const BREAKERS_KEPT = 2500
-
-export const localReaders = { ...breakerReaders, health: healthReader }
 
 /** The breakers that one process keeps, with their health checks. */
 export interface LocalBreakers extends DirectBreaker {
@@ -31,66 +27,74 @@ export interface LocalBreakers extends DirectBreaker {
   reset(): void
 }
 
-export const makeLocalBreakers = ({
-  health,
-  ...given
-}: read.Read<typeof localReaders>): Effect.Effect<LocalBreakers, never, Scope.Scope> =>
-  Effect.gen(function* () {
-    const policy = toBreakerPolicy(given)
-    const breakers = new RecentMap<Breaker>(BREAKERS_KEPT)
-    const checks = health && (yield* makeHealthChecks(health))
-    const create = (): Breaker => new Breaker(policy)
-    const obtain = (key: string): Breaker => breakers.obtain(key, create)
+export const localBreakers = (policy: BreakerPolicy, checks?: HealthChecks): LocalBreakers => {
+  const breakers = new RecentMap<Breaker>(BREAKERS_KEPT)
+  const create = (): Breaker => new Breaker(policy)
+  const obtain = (key: string): Breaker => breakers.obtain(key, create)
 
-    const announce = (key: string, breaker: Breaker, from: BreakerPhase, applicant: Applicant): void => {
-      if (breaker.phase === from) return
-      applicant.onChange(key, from, breaker.phase)
-      if (breaker.phase === "closed") checks?.stop(breaker)
-      if (breaker.phase !== "open") return
-      const isWanted = (): boolean => breaker.phase !== "closed" && breakers.peek(key) === breaker
-      checks?.start(breaker, applicant, isWanted, () => {
-        const { phase } = breaker
-        breaker.close(applicant.now())
-        announce(key, breaker, phase, applicant)
-      })
-    }
-
-    const settler: LocalBreakers["settler"] = (key, breaker, ticket, applicant) => (outcome, latencyMs) => {
-      const before = breaker.phase
-      breaker.settle(ticket, outcome, latencyMs, applicant.now(), () => applicant.chance())
-      announce(key, breaker, before, applicant)
-    }
-
-    const admit = (key: string, applicant: Applicant): Admission => {
-      const breaker = obtain(key)
+  const announce = (key: string, breaker: Breaker, from: BreakerPhase, applicant: Applicant): void => {
+    if (breaker.phase === from) return
+    applicant.onChange(key, from, breaker.phase)
+    if (breaker.phase === "closed") checks?.stop(breaker)
+    if (breaker.phase !== "open") return
+    const isWanted = (): boolean => breaker.phase !== "closed" && breakers.peek(key) === breaker
+    checks?.start(breaker, applicant, isWanted, () => {
       const { phase } = breaker
-      const now = phase === "closed" ? 0 : applicant.now()
-      const ticket = breaker.admit(now)
-      if (ticket === undefined) return { _tag: "Refused", retryInMs: breaker.retryIn(now) }
+      breaker.close(applicant.now())
       announce(key, breaker, phase, applicant)
-      return { _tag: "Admitted", settle: settler(key, breaker, ticket, applicant) }
-    }
+    })
+  }
 
-    return {
-      policy,
-      breakers,
-      obtain,
-      check: (key, now) => breakers.get(key)?.retryIn(now) ?? 0,
-      admit,
-      settler,
-      state: (now) =>
-        breakers.entries().map(([key, breaker]) => ({
-          key,
-          state: breaker.phase,
-          consecutiveFailures: breaker.consecutiveFailures,
-          probes: breaker.probes,
-          retryIn: Duration.millis(Math.ceil(breaker.retryIn(now)))
-        })),
-      reset: () => {
-        for (const [, breaker] of breakers.entries()) {
-          breaker.reset()
-          checks?.stop(breaker)
-        }
+  const settler: LocalBreakers["settler"] = (key, breaker, ticket, applicant) => (outcome, latencyMs) => {
+    const before = breaker.phase
+    breaker.settle(ticket, outcome, latencyMs, applicant.now(), () => applicant.chance())
+    announce(key, breaker, before, applicant)
+  }
+
+  const admit = (key: string, applicant: Applicant): Admission => {
+    const breaker = obtain(key)
+    const { phase } = breaker
+    const now = phase === "closed" ? 0 : applicant.now()
+    const ticket = breaker.admit(now)
+    if (ticket === undefined) return { _tag: "Refused", retryInMs: breaker.retryIn(now) }
+    announce(key, breaker, phase, applicant)
+    return { _tag: "Admitted", settle: settler(key, breaker, ticket, applicant) }
+  }
+
+  return {
+    policy,
+    breakers,
+    obtain,
+    check: (key, now) => breakers.get(key)?.retryIn(now) ?? 0,
+    admit,
+    settler,
+    state: (now) =>
+      breakers.entries().map(([key, breaker]) => ({
+        key,
+        state: breaker.phase,
+        consecutiveFailures: breaker.consecutiveFailures,
+        probes: breaker.probes,
+        retryIn: Duration.millis(Math.ceil(breaker.retryIn(now)))
+      })),
+    reset: () => {
+      for (const [, breaker] of breakers.entries()) {
+        breaker.reset()
+        checks?.stop(breaker)
       }
     }
+  }
+}
+
+/** The service that asks these breakers and no others. */
+export const localService = (local: LocalBreakers): CircuitBreakerService => {
+  const breaker = markPrompt<CircuitBreakerService>({
+    check: (key, now) => Effect.sync(() => local.check(key, now)),
+    admit: (key, applicant) => Effect.sync(() => local.admit(key, applicant)),
+    state: (now) => Effect.sync(() => local.state(now)),
+    reset: Effect.sync(() => {
+      local.reset()
+    })
   })
+  directBreakers.set(breaker, local)
+  return breaker
+}

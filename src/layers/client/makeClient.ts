@@ -7,6 +7,7 @@ import type { Route } from "../../pipeline/runtime/Call.js"
 import { Errands } from "../../pipeline/runtime/Errands.js"
 import type { Parts, Platform } from "../../pipeline/runtime/Parts.js"
 import { hooksOf, type Load } from "../../pipeline/tracing.js"
+import { DEFAULT_BREAKER } from "../../rules/Breaker.js"
 import { InputError } from "../../rules/InputError.js"
 import type { Client } from "../../schemas/Client.js"
 import type { Send } from "../../schemas/Credential.js"
@@ -23,7 +24,7 @@ import { timeOn } from "../../services/Deadline.js"
 import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
 import { HttpTracer, type HttpTracerService } from "../../services/HttpTracer.js"
 import { Transport, type TransportService } from "../../services/Transport.js"
-import * as MemoryBreaker from "../CircuitBreaker/MemoryBreaker.js"
+import { localBreakers, localService } from "../CircuitBreaker/localBreakers.js"
 import { memoryLimiter } from "../HttpRateLimiter/memoryLimiter.js"
 import { clientTracers } from "../HttpTracer/clientTracers.js"
 import { readTransports } from "../Transport/byScheme.js"
@@ -75,6 +76,8 @@ const orDefault = <Id, Service>(
 ): Effect.Effect<Service, never, Scope.Scope> =>
   Effect.flatMap(Effect.serviceOption(tag), Option.match({ onNone: () => make, onSome: Effect.succeed }))
 
+const defaultBreaker = Effect.sync(() => localService(localBreakers(DEFAULT_BREAKER)))
+
 const gatherParts = (
   context: Context.Context<never>,
   client: ClientSettings,
@@ -82,7 +85,7 @@ const gatherParts = (
 ): Effect.Effect<Parts, never, Scope.Scope> =>
   Effect.map(
     Effect.all([
-      orDefault(CircuitBreaker, MemoryBreaker.make()),
+      orDefault(CircuitBreaker, defaultBreaker),
       optionalParts(context, platform, client),
       clientTracers(allOf(context, HttpTracer), client.telemetry, platform.debugLog)
     ]),

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { type Backend, type Candidate, choose, isFresh } from "../../rules/balancer.js"
+import { type Backend, type Candidate, choose, isFresh, Standing } from "../../rules/balancer.js"
 import { messageOf } from "../../rules/InputError.js"
 import type { HttpError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
@@ -36,7 +36,7 @@ export const pickBackend =
         const now = call.now()
         const candidates = backends.map((backend, index): Candidate => ({
           backend,
-          standing: upstreams.standing(backend.origin),
+          standing: upstreams.standing(backend.origin, () => new Standing()),
           isCircuitOpen: (retryIn[index] ?? 0) > 0,
           wasTried: hop.tried.includes(backend.origin)
         }))

@@ -1,5 +1,5 @@
 import { AdaptiveTimeout } from "../../rules/adaptiveTimeout.js"
-import { Standing } from "../../rules/balancer.js"
+import type { Standing } from "../../rules/balancer.js"
 import { Budget, type BudgetPolicy, HEDGE_BUDGET, RETRY_BUDGET } from "../../rules/Budget.js"
 import { Latencies } from "../../rules/Latencies.js"
 import { RecentMap } from "../../rules/RecentMap.js"
@@ -39,8 +39,9 @@ export class Upstreams {
     return this.#timeouts.obtain(origin, () => new AdaptiveTimeout())
   }
 
-  standing(backend: string): Standing {
-    return this.#standings.obtain(backend, () => new Standing())
+  /** The balancer brings `create`, so that a bundle without discovery has no `Standing`. */
+  standing(backend: string, create: () => Standing): Standing {
+    return this.#standings.obtain(backend, create)
   }
 
   reset(): void {
