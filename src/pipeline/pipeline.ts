@@ -42,7 +42,7 @@ export const makePipeline = (parts: Parts, { upstreams, bulkhead, limits, flight
     depart(upstreams),
     ...parts.tracers.map(traceAttempt),
     classify,
-    parts.cookies,
+    parts.jar?.stage,
     middleware("attemptMiddleware"),
     contentCoding(parts.platform),
     parts.platform.compress(parts.platform),

@@ -1,15 +1,12 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import { cookies } from "../../pipeline/attempt/cookies.js"
+import { jarOf } from "../../pipeline/attempt/cookies.js"
 import type { CookieJarService } from "../../services/CookieJar.js"
 import { bringsParts } from "../client/optionalParts.js"
 
 /** Keeps cookies between calls. Default: none. */
 export class CookieJar extends Context.Tag("effect-courier/CookieJar")<CookieJar, CookieJarService>() {
   static {
-    bringsParts(this.key, (context) => {
-      const jar = Context.unsafeGet(context, this)
-      return Effect.succeed({ jar, cookies: cookies(jar) })
-    })
+    bringsParts(this.key, (context) => Effect.succeed({ jar: jarOf(Context.unsafeGet(context, this)) }))
   }
 }

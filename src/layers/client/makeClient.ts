@@ -109,8 +109,7 @@ const bare = (parts: Parts): Parts => ({
   limiters: [memoryLimiter(() => [])],
   credentials: [],
   cache: undefined,
-  jar: undefined,
-  cookies: undefined
+  jar: undefined
 })
 
 const now = Effect.clockWith((clock) => Effect.succeed(timeOn(clock)))

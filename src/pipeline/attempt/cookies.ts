@@ -5,6 +5,7 @@ import type { CookieJarService } from "../../services/CookieJar.js"
 import type { Attempt } from "../runtime/Attempt.js"
 import { refusingBadInput } from "../runtime/failures.js"
 import { forkFrom } from "../runtime/fork.js"
+import type { Jar } from "../runtime/Parts.js"
 import { type AttemptRequest, type CallRequest, type Hop, type Stage, withHeader } from "../runtime/Trip.js"
 import { ask } from "../runtime/wait.js"
 
@@ -23,7 +24,7 @@ const withCookies = <Request extends CallRequest>(request: Request, stored: stri
   return sent
 }
 
-export const withStoredCookies = <Request extends CallRequest>(
+const withStoredCookies = <Request extends CallRequest>(
   jar: CookieJarService,
   request: Request
 ): Effect.Effect<Request, unknown> =>
@@ -45,7 +46,7 @@ const takeLines = (attempt: Attempt): ReadonlyArray<string> => {
   return lines
 }
 
-export const cookies =
+const cookies =
   (jar: CookieJarService): Stage<AttemptRequest> =>
   (next) =>
   (request) => {
@@ -71,3 +72,11 @@ export const cookies =
       Effect.tapBoth({ onSuccess: (response) => store(response.setCookies), onFailure: () => Effect.ignore(store()) })
     )
   }
+
+export const jarOf = (jar: CookieJarService): Jar => ({
+  get identity() {
+    return jar.identity
+  },
+  stage: cookies(jar),
+  withStored: (request) => withStoredCookies(jar, request)
+})

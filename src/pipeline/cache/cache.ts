@@ -5,9 +5,8 @@ import type { Stored } from "../../rules/cache/Stored.js"
 import { invalidatedBy, isSafeMethod } from "../../rules/cache/storing.js"
 import { isTransient } from "../../rules/verdict.js"
 import { NotesKey } from "../../schemas/ResponseValue.js"
-import type { CookieJarService } from "../../services/CookieJar.js"
 import { judge } from "../attempt/classify.js"
-import { withStoredCookies } from "../attempt/cookies.js"
+import type { Jar } from "../runtime/Parts.js"
 import { callOf, type Handler, type HopRequest, type Outcome, type Stage } from "../runtime/Trip.js"
 import type { Entries } from "./Entries.js"
 import { fetchAndStore, isOutage, refreshInBackground, staleOr } from "./fetching.js"
@@ -111,7 +110,7 @@ const resolve = (lookup: Lookup, next: Handler<HopRequest>, waits: number): Outc
 
 const throughCache = (
   entries: Entries,
-  jar: CookieJarService | undefined,
+  jar: Jar | undefined,
   request: HopRequest,
   next: Handler<HopRequest>
 ): Outcome => {
@@ -124,7 +123,7 @@ const throughCache = (
       return own.policy.mode === "reload" ? fetchAndStore(own, undefined, next) : resolve(own, next, MOST_WAITS)
     })
     if (jar === undefined) return found
-    return Effect.flatMap(withStoredCookies(jar, request), ({ headers }) => {
+    return Effect.flatMap(jar.withStored(request), ({ headers }) => {
       own.headers = headers
       return found
     })
@@ -138,7 +137,7 @@ const throughCache = (
 
 /** A private cache by RFC 9111. Its decisions are in `rules/cache`. */
 export const cache =
-  (entries: Entries, jar: CookieJarService | undefined): Stage<HopRequest> =>
+  (entries: Entries, jar: Jar | undefined): Stage<HopRequest> =>
   (next) =>
   (request) => {
     const { method, headers, body } = request

@@ -6,7 +6,6 @@ import type { ConcurrencySettings } from "../../schemas/settings/clientSettings.
 import type { Compression } from "../../schemas/settings/compression.js"
 import type { Scoped } from "../../schemas/settings/Settings.js"
 import type { CircuitBreakerService } from "../../services/CircuitBreaker.js"
-import type { CookieJarService } from "../../services/CookieJar.js"
 import type { DiscoveryService } from "../../services/Discovery.js"
 import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 import type { HttpTracerService } from "../../services/HttpTracer.js"
@@ -45,14 +44,20 @@ export interface Platform {
 /** What optional services add. Their stages arrive as values, so that a bundle without the service lacks its code. */
 export interface OptionalParts {
   readonly cache?: Cache | undefined
-  readonly jar?: CookieJarService | undefined
-  readonly cookies?: Stage<AttemptRequest> | undefined
+  readonly jar?: Jar | undefined
   readonly discoveries?: Parts["discoveries"]
   readonly pickBackend?: (parts: Parts, upstreams: Upstreams) => Stage<AttemptRequest>
 }
 
+export interface Jar {
+  readonly identity: string
+  readonly stage: Stage<AttemptRequest>
+  /** The request with the cookies that it would be sent with now. */
+  readonly withStored: (request: HopRequest) => Effect.Effect<HopRequest, unknown>
+}
+
 interface Cache {
-  readonly stage: (jar: CookieJarService | undefined) => Stage<HopRequest>
+  readonly stage: (jar: Jar | undefined) => Stage<HopRequest>
   readonly clear: Effect.Effect<void>
 }
 
