@@ -15,7 +15,7 @@ const MOST_CPU_RATIO = 15
 const SETTLE_WITHIN_MS = 10_000
 const MOST_WARM_UP = 20_000
 /** Bounded tables fill and drop by turns, so growth is judged by the peaks of many readings. */
-const SLICES = 26
+const SLICES = 20
 
 const sum = (list, read) => list.reduce((total, each) => total + read(each), 0)
 
@@ -80,17 +80,29 @@ const warmUp = async (scenario, ledger, tenth, isTimed) => {
   await session.close()
 }
 
+const runInSlices = async (session, count, slices) => {
+  const readings = []
+  let micros = 0
+  for (let slice = 0; slice < slices; slice++) {
+    micros += await session.run(Math.floor((count + slice) / slices))
+    if (slices > 1) readings.push(await memory())
+  }
+  return { micros, readings }
+}
+
 /** A function of its own, so that nothing holds the clients once it returns. */
 const whileOpen = async (scenario, ledger, start, isTimed) => {
   const { count, isBurst, keptMb, fullAfter = Infinity, entriesKept } = scenario
   const session = await open(scenario, ledger)
   const tenth = Math.ceil(count / 10)
+  const isSliced = tenth + count / 2 >= fullAfter
   // A burst is short, so its tenth is the mean of five.
   const repeats = isBurst && isTimed ? 5 : 1
   const runTenth = async () => {
     let micros = 0
     for (let round = 0; round < repeats; round++) {
-      micros += await session.run(tenth)
+      // A forced collection slows what follows it, so the tenth gets its share of them.
+      micros += (await runInSlices(session, tenth, isSliced ? SLICES / 10 : 1)).micros
       // Or the next round would find its connections open, and seem cheap.
       if (isTimed) await settle(start.handles, session)
     }
@@ -99,13 +111,7 @@ const whileOpen = async (scenario, ledger, start, isTimed) => {
   const tenthBefore = await runTenth()
 
   ledger.counts.clear()
-  const slices = tenth + count / 2 >= fullAfter ? SLICES : 1
-  const readings = []
-  let micros = 0
-  for (let slice = 0; slice < slices; slice++) {
-    micros += await session.run(Math.floor((count + slice) / slices))
-    if (slices > 1) readings.push(await memory())
-  }
+  const { micros, readings } = await runInSlices(session, count, isSliced ? SLICES : 1)
   await memory()
   const { retained } = ledger
 
@@ -120,8 +126,8 @@ const whileOpen = async (scenario, ledger, start, isTimed) => {
     check(`open, ${list} in http.state`, Math.max(...states.map((state) => state[list].length)), { atMost })
   }
   checkMemory("open", await memory(), start.memory, keptMb)
-  if (slices > 1) {
-    checkMemory("growth in the second half", peakOf(readings.slice(slices / 2)), peakOf(readings.slice(0, slices / 2)))
+  if (isSliced) {
+    checkMemory("growth in the second half", peakOf(readings.slice(SLICES / 2)), peakOf(readings.slice(0, SLICES / 2)))
   }
   if (isTimed) {
     const what = `CPU against a tenth of the work (${Math.round(micros / count)} µs each)`
