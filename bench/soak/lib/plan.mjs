@@ -68,5 +68,7 @@ export const fittingOutcomes = ({ kind, fault, isAlways, interruption, hangsUp }
   const { fails } = FAULTS[fault]
   // A stream that is not read may end before the fault in its body shows.
   const mayPass = !fails || !isAlways || (kind === "unreadStream" && /Body|truncated|bad|Gzip/.test(fault))
-  return [mayPass && "answer", fails, hangsUp && "Network", interruption && "interrupted"].filter(Boolean)
+  // Other calls' faults can have a second hop refused, and as the first has left, the call is not made again.
+  const refusals = fault === "redirect" ? ["CircuitOpen", "Overloaded"] : []
+  return [mayPass && "answer", fails, hangsUp && "Network", interruption && "interrupted", ...refusals].filter(Boolean)
 }
