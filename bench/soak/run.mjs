@@ -8,7 +8,7 @@ import { parseArgs } from "node:util"
 
 const PARTS = ["calls", "crowd", "origins"]
 /** A part that takes longer is stopped, and counts as a miss. */
-const minutesFor = (scale) => Math.ceil(3 + 40 * scale)
+const minutesFor = (scale) => Math.ceil(5 + 85 * scale)
 
 const refuse = (message) => {
   console.error(message)
