@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { concatBytes, NO_BYTES } from "../../rules/bytes.js"
+import { Gatherer, NO_BYTES } from "../../rules/bytes.js"
 import { codingsToUndo, hasNoContent } from "../../rules/contentCoding.js"
 import { wholeNumber } from "../../rules/headers.js"
 import { InputError, messageOf } from "../../rules/InputError.js"
@@ -62,20 +62,26 @@ const decodersFor = (response: ResponseValue, platform: Platform): ReadonlyArray
 const own = (bytes: Uint8Array): Uint8Array =>
   bytes.byteLength === bytes.buffer.byteLength ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes)
 
-const collect = (request: AttemptRequest, response: ResponseValue, source: ByteSource, plan: Plan): Outcome =>
+const collect = (
+  request: AttemptRequest,
+  response: ResponseValue,
+  source: ByteSource,
+  plan: Plan,
+  size: number
+): Outcome =>
   wait(request, "the body", (done: (outcome: Outcome) => void) => {
     const call = callOf(request)
     const { open } = response[NotesKey]
     const startedAt = call.now()
-    const chunks: Array<Uint8Array> = []
+    const body = new Gatherer(Math.min(size, plan.limit))
     const finish = (): void => {
-      response.setBody(own(concatBytes(chunks)))
+      response.setBody(own(body.bytes))
       response.trailers = open?.trailers() ?? response.trailers
       response.timings = { ...response.timings, download: call.now() - startedAt }
       done(Effect.succeed(response))
     }
     const readAll = async (): Promise<void> => {
-      for (let chunk = await source.read(); chunk !== undefined; chunk = await source.read()) chunks.push(chunk)
+      for (let chunk = await source.read(); chunk !== undefined; chunk = await source.read()) body.add(chunk)
     }
     readAll().then(finish, (thrown: unknown) => {
       source.cancel()
@@ -117,7 +123,7 @@ const readBody = (request: AttemptRequest, response: ResponseValue, plan: Plan, 
   request[TripKey].attempt.onEnd(() => {
     source.cancel()
   })
-  if (!plan.staysOpen) return collect(request, response, source, plan)
+  if (!plan.staysOpen) return collect(request, response, source, plan, announced)
   response.setBody(NO_BYTES)
   notes.open = { trailers: () => undefined, ...open, source }
   return Effect.succeed(response)

@@ -1,6 +1,9 @@
 import { describe, expect, it } from "@effect/vitest"
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib"
 import { Effect } from "effect"
+import { Http } from "effect-courier"
+import { Reply } from "effect-courier/testing"
+import { mocked } from "../../support/mock.js"
 import { drip, liveClient, rawServer } from "../../support/servers.js"
 
 const TEXT = "hello hello hello"
@@ -55,3 +58,11 @@ describe.each(["whole", "dripped"])("a compressed body, %s", (pace) => {
     })
   )
 })
+
+// A transport that undoes the coding itself, as `fetch` does, passes on the length of the compressed body.
+it.effect.each([0, 1, 5, 9, 10, 11, 64, 100_000])("a body in chunks is whole when its stated length is %i", (stated) =>
+  Effect.gen(function* () {
+    const { bytes } = yield* Http.get("/a")
+    expect(new TextDecoder().decode(bytes.buffer)).toBe("0123456789")
+  }).pipe(mocked({ "/a": Reply.stream(["0", "12", "345", "6789"], { headers: { "content-length": String(stated) } }) }))
+)
