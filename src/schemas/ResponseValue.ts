@@ -119,6 +119,13 @@ export class ResponseValue implements HttpResponse {
     this[NotesKey].open = undefined
   }
 
+  /** After a long call this object is in the old generation, where it would keep the value alive long after its use. */
+  takeValue(): unknown {
+    const { value } = this
+    this.value = undefined
+    return value
+  }
+
   get redactor(): Redactor {
     return this[NotesKey].request?.[TripKey].call.redactor ?? new Redactor()
   }

@@ -4,6 +4,7 @@ import type * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import type * as ParseResult from "effect/ParseResult"
 import * as AST from "effect/SchemaAST"
+import { isRecord } from "./settings/read.js"
 
 export type Parser = (input: unknown) => Effect.Effect<unknown, ParseResult.ParseIssue>
 
@@ -24,26 +25,59 @@ interface Field {
   readonly step: Step
 }
 
+type Struct = Record<PropertyKey, unknown>
+
+const hasJust = (input: Struct, fields: ReadonlyArray<Field>): boolean => {
+  let count = 0
+  for (const name in input) if (fields[count++]?.name !== name) return false
+  return count === fields.length && Object.getPrototypeOf(input) === Object.prototype
+}
+
+/** An object with just the fields, in their order, is copied only if one of them changes. */
+const checkInPlace = (input: Struct, fields: ReadonlyArray<Field>): unknown => {
+  let output = input
+  let count = 0
+  for (const name in input) {
+    const given = input[name]
+    const value = fields[count++]?.step(given)
+    if (value === UNSURE) return UNSURE
+    if (Object.is(value, given)) continue
+    if (output === input) output = { ...input }
+    output[name] = value
+  }
+  return output
+}
+
+const pick = (input: Struct, fields: ReadonlyArray<Field>): unknown => {
+  const output: Struct = {}
+  for (const { name, isOptional, step } of fields) {
+    if (isOptional && !Object.hasOwn(input, name)) continue
+    const value = step(input[name])
+    if (value === UNSURE) return UNSURE
+    output[name] = value
+  }
+  return output
+}
+
 const struct =
   (fields: ReadonlyArray<Field>): Step =>
   (input) => {
-    if (typeof input !== "object" || input === null || Array.isArray(input)) return UNSURE
-    const output: Record<PropertyKey, unknown> = {}
-    for (const { name, isOptional, step } of fields) {
-      if (isOptional && !Object.hasOwn(input, name)) continue
-      const value = step((input as typeof output)[name])
-      if (value === UNSURE) return UNSURE
-      output[name] = value
-    }
-    return output
+    if (!isRecord(input)) return UNSURE
+    return hasJust(input, fields) ? checkInPlace(input, fields) : pick(input, fields)
   }
 
 const array =
   (item: Step): Step =>
   (input) => {
     if (!Array.isArray(input)) return UNSURE
-    const output = new Array<unknown>(input.length)
-    for (let at = 0; at < input.length; at++) if ((output[at] = item(input[at])) === UNSURE) return UNSURE
+    let output: Array<unknown> = input
+    for (let at = 0; at < input.length; at++) {
+      const value = item(input[at])
+      if (value === UNSURE) return UNSURE
+      if (Object.is(value, input[at])) continue
+      if (output === input) output = input.slice()
+      output[at] = value
+    }
     return output
   }
 

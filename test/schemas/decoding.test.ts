@@ -72,6 +72,18 @@ describe("a response's schema", () => {
     })
   )
 
+  it.effect("changes nothing in a value that a codec keeps", () =>
+    Effect.gen(function* () {
+      const kept = [{ n: "1" }]
+      const options = {
+        schema: S.Array(S.Struct({ n: S.NumberFromString })),
+        codecs: { "text/plain": { decode: () => kept } }
+      }
+      expect(yield* Http.get("/a", options).pipe(answered(Reply.text("x")))).toEqual([{ n: 1 }])
+      expect(kept).toEqual([{ n: "1" }])
+    })
+  )
+
   it.effect("runs the effect of a field once for each call", () =>
     Effect.gen(function* () {
       let runs = 0
