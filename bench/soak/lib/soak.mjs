@@ -127,12 +127,16 @@ const whileOpen = async (scenario, ledger, start, isTimed) => {
   }
   checkMemory("open", await memory(), start.memory, keptMb)
   if (isSliced) {
-    checkMemory("growth in the second half", peakOf(readings.slice(SLICES / 2)), peakOf(readings.slice(0, SLICES / 2)))
+    const [first, second] = [readings.slice(0, SLICES / 2), readings.slice(SLICES / 2)].map(peakOf)
+    // A reading may fall just short of a peak, by more where more is kept.
+    checkMemory("growth in the second half", second, first, keptMb / 20)
   }
   if (isTimed) {
-    const what = `CPU against a tenth of the work (${Math.round(micros / count)} µs each)`
     // Cold code flatters the first tenth's ratio, and state that slows every call would flatter the second's.
-    check(what, micros / Math.min(tenthBefore, await runTenth()), { atMost: MOST_CPU_RATIO })
+    const tenths = [tenthBefore, await runTenth()]
+    const [before, after] = tenths.map((each) => Math.round(each / tenth))
+    const what = `CPU against a tenth (${Math.round(micros / count)} µs each; ${before} before, ${after} after)`
+    check(what, micros / Math.min(...tenths), { atMost: MOST_CPU_RATIO })
   }
   await session.close()
 }
