@@ -6,7 +6,7 @@ import * as read from "../../schemas/settings/read.js"
 import type { DiscoveryService } from "../../services/Discovery.js"
 import { markPrompt } from "../../services/prompt.js"
 import { Discovery } from "./Discovery.js"
-import { type DiscoveryOptions, discoveryReaders, originReader } from "./discoveryOptions.js"
+import { type DiscoveryOptions, discoveryReaders } from "./discoveryOptions.js"
 
 /** The origin to balance, and its backends. */
 export interface Options extends DiscoveryOptions {
@@ -14,10 +14,10 @@ export interface Options extends DiscoveryOptions {
   readonly backends: ReadonlyArray<string | URL | Backend>
 }
 
-const backendFields = read.fields({ origin: originReader, priority: read.finite, weight: read.nonNegative })
+const backendFields = read.fields({ origin: read.origin, priority: read.finite, weight: read.nonNegative })
 
 const backend: read.Reader<Backend> = (value, name) => {
-  if (typeof value === "string" || value instanceof URL) return { origin: originReader(value, name) }
+  if (typeof value === "string" || value instanceof URL) return { origin: read.origin(value, name) }
   const given = backendFields(value, name)
   return { ...given, origin: read.required(given.origin, `${name}.origin`) }
 }

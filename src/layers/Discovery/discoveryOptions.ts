@@ -1,5 +1,4 @@
 import type { BalancingStrategy } from "../../rules/balancer.js"
-import { parseOrigin } from "../../rules/url.js"
 import * as read from "../../schemas/settings/read.js"
 
 export interface DiscoveryOptions {
@@ -9,7 +8,4 @@ export interface DiscoveryOptions {
   readonly strategy?: BalancingStrategy | undefined
 }
 
-export const originReader: read.Reader<string> = (value, name) =>
-  parseOrigin(value instanceof URL ? value : read.text(value, name), `option "${name}"`)
-
-export const discoveryReaders = { origin: originReader, strategy: read.oneOf("least-loaded", "round-robin", "random") }
+export const discoveryReaders = { origin: read.origin, strategy: read.oneOf("least-loaded", "round-robin", "random") }

@@ -1,6 +1,5 @@
 import { ownTracer } from "../../pipeline/tracing.js"
 import { isToken } from "../../rules/headers.js"
-import { parseOrigin } from "../../rules/url.js"
 import * as read from "../../schemas/settings/read.js"
 import type { HttpTracerService } from "../../services/HttpTracer.js"
 import { watchState } from "./metrics/levels.js"
@@ -19,13 +18,10 @@ export const bodyLength = read.number(
   (value) => Number.isInteger(value) && value >= 0 && value <= 2 ** 20
 )
 
-const origin: read.Reader<string> = (value, name) =>
-  parseOrigin(value instanceof URL ? value : read.text(value, name), `option "${name}"`)
-
 const readOptions = read.fields({
   traces: read.boolean,
   metrics: read.boolean,
-  propagate: (value, name) => (typeof value === "boolean" ? value : read.list(origin)(value, name)),
+  propagate: (value, name) => (typeof value === "boolean" ? value : read.list(read.origin)(value, name)),
   requestHeaders: read.list(headerName),
   responseHeaders: read.list(headerName),
   bodies: (value, name) => (typeof value === "boolean" ? Number(value) * DEFAULT_BODY_LENGTH : bodyLength(value, name))

@@ -2,7 +2,7 @@ import type * as Context from "effect/Context"
 import { basicAuthorization } from "../../rules/bytes.js"
 import { headerValue } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
-import { fromPage, parseOrigin, parseUrl, percentDecoded, toBaseUrl } from "../../rules/url.js"
+import { fromPage, parseUrl, percentDecoded, toBaseUrl } from "../../rules/url.js"
 import { isResponseSchema } from "../AnySchema.js"
 import type { Credential } from "../Credential.js"
 import type { Middleware } from "../Options.js"
@@ -60,8 +60,7 @@ export const scopedCredential: read.Reader<Scoped<Credential>> = (value, name) =
   if (typeof kind !== "string" || typeof prepare !== "function" || typeof sign !== "function") {
     throw read.wrong(name, "a credential, such as Bearer.make(…)", value)
   }
-  const origin: read.Reader<string> = (each, place) => parseOrigin(read.text(each, place), `option "${place}"`)
-  return { origins: read.list(origin)(origins, `${name}.origins`), value: value as Credential }
+  return { origins: read.list(read.origin)(origins, `${name}.origins`), value: value as Credential }
 }
 
 const credentials: Apply = (draft, value, name) => {

@@ -2,6 +2,7 @@ import * as Duration from "effect/Duration"
 import * as Option from "effect/Option"
 import * as Schedule from "effect/Schedule"
 import { InputError, kindOf } from "../../rules/InputError.js"
+import { parseOrigin } from "../../rules/url.js"
 
 /** Checks one option. `name` is its full name, for the error. */
 export type Reader<A> = (value: unknown, name: string) => A
@@ -39,6 +40,10 @@ export const share = number("a number above 0 and up to 1", (value) => value > 0
 /** A whole number from `min` up, or `Infinity`. */
 export const count = (min: number): Reader<number> =>
   number(`a whole number from ${String(min)} up`, (value) => value >= min && Math.floor(value) === value)
+
+/** A scheme, a host and perhaps a port, as text or a `URL`. */
+export const origin: Reader<string> = (value, name) =>
+  parseOrigin(value instanceof URL ? value : text(value, name), `option "${name}"`)
 
 /** Only that it is a function can be checked. */
 export const callback = <F extends (...args: never) => unknown>(): Reader<F> =>
