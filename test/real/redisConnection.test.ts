@@ -1,9 +1,13 @@
+import { once } from "node:events"
+import { readFileSync } from "node:fs"
+import { createServer } from "node:tls"
 import { createClient, createCluster } from "@redis/client"
 import { expect, it } from "@effect/vitest"
 import { Config, Effect, Option, Redacted, Schedule } from "effect"
-import { RedisCache } from "effect-courier/redis"
+import { RedisBreaker, RedisCache } from "effect-courier/redis"
+import { authority, leaf, trustedAuthority } from "./support/certificates.js"
 import { describeWith, freePort, start } from "./support/program.js"
-import { killRedis, redis, redisCli, startRedisCluster } from "./support/redis.js"
+import { killRedis, redis, redisCli, redisOverTls, startRedisCluster } from "./support/redis.js"
 
 const bytes = new Uint8Array([0, 255, 13, 10])
 const eventually = Effect.retry(Schedule.spaced("50 millis"))
@@ -78,6 +82,21 @@ describeWith(redis(), "the connection to Redis", (server) => {
     })
   )
 
+  it.scopedLive("takes durations beyond what a timer holds as long, not as none", () =>
+    Effect.gen(function* () {
+      const { url, port } = server()
+      const scriptsRun = Effect.promise(
+        async () => /evalsha:calls=(\d+)/.exec(await redisCli(port, "INFO", "ALL"))?.[1]
+      )
+      yield* RedisBreaker.make({ url, syncInterval: "100 days", commandTimeout: "5 seconds" })
+      const before = yield* scriptsRun
+      const store = yield* RedisCache.make({ url, commandTimeout: "100 days" })
+      yield* Effect.promise(() => redisCli(port, "CLIENT", "PAUSE", 200))
+      expect(yield* store.get("a")).toEqual(Option.none())
+      expect(yield* scriptsRun).toBe(before)
+    })
+  )
+
   it.each([
     [{}, 'exactly one of the options "RedisCache.url" and "RedisCache.client"'],
     [{ url: "http://:hunter2@127.0.0.1" }, 'option "RedisCache.url" must be a URL such as'],
@@ -86,5 +105,33 @@ describeWith(redis(), "the connection to Redis", (server) => {
     [{ prefix: "{a}" }, "must not hold braces"]
   ])("refuses %j", (options, message) =>
     expect(Effect.runPromise(Effect.scoped(RedisCache.make(options)))).rejects.toThrow(message)
+  )
+})
+
+describeWith(redisOverTls(trustedAuthority), "rediss://", (server) => {
+  it.live.each(["localhost", "127.0.0.1"])("reaches %s over TLS", (host) =>
+    roundTrip({ url: `rediss://${host}:${server().port}` })
+  )
+
+  it.scopedLive("refuses a certificate that it does not trust", () =>
+    Effect.gen(function* () {
+      const { port } = yield* started(() => start(redisOverTls(authority)))
+      const store = yield* RedisCache.make({ url: `rediss://127.0.0.1:${port}` })
+      expect((yield* Effect.flip(store.get("a"))).message).toMatch(/not connected: .*certificate/)
+    })
+  )
+
+  it.scopedLive("names the host in the handshake, by which hosted services route", () =>
+    Effect.gen(function* () {
+      const { cert, key } = leaf(server().dir, trustedAuthority())
+      const gateway = createServer({ cert: readFileSync(cert), key: readFileSync(key) }, (socket) => socket.destroy())
+      const asked = new Promise((resolve) =>
+        gateway.prependListener("secureConnection", (it) => resolve(it.servername))
+      )
+      yield* Effect.addFinalizer(() => Effect.sync(() => gateway.close()))
+      yield* Effect.promise(() => once(gateway.listen(0, "127.0.0.1"), "listening"))
+      yield* RedisCache.make({ url: `rediss://localhost:${gateway.address().port}` })
+      expect(yield* Effect.promise(() => asked)).toBe("localhost")
+    })
   )
 })

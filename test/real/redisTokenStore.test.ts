@@ -1,5 +1,5 @@
 import { expect, it } from "@effect/vitest"
-import { Context, Effect, Layer, Logger, Scope, TestClock } from "effect"
+import { Context, Effect, Layer, Logger, Schedule, Scope, TestClock } from "effect"
 import { Courier, Http, TokenStore } from "effect-courier"
 import { OAuth } from "effect-courier/oauth"
 import { RedisTokenStore } from "effect-courier/redis"
@@ -34,6 +34,21 @@ const fleet = (url: string, isAnswered = true) => {
 }
 
 describeWith(redis(), "RedisTokenStore", (server) => {
+  it.scopedLive("leaves no lock behind when the answer to taking it comes too late", () =>
+    Effect.gen(function* () {
+      const store = yield* RedisTokenStore.make({ url: server().url, prefix: "late:", lockTimeout: "1 minute" })
+      const eventually = Effect.retry({ times: 50, schedule: Schedule.spaced("50 millis") })
+      // This also makes the script that releases a lock known to the server.
+      expect(yield* eventually(Effect.scoped(store.lock("other")))).toBe(true)
+      process.kill(server().pid, "SIGSTOP")
+      yield* Effect.ensuring(
+        Effect.flip(Effect.scoped(store.lock("ada"))),
+        Effect.sync(() => process.kill(server().pid, "SIGCONT"))
+      )
+      expect(yield* eventually(store.lock("ada"))).toBe(true)
+    })
+  )
+
   it.scoped("lets a fleet refresh once, late members included", () =>
     Effect.gen(function* () {
       const { presented, member } = fleet(server().url)

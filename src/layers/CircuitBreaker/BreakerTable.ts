@@ -1,4 +1,5 @@
 import type { BreakerPhase, BreakerSnapshot } from "../../rules/Breaker.js"
+import { realNow } from "../common/realTime.js"
 
 /** Its `at` is on `realNow`'s scale. */
 export interface SharedBreaker extends BreakerSnapshot {
@@ -7,9 +8,6 @@ export interface SharedBreaker extends BreakerSnapshot {
 
 /** Runs the breaker script. It gives `undefined` if Redis did not answer, and never rejects. */
 export type RunScript = (args: ReadonlyArray<string>) => Promise<unknown>
-
-/** Shared breakers keep real time, as the server does, whatever the `Clock`. */
-export const realNow = (): number => performance.now()
 
 /** Reading everything also sweeps out what has expired, so it is done now and then even if nothing changed. */
 const FULL_READ_EVERY = 40

@@ -3,8 +3,9 @@ import * as Effect from "effect/Effect"
 import type { Breaker, BreakerPhase } from "../../rules/Breaker.js"
 import type { BreakerState } from "../../schemas/ClientState.js"
 import type { Admission, Applicant } from "../../services/CircuitBreaker.js"
+import { realNow } from "../common/realTime.js"
 import { SHARED_KEPT } from "./breakerScript.js"
-import { type BreakerTable, realNow, type SharedBreaker } from "./BreakerTable.js"
+import type { BreakerTable, SharedBreaker } from "./BreakerTable.js"
 import type { LocalBreakers } from "./localBreakers.js"
 
 /** Ties a local breaker to its record in Redis. */

@@ -5,8 +5,8 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import * as read from "../../schemas/settings/read.js"
 import { TokenStore, type TokenStoreService } from "../../services/TokenStore.js"
+import { realSleep } from "../common/realTime.js"
 import { connect, type Connection, script } from "../redis/connection.js"
-import { realSleep } from "../redis/outage.js"
 import { type RedisOptions, redisReaders, type RedisUrl, type UrlError } from "../redis/redisOptions.js"
 
 /** Which Redis holds the tokens, which are stored in the clear. */
@@ -46,7 +46,9 @@ const storeOn = (redis: Connection, leaseMs: number): TokenStoreService => ({
     Effect.gen(function* () {
       const [key, owner] = [redis.key("token-lock", name), randomUUID()]
       const expireIn = (ms: number): Effect.Effect<void> => Effect.ignore(redis.run(EXPIRE_OWN, [key], [owner, ms]))
-      if ((yield* redis.send(key, ["SET", key, owner, "NX", "PX", String(leaseMs)])) !== "OK") return false
+      const take = redis.send(key, ["SET", key, owner, "NX", "PX", String(leaseMs)])
+      // A command that got no answer in time may still run, and would leave a lock that nobody releases.
+      if ((yield* Effect.tapError(take, () => expireIn(0))) !== "OK") return false
       yield* Effect.addFinalizer(() => expireIn(0))
       const renew = Effect.forever(Effect.zipRight(realSleep(leaseMs / 3), expireIn(leaseMs)))
       yield* Effect.forkScoped(Effect.interruptible(renew))

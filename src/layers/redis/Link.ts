@@ -1,5 +1,7 @@
 import { setMaxListeners } from "node:events"
+import { isIP } from "node:net"
 import { createClient, createCluster } from "@redis/client"
+import { bareHostname } from "../../rules/url.js"
 import type { Address } from "./redisOptions.js"
 
 export type Argument = string | Buffer
@@ -31,6 +33,10 @@ interface Line {
   readonly close: () => void
 }
 
+/** Node sends no server name unless it is given one, and hosted services route by it. An address cannot be one. */
+const serverNameOf = (url: URL): { readonly tls: true; readonly servername: string } | undefined =>
+  url.protocol === "rediss:" && isIP(bareHostname(url)) === 0 ? { tls: true, servername: url.hostname } : undefined
+
 const open = (address: Address, onError: (error: unknown) => void): Line => {
   // Destroying a client leaves a socket that is still connecting, which would hold the process.
   const abort = new AbortController()
@@ -42,7 +48,13 @@ const open = (address: Address, onError: (error: unknown) => void): Line => {
     abort.abort()
   }
   if (address instanceof URL) {
-    const client = createClient({ ...shared, RESP: 2, url: address.href, socket }).on("error", onError)
+    const client = createClient({
+      ...shared,
+      RESP: 2,
+      url: address.href,
+      socket: { ...socket, ...serverNameOf(address) }
+    })
+    client.on("error", onError)
     // The timer of a command holds the process for as long as an answer is awaited.
     client.unref()
     return { client, ready: client.connect(), close: closing(client) }

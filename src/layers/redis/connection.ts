@@ -5,6 +5,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { InputError, messageOf } from "../../rules/InputError.js"
 import type { Read } from "../../schemas/settings/read.js"
+import { LONGEST_TIMER_MS } from "../common/realTime.js"
 import { type AnyClient, type Argument, isCluster, Link, type ServerClient } from "./Link.js"
 import type { Address, redisReaders } from "./redisOptions.js"
 
@@ -47,10 +48,11 @@ const BLOB_STRING = "$".charCodeAt(0)
 
 /** Counts in two halves and then lets sockets be read, so that a stall of this process is not blamed on Redis. */
 export const afterPatience = (ms: number, giveUp: () => void): (() => void) => {
+  const half = Math.min(ms / 2, LONGEST_TIMER_MS)
   let last: ReturnType<typeof setImmediate> | undefined
   let timer = setTimeout(() => {
-    timer = setTimeout(() => (last = setImmediate(giveUp)), ms / 2)
-  }, ms / 2)
+    timer = setTimeout(() => (last = setImmediate(giveUp)), half)
+  }, half)
   return () => {
     clearTimeout(timer)
     clearImmediate(last)
@@ -163,5 +165,6 @@ export const connect = (
   }
   const borrowed = { client: client as unknown as AnyClient, lastError: undefined, renew: () => undefined }
   // The app's cluster may queue commands for a node that is down. The library's timeout takes them out again.
-  return Effect.sync(() => makeConnection(borrowed, prefix, commandTimeout, { timeout: Math.ceil(2 * commandTimeout) }))
+  const timeout = Math.min(Math.ceil(2 * commandTimeout), LONGEST_TIMER_MS)
+  return Effect.sync(() => makeConnection(borrowed, prefix, commandTimeout, { timeout }))
 }

@@ -1,15 +1,9 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { realSleep } from "../common/realTime.js"
 import type { RedisError } from "./connection.js"
 
 const PROBE_MS = 250
-
-/** Sleeps in real time, whatever the `Clock`, and does not hold the process. */
-export const realSleep = (ms: number): Effect.Effect<void> =>
-  Effect.async((resume) => {
-    const timer = setTimeout(() => resume(Effect.void), ms).unref()
-    return Effect.sync(() => clearTimeout(timer))
-  })
 
 export interface OutageOptions {
   /** The layer, as in `"RedisLimiter"`. */

@@ -1,6 +1,7 @@
 import { execFile } from "node:child_process"
 import { setTimeout as sleep } from "node:timers/promises"
 import { promisify } from "node:util"
+import { type Certificate, leaf } from "./certificates.js"
 import { freePort, type Program, type Running, start } from "./program.js"
 
 /** Runs one command and gives what redis-cli prints. */
@@ -17,6 +18,16 @@ export const redis = (...flags: ReadonlyArray<string>): Program<{ url: string }>
     args: ["--bind", "127.0.0.1", "--port", String(port), "--save", "", "--dir", dir, ...flags],
     more: { url: `redis://127.0.0.1:${port}` }
   })
+})
+
+/** A Redis that speaks only TLS, with a certificate from the CA that `caIn` gives. */
+export const redisOverTls = (caIn: (dir: string) => Certificate): Program => ({
+  ...redis(),
+  prepare: ({ dir, port }) => {
+    const { cert, key } = leaf(dir, caIn(dir))
+    const tls = ["--tls-port", String(port), "--tls-cert-file", cert, "--tls-key-file", key, "--tls-auth-clients", "no"]
+    return { args: ["--bind", "127.0.0.1", "--port", "0", "--save", "", "--dir", dir, ...tls] }
+  }
 })
 
 /** As a crash would. `start(redis(), server.port)` brings it back, empty. */

@@ -6,8 +6,9 @@ import { Errands } from "../../../pipeline/runtime/Errands.js"
 import { type Access, lifeOf, NO_TOKENS, spend, type TokenState } from "../../../rules/tokenState.js"
 import type { Send } from "../../../schemas/Credential.js"
 import type { TokenStoreService } from "../../../services/TokenStore.js"
+import { realSleep } from "../../common/realTime.js"
 import { revealToken, type Secret } from "../secretCredential.js"
-import { idle, idleInRealTime, keepSaving } from "./background.js"
+import { idle, keepSaving } from "./background.js"
 import { SharedState } from "./SharedState.js"
 import type { Grant, Issuer, TokenFailure, TokenSource } from "./TokenSource.js"
 import { describeCause, digestOf, unspent } from "./TokenSource.js"
@@ -189,7 +190,7 @@ export class Renewer {
       const save = Effect.suspend(() =>
         this.state === state ? Effect.asVoid(within(shared.write(state), "the token store")) : Effect.void
       )
-      const saveLater = keepSaving(save, () => idleInRealTime(STORE_RETRY_MS))
+      const saveLater = keepSaving(save, () => realSleep(STORE_RETRY_MS))
       return Effect.catchAll(save, ({ message }) =>
         Effect.zipRight(
           Effect.logWarning(`${this.#settings.label} will share its tokens later, because ${message}.`),

@@ -3,8 +3,8 @@ import { capacityOf, type Rate } from "../../../rules/meters.js"
 import { Mirror } from "../../../rules/Mirror.js"
 import { RecentMap } from "../../../rules/RecentMap.js"
 import type { HttpRateLimiterService, LimiterHints } from "../../../services/HttpRateLimiter.js"
+import { realNow, realSleep } from "../../common/realTime.js"
 import type { Connection } from "../../redis/connection.js"
-import { realSleep } from "../../redis/outage.js"
 import { METER, PAUSE } from "./scripts.js"
 import type { Ask } from "./store.js"
 
@@ -34,9 +34,6 @@ interface Question {
   readonly wanted?: number
   readonly agoMs?: number
 }
-
-// Redis goes by real time, so its mirrors do too, whatever the `Clock`.
-const realNow = (): number => performance.now()
 
 /** Keeps rates and pauses in Redis and, whenever that gives no answer, keeps to `share` of each rate. */
 export const sharedLimiter = (

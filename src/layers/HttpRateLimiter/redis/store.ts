@@ -4,8 +4,9 @@ import * as Fiber from "effect/Fiber"
 import * as Runtime from "effect/Runtime"
 import type * as Scope from "effect/Scope"
 import { randomUuid } from "../../../services/randomUuid.js"
+import { realSleep } from "../../common/realTime.js"
 import { afterPatience, type Connection, type RedisError } from "../../redis/connection.js"
-import { makeOutage, realSleep } from "../../redis/outage.js"
+import { makeOutage } from "../../redis/outage.js"
 import { PROBE, ROLL_CALL } from "./scripts.js"
 
 const ROLL_CALL_MS = 1000

@@ -4,19 +4,19 @@ import { Fields } from "../../../rules/headers.js"
 import { HttpRequest } from "../../../schemas/HttpRequest.js"
 import type { DirectResponse } from "../../../services/DirectTransport.js"
 import type { Exchange } from "../../../services/Transport.js"
+import { LONGEST_TIMER_MS } from "../../common/realTime.js"
 import { acceptingOnly, sourceOfStream, Upload } from "../webBodies.js"
 import { bodyError } from "./errors.js"
 
 /** impit undoes one of these when it is the whole `Content-Encoding`, and leaves the header in place. */
 const CODINGS = ["gzip", "deflate", "br", "zstd"]
-const LONGEST_MS = 2 ** 31 - 1
 const MARGIN_MS = 1000
 
 /** The client's own limits end the call. impit's is the only way to stop a request that has had no answer. */
 const backstopMs = (request: HttpRequest): number =>
   callOf(request as CallRequest).isStream
-    ? LONGEST_MS
-    : Math.min(Math.ceil(HttpRequest.remaining(request)) + MARGIN_MS, LONGEST_MS)
+    ? LONGEST_TIMER_MS
+    : Math.min(Math.ceil(HttpRequest.remaining(request)) + MARGIN_MS, LONGEST_TIMER_MS)
 
 /** Rejects with the body's own failure, or else with impit's error. */
 export const sendOverQuic = async (

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import * as Runtime from "effect/Runtime"
 import type * as Scope from "effect/Scope"
 import { messageOf } from "../../../../rules/InputError.js"
+import { LONGEST_TIMER_MS } from "../../../common/realTime.js"
 import type { TlsContext } from "./TlsContext.js"
 
 /** Keeps a context up to date with its files, on a timer that does not hold the process. */
@@ -28,6 +29,6 @@ export const keepReloading = (
       isReading = false
     }
     const start = (): NodeJS.Timeout =>
-      setInterval(() => void (isReading || check()), Math.min(intervalMs, 2 ** 31 - 1)).unref()
+      setInterval(() => void (isReading || check()), Math.min(intervalMs, LONGEST_TIMER_MS)).unref()
     return Effect.asVoid(Effect.acquireRelease(Effect.sync(start), (timer) => Effect.sync(() => clearInterval(timer))))
   })
