@@ -5,9 +5,9 @@ import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import type { Backend } from "../../rules/balancer.js"
-import { InputError, messageOf } from "../../rules/InputError.js"
 import * as read from "../../schemas/settings/read.js"
 import type { DiscoveryService } from "../../services/Discovery.js"
+import { dnsServer } from "../Transport/options/dns.js"
 import { Discovery } from "./Discovery.js"
 import { type DiscoveryOptions, discoveryReaders } from "./discoveryOptions.js"
 import { refreshing } from "./refreshing.js"
@@ -26,7 +26,7 @@ const readOptions = read.fields({
   ...discoveryReaders,
   name: read.text,
   refresh: read.finiteDuration,
-  servers: read.list(read.text)
+  servers: read.list(dnsServer)
 })
 
 /** A target that the system may not know by name is resolved here. IPv6 is for targets that have nothing else. */
@@ -74,11 +74,7 @@ export const make = (options: Options): Effect.Effect<DiscoveryService, never, S
     const { protocol, hostname } = new URL(origin)
     const name = given.name ?? `_${protocol.slice(0, -1)}._tcp.${hostname}`
     const resolver = new Resolver({ timeout: 1000, tries: 3 })
-    try {
-      if (servers) resolver.setServers(servers)
-    } catch (thrown) {
-      throw new InputError(`option "SrvBackends.servers" must hold IP addresses: ${messageOf(thrown)}`)
-    }
+    if (servers) resolver.setServers(servers)
     yield* Effect.addFinalizer(() => Effect.sync(() => resolver.cancel()))
     const lookup = Effect.tryPromise({
       try: () => lookUp(resolver, name, protocol, servers !== undefined),

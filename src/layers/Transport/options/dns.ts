@@ -30,7 +30,8 @@ const address: read.Reader<string> = (value, name) => {
   return value as string
 }
 
-const server: read.Reader<string> = (value, name) => {
+/** Checked here, as Node aborts the process on port 0 and wraps a port above 65535. */
+export const dnsServer: read.Reader<string> = (value, name) => {
   const text = read.text(value, name)
   const [, host = text, port = "53"] = /^\[(.+)\](?::(\d+))?$/.exec(text) ?? /^([^:]+):(\d+)$/.exec(text) ?? []
   if (isAddress(host) && Number(port) >= 1 && Number(port) <= 65_535) return text
@@ -56,7 +57,7 @@ const overrides: read.Reader<ReadonlyMap<string, ReadonlyArray<string>>> = (valu
 
 const dnsFields = read.fields({
   overrides,
-  servers: some(server),
+  servers: some(dnsServer),
   ttl: read.duration,
   family: read.number("4 or 6", (value) => value === 4 || value === 6),
   stagger: read.finiteDuration
