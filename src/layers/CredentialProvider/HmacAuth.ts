@@ -10,6 +10,7 @@ import { concatBytes, fromBinaryString, NO_BYTES, toBinaryString } from "../../r
 import { headerName, type HeaderRecord } from "../../rules/headers.js"
 import { InputError, kindOf } from "../../rules/InputError.js"
 import { encodeText } from "../../rules/text.js"
+import { originOf } from "../../rules/url.js"
 import type { RequestBody } from "../../schemas/Body.js"
 import type { Credential } from "../../schemas/Credential.js"
 import { HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
@@ -74,16 +75,15 @@ const readOptions = read.fields({
 })
 
 const rfc3339 = (now: Date): string => now.toISOString().replace(/\.\d+Z$/, "Z")
-const threeLines = ({ method, url, timestamp }: Parts): string => `${method}\n${url.href}\n${timestamp}`
+// Not `href`, which keeps a final "?" or "#" that the server never sees.
+const threeLines = ({ method, url, timestamp }: Parts): string =>
+  `${method}\n${originOf(url)}${url.pathname}${url.search}\n${timestamp}`
 const fourLines = (parts: Parts): Text => [threeLines(parts), "\n", parts.body]
 
 const keyOf = (text: string, encoding: string): Uint8Array => {
   try {
-    return encoding === "hex"
-      ? hexToBytes(text)
-      : encoding === "base64"
-        ? fromBinaryString(atob(text))
-        : encodeText(text)
+    if (encoding === "hex") return hexToBytes(text)
+    return encoding === "base64" ? fromBinaryString(atob(text)) : encodeText(text)
   } catch {
     // The decoder's own message quotes the secret.
     throw new InputError(`the HMAC secret is not valid ${encoding}`)
@@ -110,7 +110,10 @@ const bytesOf = (body: RequestBody, readsStreams: boolean): Effect.Effect<Uint8A
 }
 
 const partsOf = ({ method, url, headers }: HttpRequest, timestamp: string, bytes: Uint8Array | undefined): Parts => ({
-  ...{ method, url, headers, timestamp },
+  method,
+  url,
+  headers,
+  timestamp,
   get body() {
     if (bytes === undefined) throw new InputError('HmacAuth needs "includeBody: true" to sign a streamed body')
     return bytes

@@ -75,3 +75,14 @@ it("names a wrong option", () => {
   expect(() => HmacAuth.make({ origin } as never)).toThrow("HmacAuth.secret")
   expect(() => HmacAuth.make({ origin, secret, algorithm: "md5" as never })).toThrow("HmacAuth.algorithm")
 })
+
+it.effect.each([
+  ["/a?", "/a"],
+  ["/a?q=1#", "/a?q=1"],
+  ["/a#part", "/a"]
+])("signs %j as the server sees it", ([target, seen]) =>
+  Effect.gen(function* () {
+    yield* Http.get(target)
+    expect(yield* sent).toMatchObject([{ "x-signature": hex(`GET\n${origin}${seen}\n1970-01-01T00:00:00Z`) }])
+  }).pipe(mocked(routes, {}, HmacAuth.layer({ origin, secret })))
+)
