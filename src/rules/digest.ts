@@ -63,6 +63,10 @@ const toDigest = ({ scheme, params }: Challenge): ReadonlyArray<DigestChallenge>
 /** The first that can be answered: a server lists them in the order that it prefers. */
 export const chooseDigest = (field: string): DigestChallenge | undefined => parseChallenges(field).flatMap(toDigest)[0]
 
+/** The nonce that an `Authentication-Info` field names for the next request. It has parameters, but no scheme. */
+export const nextNonceIn = (field: string): string | undefined =>
+  parseChallenges(`Digest, ${field}`)[0]?.params.get("nextnonce")
+
 const quote = (text: string): string => `"${text.replace(/["\\]/g, "\\$&")}"`
 
 /** The `Authorization` value, and the part of it that proves the password. */

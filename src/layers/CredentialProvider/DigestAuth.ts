@@ -2,7 +2,7 @@ import { bytesToHex } from "@noble/hashes/utils"
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import * as Redacted from "effect/Redacted"
-import { answerDigest, chooseDigest, type DigestChallenge } from "../../rules/digest.js"
+import { answerDigest, chooseDigest, type DigestChallenge, nextNonceIn } from "../../rules/digest.js"
 import { RecentMap } from "../../rules/RecentMap.js"
 import { originOf } from "../../rules/url.js"
 import type { Credential } from "../../schemas/Credential.js"
@@ -46,6 +46,8 @@ const newCnonce = (): string => bytesToHex(crypto.getRandomValues(new Uint8Array
 
 const folderOf = (url: URL): string => originOf(url) + url.pathname.slice(0, url.pathname.lastIndexOf("/") + 1)
 
+const realmKey = (origin: string, { realm }: DigestChallenge): string => `${origin} ${realm}`
+
 /** What servers have asked for, so that later calls answer at once. */
 class Sessions {
   readonly #byNonce = new RecentMap<Uses>(REMEMBERED)
@@ -54,24 +56,45 @@ class Sessions {
   readonly #realms = new RecentMap<string>(REMEMBERED)
   /** A call answers the challenge that it got itself, since some servers take a nonce only once. */
   readonly #owed = new WeakMap<object, Session>()
+  /** What each attempt answered. */
+  readonly #taken = new WeakMap<HttpRequest, Session>()
 
   learn(request: HttpRequest, challenge: DigestChallenge): void {
     const origin = originOf(request.url)
-    const realm = `${origin} ${challenge.realm}`
+    this.#realms.set(origin, realmKey(origin, challenge))
+    this.#realms.set(folderOf(request.url), realmKey(origin, challenge))
+    this.#owed.set(request[TripKey].call, this.#begin(origin, challenge))
+  }
+
+  take(request: HttpRequest): Session | undefined {
+    const {
+      url,
+      [TripKey]: { call }
+    } = request
+    const owed = this.#owed.get(call)
+    this.#owed.delete(call)
+    const session = owed?.origin === originOf(url) ? owed : this.#latestFor(url)
+    if (session) this.#taken.set(request, session)
+    return session
+  }
+
+  /** Moves on to the nonce that the server named in its response to this attempt. */
+  advance(request: HttpRequest, nonce: string): void {
+    const session = this.#taken.get(request)
+    // A `-sess` key is tied to the nonce of a challenge, so it takes a new one only from a challenge.
+    if (session && !session.challenge.isSession) this.#begin(session.origin, { ...session.challenge, nonce })
+  }
+
+  #latestFor(url: URL): Session | undefined {
+    return this.#byRealm.get(this.#realms.get(folderOf(url)) ?? this.#realms.get(originOf(url)) ?? "")
+  }
+
+  #begin(origin: string, challenge: DigestChallenge): Session {
     // Concurrent calls, and several realms, may be handed one nonce, whose count must not start again.
     const uses = this.#byNonce.obtain(`${origin} ${challenge.nonce}`, () => ({ firstCnonce: newCnonce(), count: 0 }))
     const session = { origin, challenge, uses }
-    this.#byRealm.set(realm, session)
-    this.#realms.set(origin, realm)
-    this.#realms.set(folderOf(request.url), realm)
-    this.#owed.set(request[TripKey].call, session)
-  }
-
-  take({ url, [TripKey]: { call } }: HttpRequest): Session | undefined {
-    const owed = this.#owed.get(call)
-    this.#owed.delete(call)
-    if (owed?.origin === originOf(url)) return owed
-    return this.#byRealm.get(this.#realms.get(folderOf(url)) ?? this.#realms.get(originOf(url)) ?? "")
+    this.#byRealm.set(realmKey(origin, challenge), session)
+    return session
   }
 }
 
@@ -114,6 +137,10 @@ export const make = (options: Options): Credential => {
         const session = sessions.take(request)
         return session ? answer(request, login, session) : Effect.succeed(request)
       }),
+    observe: ({ headers }, request) => {
+      const nonce = nextNonceIn(headers["authentication-info"] ?? "")
+      if (nonce) sessions.advance(request, nonce)
+    },
     challenge: (response, login, request) =>
       Effect.sync(() => {
         const challenge = chooseDigest(response.headers["www-authenticate"] ?? "")

@@ -15,6 +15,8 @@ const paramsOf = ({ headers }: MockRequest): Record<string, string> =>
   )
 const answers = Effect.map(MockTransport.requests, (all) => all.map(paramsOf))
 
+const ADMITTED = Reply.text("in")
+
 /** Checks answers by RFC 7616, with Node's hashes. */
 const server = ({ algorithm = "MD5", qop = "auth", user = "Mufasa", before = "", after = "" } = {}) => {
   const state = { nonce: "n1" }
@@ -28,7 +30,7 @@ const server = ({ algorithm = "MD5", qop = "auth", user = "Mufasa", before = "",
     const key = algorithm.endsWith("-sess") ? hash(secret, nonce, cnonce) : secret
     const target = hash(request.method, pathname + search, ...(qop === "auth-int" ? [hash(request.text)] : []))
     const isRight = opaque === "o" && response === hash(key, nonce, ...(qop ? [nc, cnonce, qop] : []), target)
-    if (isRight && nonce === state.nonce) return Reply.text("in")
+    if (isRight && nonce === state.nonce) return ADMITTED
     const field = `Digest realm=${JSON.stringify(realm)}, nonce="${state.nonce}", opaque="o", algorithm=${algorithm}`
     const rest = `${qop && `, qop="${qop}"`}, stale=${isRight}${after}`
     return Reply.status(401, { headers: { "www-authenticate": before + field + rest }, body: `no ${response}` })
@@ -100,4 +102,28 @@ it.effect("never falls back to Basic", () =>
   Effect.gen(function* () {
     expect(yield* Effect.flip(Http.get("/"))).toMatchObject({ attempts: 1, status: 401 })
   }).pipe(mocked({ "/": Reply.status(401, { headers: { "www-authenticate": 'Basic realm="r"' } }) }, {}, login()))
+)
+
+/** Takes each nonce once, and names the next one with its answer. */
+const rotating = (algorithm: string, info: (next: string) => string) => {
+  const { state, routes } = server({ algorithm })
+  const answer = (request: MockRequest) => {
+    const reply = routes["/{+path}"](request)
+    if (reply !== ADMITTED) return reply
+    state.nonce += "+"
+    return Reply.text("in", { headers: { "authentication-info": info(state.nonce) } })
+  }
+  return { "/{+path}": answer }
+}
+
+it.effect.each([
+  ["MD5", (next) => `qop=auth, rspauth="a, nextnonce=b", NextNonce="${next}"`, [2, 1, 1]],
+  ["MD5", () => "qop=auth, nextnonce", [2, 2, 2]],
+  ["MD5-sess", (next) => `nextnonce="${next}"`, [2, 2, 2]]
+])("takes the next nonce from Authentication-Info, where it can: case %#", ([algorithm, info, attempts]) =>
+  Effect.gen(function* () {
+    const responses = yield* Effect.replicateEffect(Http.get("/x/1"), 3)
+    expect(responses.map((response) => response.attempts)).toEqual(attempts)
+    expect((yield* answers).at(-1)).toMatchObject({ nonce: "n1++", nc: "00000001", opaque: "o" })
+  }).pipe(mocked(rotating(algorithm, info), {}, login()))
 )
