@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import { adapter } from "parse5-htmlparser2-tree-adapter"
 import { failureIn } from "../protocols/failures.js"
 import { InputError, messageOf } from "../rules/InputError.js"
+import { isHttp } from "../rules/url.js"
 import type { HttpError } from "../schemas/errors.js"
 import type { HttpResponse } from "../schemas/HttpResponse.js"
 import * as read from "../schemas/settings/read.js"
@@ -10,6 +11,9 @@ import { decodeHtml } from "./charset.js"
 
 /** Deeper pages take the parser quadratic time, and overflow the stack in cheerio's `text` and `html`. */
 const MAX_DEPTH = 1000
+/** Beyond one for each character. The parser repeats unclosed tags in every paragraph, so a small page can make millions. */
+const MAX_EXTRA_ELEMENTS = 100_000
+const HTML_NAMESPACE = "http://www.w3.org/1999/xhtml"
 
 /** How a page's bytes become text. */
 export interface Options {
@@ -26,10 +30,16 @@ export const text = (response: HttpResponse, options: Options = {}): Effect.Effe
     catch: (thrown) => failureIn(response, { _tag: "InvalidRequest", description: messageOf(thrown) })
   })
 
-const boundedAdapter = (): typeof adapter => {
+const boundedAdapter = (source: string): typeof adapter => {
   let depth = 0
+  let elementsLeft = source.length + MAX_EXTRA_ELEMENTS
   return {
     ...adapter,
+    createElement(...parts) {
+      if (--elementsLeft < 0)
+        throw new InputError("the page's unclosed tags make far more elements than it has characters")
+      return adapter.createElement(...parts)
+    },
     onItemPush() {
       if (++depth > MAX_DEPTH) throw new InputError(`HTML is nested more than ${String(MAX_DEPTH)} deep`)
     },
@@ -42,9 +52,17 @@ const boundedAdapter = (): typeof adapter => {
 const resolve = (reference: string, base?: string): URL | undefined =>
   URL.canParse(reference, base) ? new URL(reference, base) : undefined
 
+/** As in a browser, a `base` counts only in the document's own HTML, and never with these two schemes. */
+const baseOf = (page: cheerio.CheerioAPI, url: string): URL | undefined => {
+  const inert = new Set(page("template").contents().find("base"))
+  const first = [...page("base[href]")].find((each) => each.namespace === HTML_NAMESPACE && !inert.has(each))
+  const stated = resolve(first?.attribs.href ?? "", url)
+  return stated && !["data:", "javascript:"].includes(stated.protocol) ? stated : resolve(url)
+}
+
 const parse = (source: string, url: string): cheerio.CheerioAPI => {
-  const page = cheerio.load(source, { treeAdapter: boundedAdapter(), scriptingEnabled: false })
-  const base = resolve(page("base[href]").attr("href") ?? "", url) ?? resolve(url)
+  const page = cheerio.load(source, { treeAdapter: boundedAdapter(source), scriptingEnabled: false })
+  const base = baseOf(page, url)
   const root = page.root().get(0)
   return root && base ? cheerio.load(root, { baseURI: base.href, scriptingEnabled: false }) : page
 }
@@ -58,12 +76,10 @@ export const load = (response: HttpResponse, options?: Options): Effect.Effect<c
     })
   )
 
+// Not `prop("href")`, which throws on a broken link and leaves that of an `area` relative.
 const absoluteHref = (link: ReturnType<cheerio.CheerioAPI>): URL | undefined => {
-  try {
-    return resolve(link.prop("href") ?? "")
-  } catch {
-    return undefined
-  }
+  const href = link.attr("href")
+  return href === undefined ? undefined : resolve(href, link.options.baseURI?.toString())
 }
 
 /** Where the page's links lead: absolute HTTP URLs without fragments, each once, in order. Broken ones are left out. */
@@ -71,7 +87,7 @@ export const links = (page: cheerio.CheerioAPI, selector = "a[href]"): ReadonlyA
   const found = new Set<string>()
   for (const element of page(selector)) {
     const url = absoluteHref(page(element))
-    if (url?.protocol !== "http:" && url?.protocol !== "https:") continue
+    if (url === undefined || !isHttp(url)) continue
     url.hash = ""
     found.add(url.href)
   }

@@ -38,6 +38,26 @@ describe("Html", () => {
     expect(Effect.runSync(Html.load(page("<b><p>a</b></p>".repeat(1500))))("p")).toHaveLength(1500)
   })
 
+  it("refuses a page whose unclosed tags multiply its elements", () => {
+    const unclosed = (count: number) => Array.from({ length: count }, (_, id) => `<b id=${id}>`).join("")
+    const load = (tags: number) => Html.load(page(`<p>${unclosed(tags)}${"<p>x".repeat(200)}`))
+    expect(Effect.runSync(load(20))("p")).toHaveLength(201)
+    const error = Effect.runSync(Effect.flip(Effect.asVoid(load(900))))
+    expect(error).toMatchObject({ reason: { _tag: "Decode" }, message: expect.stringContaining("unclosed tags") })
+  })
+
+  it.effect.each([
+    ["<map><area href=a></map>", "/d/a"],
+    ['<base href="javascript:void 0"><a href=a>', "/d/a"],
+    ["<base href=data:,x><a href=a>", "/d/a"],
+    ["<template><base href=/t/></template><svg><base href=/s/ /></svg><base href=/b/><a href=a>", "/b/a"]
+  ])("resolves a link as a browser does in %j", ([source, path]) =>
+    Effect.gen(function* () {
+      const loaded = yield* Effect.flatMap(Http.get("/d/page"), Html.load)
+      expect(Html.links(loaded, "a, area")).toEqual([`https://api.test${path}`])
+    }).pipe(mocked({ "GET /d/page": html(source) }))
+  )
+
   it.effect("resolves links against the final URL and base", () =>
     Effect.gen(function* () {
       const links = (url: string) => Http.get(url).pipe(Effect.flatMap(Html.load), Effect.map(Html.links))
