@@ -8,9 +8,10 @@ import { originOf } from "../../rules/url.js"
 import type { Credential } from "../../schemas/Credential.js"
 import { HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
 import * as read from "../../schemas/settings/read.js"
+import { attempt } from "../common/attempt.js"
 import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, reveal, secret } from "./secretCredential.js"
-import { attempt, hashBody } from "./signedBody.js"
+import { hashBody } from "./signedBody.js"
 
 /** A login, and the origins that it is for. */
 export interface Options<Username = Secret, Password = Secret, Where = Origin> extends Origins<Where> {

@@ -15,9 +15,10 @@ import type { RequestBody } from "../../schemas/Body.js"
 import type { Credential } from "../../schemas/Credential.js"
 import { HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
 import * as read from "../../schemas/settings/read.js"
+import { attempt } from "../common/attempt.js"
 import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, revealToken, secret } from "./secretCredential.js"
-import { attempt, scanBody } from "./signedBody.js"
+import { scanBody } from "./signedBody.js"
 
 /** What the signed text can be made of. */
 export interface Parts {

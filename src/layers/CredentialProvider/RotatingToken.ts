@@ -12,6 +12,7 @@ import { HttpError, isCallError } from "../../schemas/errors.js"
 import { HttpRequest } from "../../schemas/HttpRequest.js"
 import * as read from "../../schemas/settings/read.js"
 import { randomUuid } from "../../services/randomUuid.js"
+import { unredacted } from "../common/unredacted.js"
 import { TokenKeeper } from "./tokens/TokenKeeper.js"
 import type { InLayer, OnlyKnown, RefreshOptions, TokenLayer } from "./tokens/tokenOptions.js"
 import { refreshReaders, refreshSettings, tokenLayer } from "./tokens/tokenOptions.js"
@@ -63,7 +64,7 @@ const readOptions = read.fields({
 })
 
 const tokenText: read.Reader<string> = (value, name) => {
-  const text = Redacted.isRedacted(value) ? Redacted.value(value) : value
+  const text = unredacted(value)
   return read.text(typeof text === "string" ? text.trim() : text, name)
 }
 

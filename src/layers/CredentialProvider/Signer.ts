@@ -7,9 +7,9 @@ import { type HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
 import * as read from "../../schemas/settings/read.js"
 import { randomUuid } from "../../services/randomUuid.js"
 import { withServices } from "../../services/withServices.js"
+import { attempt, attemptPromise } from "../common/attempt.js"
 import type { ErrorOf, LayerOrigin, Origin, Origins } from "./secretCredential.js"
 import { credentialLayer, origins } from "./secretCredential.js"
-import { attempt } from "./signedBody.js"
 
 /** Gives a signed copy of an attempt, just as it leaves. Set secrets as `Redacted` values, so that they are masked. */
 export type Sign<R = never> = (
@@ -42,7 +42,7 @@ const readOptions = read.fields({ origin: origins, sign: read.callback<Sign>(), 
 const settled = (result: ReturnType<Sign>): Effect.Effect<unknown, unknown> => {
   if (Effect.isEffect(result)) return result
   if (!Predicate.isPromiseLike(result)) return Effect.succeed(result)
-  return Effect.tryPromise({ try: () => result, catch: (thrown) => thrown })
+  return attemptPromise(() => result)
 }
 
 const checked = (result: unknown): Effect.Effect<HttpRequest, InputError> =>

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { InputError, kindOf } from "../../rules/InputError.js"
 import type { RequestBody } from "../../schemas/Body.js"
+import { attempt } from "../common/attempt.js"
 
 /** Reads a body ahead of its sending, for a signature that covers it. `signer` is named in the error. */
 export const scanBody = (
@@ -31,7 +32,3 @@ export const hashBody = (body: RequestBody, signer: string, hash: CHash): Effect
       () => bytesToHex(state.digest())
     )
   })
-
-/** Fails with what was thrown, so that its message reaches the call's error. */
-export const attempt = <A>(run: () => A): Effect.Effect<A, unknown> =>
-  Effect.try({ try: run, catch: (thrown) => thrown })

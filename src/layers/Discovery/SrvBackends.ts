@@ -7,6 +7,7 @@ import type * as Scope from "effect/Scope"
 import type { Backend } from "../../rules/balancer.js"
 import * as read from "../../schemas/settings/read.js"
 import type { DiscoveryService } from "../../services/Discovery.js"
+import { attemptPromise } from "../common/attempt.js"
 import { dnsServer } from "../Transport/options/dns.js"
 import { Discovery } from "./Discovery.js"
 import { type DiscoveryOptions, discoveryReaders } from "./discoveryOptions.js"
@@ -76,10 +77,7 @@ export const make = (options: Options): Effect.Effect<DiscoveryService, never, S
     const resolver = new Resolver({ timeout: 1000, tries: 3 })
     if (servers) resolver.setServers(servers)
     yield* Effect.addFinalizer(() => Effect.sync(() => resolver.cancel()))
-    const lookup = Effect.tryPromise({
-      try: () => lookUp(resolver, name, protocol, servers !== undefined),
-      catch: (thrown) => thrown
-    })
+    const lookup = attemptPromise(() => lookUp(resolver, name, protocol, servers !== undefined))
     return { origin, strategy, backends: yield* refreshing(lookup, refresh) }
   })
 

@@ -3,6 +3,7 @@ import { mkdir, open, rename, unlink, utimes, writeFile } from "node:fs/promises
 import { join } from "node:path"
 import { isMissing, OWNER_ONLY_DIRECTORY, OWNER_ONLY_FILE, quietly, unlessMissing } from "../platform/files.js"
 import { decode, encode, FOLDER, HEADER_BYTES, nameOf } from "./cacheFile.js"
+import { ChangeQueue } from "./ChangeQueue.js"
 import { Sweeper } from "./Sweeper.js"
 
 /** The most that Node reads from a file in one piece. */
@@ -17,8 +18,7 @@ export class CacheFolder {
   readonly #folder: string
   readonly #largestFile: number
   readonly #sweeper: Sweeper
-  /** The last change to each file. A write that its caller gave up on must not land after a later delete. */
-  readonly #changes = new Map<string, Promise<unknown>>()
+  readonly #changes = new ChangeQueue()
   #lastUse = 0
 
   constructor(directory: string, maxBytes: number) {
@@ -59,22 +59,17 @@ export class CacheFolder {
   }
 
   async clear(): Promise<void> {
-    await Promise.all(this.#changes.values())
+    await this.#changes.drained()
     await this.#sweeper.clear()
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.#changes.values())
+    await this.#changes.drained()
     await this.#sweeper.close()
   }
 
-  async #inTurn(name: string, change: (path: string) => Promise<void>): Promise<void> {
-    const done = (this.#changes.get(name) ?? Promise.resolve()).then(() => change(join(this.#folder, name)))
-    const settled = quietly(done)
-    this.#changes.set(name, settled)
-    await settled
-    if (this.#changes.get(name) === settled) this.#changes.delete(name)
-    return done
+  #inTurn(name: string, change: (path: string) => Promise<void>): Promise<void> {
+    return this.#changes.run(name, () => change(join(this.#folder, name)))
   }
 
   async #write(path: string, content: Buffer): Promise<void> {

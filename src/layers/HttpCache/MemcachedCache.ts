@@ -6,6 +6,7 @@ import { MemcacheClient } from "memcache-client"
 import { InputError } from "../../rules/InputError.js"
 import * as read from "../../schemas/settings/read.js"
 import type { HttpCacheService } from "../../services/HttpCache.js"
+import { attemptPromise } from "../common/attempt.js"
 import { HttpCache } from "./HttpCache.js"
 import { type Client, MemcachedEntries } from "./MemcachedEntries.js"
 
@@ -76,9 +77,6 @@ const connect = (server: string): Effect.Effect<Client, never, Scope.Scope> =>
     return client
   })
 
-const attempt = <A>(work: () => Promise<A>): Effect.Effect<A, unknown> =>
-  Effect.tryPromise({ try: work, catch: (thrown) => thrown })
-
 /** Entries in memcached. It builds whether or not the server is up. */
 export const make = (options: Options): Effect.Effect<HttpCacheService, never, Scope.Scope> =>
   Effect.gen(function* () {
@@ -87,13 +85,13 @@ export const make = (options: Options): Effect.Effect<HttpCacheService, never, S
       throw new InputError('MemcachedCache takes either "url" or "client", not both')
     const entries = new MemcachedEntries(client ?? (yield* connect(read.required(url, "MemcachedCache.url"))), prefix)
     return {
-      get: (key) => attempt(() => entries.get(key).then(Option.fromNullable)),
+      get: (key) => attemptPromise(() => entries.get(key).then(Option.fromNullable)),
       set: (key, entry, ttlMs) =>
-        attempt(() =>
+        attemptPromise(() =>
           ttlMs > 0 && entry.length <= maxEntryBytes ? entries.set(key, entry, ttlMs) : entries.delete(key)
         ),
-      delete: (key) => attempt(() => entries.delete(key)),
-      clear: attempt(() => entries.clear())
+      delete: (key) => attemptPromise(() => entries.delete(key)),
+      clear: attemptPromise(() => entries.clear())
     }
   })
 

@@ -1,5 +1,6 @@
 import { createHash, randomBytes } from "node:crypto"
 import { messageOf } from "../../rules/InputError.js"
+import { ChangeQueue } from "./ChangeQueue.js"
 
 /** What is used of a `MemcacheClient` from `memcache-client`. */
 export interface Client {
@@ -31,8 +32,8 @@ export class MemcachedEntries {
   readonly #client: Client
   readonly #prefix: string
   readonly #generationKey: string
-  /** The last change to each key. A write takes two round trips, and a later delete must not overtake it. */
-  readonly #changes = new Map<string, Promise<unknown>>()
+  /** A write takes two round trips, so the connection alone does not keep changes in order. */
+  readonly #changes = new ChangeQueue()
 
   constructor(client: Client, prefix: string) {
     this.#client = client
@@ -72,15 +73,8 @@ export class MemcachedEntries {
     return this.#prefix + createHash("sha256").update(key).digest("base64url")
   }
 
-  async #inTurn(key: string, change: (stored: string) => Promise<unknown>): Promise<void> {
-    const run = (): Promise<unknown> => change(this.#keyOf(key))
-    const done = this.#changes.get(key)?.then(run, run) ?? run()
-    this.#changes.set(key, done)
-    try {
-      await done
-    } finally {
-      if (this.#changes.get(key) === done) this.#changes.delete(key)
-    }
+  #inTurn(key: string, change: (stored: string) => Promise<unknown>): Promise<void> {
+    return this.#changes.run(key, async () => change(this.#keyOf(key)))
   }
 
   /** `undefined` for a key that is absent, and `null` for values that the library could not unpack. */

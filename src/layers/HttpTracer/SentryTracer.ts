@@ -11,6 +11,7 @@ import type { HttpResponse } from "../../schemas/HttpResponse.js"
 import * as read from "../../schemas/settings/read.js"
 import { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall } from "../../services/HttpTracer.js"
 import { markPrompt } from "../../services/prompt.js"
+import { kindOfHttpError } from "./conventions.js"
 
 interface Breadcrumb {
   type: string
@@ -52,10 +53,7 @@ const readOptions = read.fields({
 })
 
 const kindOf = (error: unknown): string => {
-  if (error instanceof HttpError) {
-    const { reason } = error
-    return reason._tag === "Status" ? String(reason.status) : "code" in reason ? reason.code : reason._tag
-  }
+  if (error instanceof HttpError) return kindOfHttpError(error)
   if (error instanceof TimeoutError) return `timeout.${error.phase}`
   return read.isRecord(error) && typeof error._tag === "string" ? error._tag : "Error"
 }

@@ -11,11 +11,13 @@ const KNOWN_METHODS = new Set(["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", 
 
 export const knownMethod = (method: string): string => (KNOWN_METHODS.has(method) ? method : OTHER)
 
+export const kindOfHttpError = ({ reason }: HttpError): string => {
+  if (reason._tag === "Status") return String(reason.status)
+  return "code" in reason ? reason.code : reason._tag
+}
+
 const kindOfError = (error: unknown): unknown => {
-  if (error instanceof HttpError) {
-    const { reason } = error
-    return reason._tag === "Status" ? String(reason.status) : "code" in reason ? reason.code : reason._tag
-  }
+  if (error instanceof HttpError) return kindOfHttpError(error)
   const { _tag, name } = (error ?? {}) as { readonly _tag?: unknown; readonly name?: unknown }
   return _tag ?? name
 }

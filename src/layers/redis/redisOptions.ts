@@ -2,9 +2,10 @@ import * as Config from "effect/Config"
 import type { ConfigError } from "effect/ConfigError"
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
-import * as Redacted from "effect/Redacted"
+import type * as Redacted from "effect/Redacted"
 import { InputError } from "../../rules/InputError.js"
 import * as read from "../../schemas/settings/read.js"
+import { unredacted } from "../common/unredacted.js"
 
 type Url = string | Redacted.Redacted
 
@@ -33,7 +34,7 @@ export interface RedisOptions<Given extends RedisUrl = RedisUrl> {
 export type UrlError<Given> = [Extract<Given, Config.Config<unknown>>] extends [never] ? never : ConfigError
 
 const oneUrl: read.Reader<URL> = (value, name) => {
-  const text = read.text(Redacted.isRedacted(value) ? Redacted.value(value) : value, name)
+  const text = read.text(unredacted(value), name)
   try {
     const url = new URL(text)
     decodeURIComponent(url.username + url.password)

@@ -5,6 +5,7 @@ import * as Exit from "effect/Exit"
 import * as FiberId from "effect/FiberId"
 import { InputError } from "../../../rules/InputError.js"
 import * as read from "../../../schemas/settings/read.js"
+import { attemptPromise } from "../../common/attempt.js"
 import { reveal, revealToken, type Secret, secret } from "../secretCredential.js"
 
 /** The AWS SDK's `AwsCredentialIdentity`. */
@@ -63,9 +64,7 @@ const accept = (given: unknown, now: number): Effect.Effect<Held, InputError> =>
 const cached = (provider: Provider): Source => {
   let held: Held | undefined
   let asking: Deferred.Deferred<Held, unknown> | undefined
-  const asked = Effect.isEffect(provider)
-    ? provider
-    : Effect.tryPromise({ try: async () => provider(), catch: (thrown) => thrown })
+  const asked = Effect.isEffect(provider) ? provider : attemptPromise(async () => provider())
   const ask = asked.pipe(
     Effect.timeoutFail({
       duration: PROVIDER_LIMIT_MS,

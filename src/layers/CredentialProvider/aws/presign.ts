@@ -10,8 +10,8 @@ import { InputError, messageOf } from "../../../rules/InputError.js"
 import { strictEscape } from "../../../rules/strictEscape.js"
 import { isHttp, parseUrl } from "../../../rules/url.js"
 import * as read from "../../../schemas/settings/read.js"
+import { attempt, attemptPromise } from "../../common/attempt.js"
 import type { Secret } from "../secretCredential.js"
-import { attempt } from "../signedBody.js"
 import { keyReaders, keySource, type Provider } from "./keys.js"
 import type { KeyOptions, ServiceOptions } from "./options.js"
 import { audienceOf, audienceReaders, CONTENT_HASH, signQuery, UNSIGNED_PAYLOAD } from "./signing.js"
@@ -78,10 +78,7 @@ export const presign = <R = never>(
     const now = yield* Clock.currentTimeMillis
     const headers = { host: url.host, ...(audience.isS3 && { [CONTENT_HASH]: UNSIGNED_PAYLOAD }), ...given.headers }
     const request = { method: given.method ?? "GET", path: url.pathname, query: url.searchParams, headers }
-    const added = yield* Effect.tryPromise({
-      try: () => signQuery(request, audience, keys, now, given.expiresIn ?? 900),
-      catch: (thrown) => thrown
-    })
+    const added = yield* attemptPromise(() => signQuery(request, audience, keys, now, given.expiresIn ?? 900))
     const pairs = added.map(([name, value]) => `${name}=${strictEscape(value)}`)
     url.search = [url.search.slice(1), ...pairs].filter(Boolean).join("&")
     return Redacted.make(url.href)

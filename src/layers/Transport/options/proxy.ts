@@ -1,11 +1,13 @@
-import * as Encoding from "effect/Encoding"
 import * as Redacted from "effect/Redacted"
 import { authorityOf } from "../../../rules/address.js"
+import { basicAuthorization } from "../../../rules/bytes.js"
 import { headerName, type HeaderRecord, headerValue } from "../../../rules/headers.js"
 import { InputError } from "../../../rules/InputError.js"
+import { encodeText } from "../../../rules/text.js"
 import { bareHostname, percentDecoded, portOf } from "../../../rules/url.js"
 import type { HttpRequest } from "../../../schemas/HttpRequest.js"
 import * as read from "../../../schemas/settings/read.js"
+import { unredacted } from "../../common/unredacted.js"
 
 type Secret = string | Redacted.Redacted
 
@@ -50,7 +52,7 @@ export interface Proxy {
 export type ProxySettings = ReadonlyArray<Proxy> | ((request: HttpRequest) => unknown) | undefined
 
 const secret: read.Reader<string> = (value, name) => {
-  const text = Redacted.isRedacted(value) ? Redacted.value(value) : value
+  const text = unredacted(value)
   if (typeof text !== "string") throw read.wrong(name, "a string or a Redacted string", value)
   return text
 }
@@ -90,13 +92,13 @@ export const readProxyServer: read.Reader<Proxy> = (value, name) => {
   const login = username === "" && password === "" ? undefined : ([username, password] as const)
   const isSocks = scheme.startsWith("socks")
   if (isSocks && given.headers) throw new InputError(`option "${name}.headers" cannot work with a SOCKS proxy`)
-  if (isSocks && login?.some((part) => new TextEncoder().encode(part).length > SOCKS_FIELD_BYTES)) {
+  if (isSocks && login?.some((part) => encodeText(part).length > SOCKS_FIELD_BYTES)) {
     throw new InputError(`option "${name}" has a user or a password over the 255 bytes that SOCKS allows`)
   }
   if (!isSocks && username.includes(":")) throw new InputError(`option "${name}" has a user with a colon in it`)
   const host = bareHostname(url).toLowerCase()
   const port = isSocks && url.port === "" ? SOCKS_PORT : portOf(url)
-  const basic = login && !isSocks && { "proxy-authorization": `Basic ${Encoding.encodeBase64(login.join(":"))}` }
+  const basic = login && !isSocks && { "proxy-authorization": basicAuthorization(...login) }
   const label = `${scheme}://${authorityOf(host, port)}`
   return {
     scheme,

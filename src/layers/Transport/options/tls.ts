@@ -1,10 +1,11 @@
 import type { DurationInput } from "effect/Duration"
-import * as Redacted from "effect/Redacted"
+import type * as Redacted from "effect/Redacted"
 import { withoutFinalDots } from "../../../rules/address.js"
 import { forHost } from "../../../rules/hostPatterns.js"
 import { InputError } from "../../../rules/InputError.js"
 import { bareHostname } from "../../../rules/url.js"
 import * as read from "../../../schemas/settings/read.js"
+import { unredacted } from "../../common/unredacted.js"
 
 /** PEM as text or bytes, or a file that holds it. A file is read again when it changes. */
 export type Pem = string | Uint8Array | Redacted.Redacted<string | Uint8Array> | { readonly file: string | URL }
@@ -57,12 +58,10 @@ export interface TlsSettings {
   readonly reloadInterval: number | false
 }
 
-const revealed = (value: unknown): unknown => (Redacted.isRedacted(value) ? Redacted.value(value) : value)
-
 const fileFields = read.fields({ file: (value, name) => (value instanceof URL ? value : read.text(value, name)) })
 
 const pem: read.Reader<PemSource> = (given, name) => {
-  const value = revealed(given)
+  const value = unredacted(given)
   if (typeof value === "string") return { name, text: value }
   if (value instanceof Uint8Array) return { name, text: new TextDecoder().decode(value) }
   if (!read.isRecord(value) || value instanceof URL) throw read.wrong(name, "PEM text or bytes, or { file }", value)
@@ -99,7 +98,7 @@ const HOST_READERS = {
   ca: read.oneOrMany(pem),
   cert: pem,
   key: pem,
-  passphrase: (value: unknown, name: string) => read.text(revealed(value), name),
+  passphrase: (value: unknown, name: string) => read.text(unredacted(value), name),
   pins,
   minVersion: read.oneOf("TLSv1.2", "TLSv1.3"),
   serverName: host,
