@@ -5,4 +5,4 @@ export {
   OAuth
 }
 
-export { OAuthError } from "../layers/CredentialProvider/oauth/flows.js"
+export { OAuthError } from "../layers/CredentialProvider/oauth/signIn.js"

@@ -3,10 +3,11 @@ import { oauthCredential, type Options } from "./oauth/credential.js"
 import { type InLayer, type OnlyKnown, type TokenLayer, tokenLayer } from "./tokens/tokenOptions.js"
 
 export type { AuthMethod, ClientOptions } from "./oauth/clientOptions.js"
+export { type Authorization, authorize, type AuthorizeOptions, type Callback, exchangeCode } from "./oauth/codeFlow.js"
 export type { Options } from "./oauth/credential.js"
-export type { Authorization, AuthorizeOptions, Callback, DeviceAuthorization, Metadata } from "./oauth/flows.js"
-export { authorize, authorizeDevice, discover, exchangeCode } from "./oauth/flows.js"
+export { authorizeDevice, type DeviceAuthorization } from "./oauth/deviceFlow.js"
 export { generateKey } from "./oauth/keys.js"
+export { discover, type Metadata } from "./oauth/signIn.js"
 export { Tokens } from "./oauth/Tokens.js"
 
 /** OAuth 2 access tokens, as a value for the `credentials` option. It holds the tokens, so keep it. */
