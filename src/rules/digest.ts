@@ -22,7 +22,7 @@ export interface DigestChallenge {
   readonly wantsNfc: boolean
 }
 
-export interface DigestInput {
+interface DigestInput {
   readonly username: string
   readonly password: string
   readonly method: string

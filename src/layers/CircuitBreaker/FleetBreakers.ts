@@ -55,9 +55,7 @@ export class FleetBreakers {
   }
 
   admit(key: string, applicant: Applicant): Effect.Effect<Admission> {
-    const link = this.#current(key, (...change) => {
-      applicant.onChange(...change)
-    })
+    const link = this.#current(key, listenerOf(applicant))
     const { breaker } = link
     if (breaker.phase === "closed" || breaker.retryIn(realNow()) > 0) {
       return Effect.succeed(this.#admitLocally(link, applicant))
@@ -138,7 +136,7 @@ export class FleetBreakers {
   #write(link: Link, verb: "open" | "fail" | "release" | "close", ...numbers: ReadonlyArray<number>): void {
     link.writes++
     void this.#table.change(verb, link.id, ...numbers).then((reply) => {
-      // Redis has the last word, also when it turned the change down.
+      // Redis has the last word, also when it turned the change down. With no revision, its record is adopted anew.
       if (--link.writes === 0 && reply?.record !== undefined && reply.record.phase !== "closed") link.revision = 0
     })
   }
@@ -157,9 +155,7 @@ export class FleetBreakers {
           if (round === undefined) this.#write(link, "open", ...periodOf(link.breaker))
           else this.#write(link, "fail", round, ...periodOf(link.breaker))
         }
-        report(link, (...change) => {
-          applicant.onChange(...change)
-        })
+        report(link, listenerOf(applicant))
       }
     }
   }
@@ -178,9 +174,7 @@ export class FleetBreakers {
     if (reply?.record === undefined) return this.#admitLocally(link, applicant)
     const { record, isGranted } = reply
     if (record.phase !== "closed" || record.revision !== link.revision) this.#adopt(link, record)
-    report(link, (...change) => {
-      applicant.onChange(...change)
-    })
+    report(link, listenerOf(applicant))
     if (record.phase === "closed") return this.#admitLocally(link, applicant)
     if (!isGranted) return { _tag: "Refused", retryInMs: Math.max(1, breaker.retryIn(realNow())) }
     const settle = this.#local.settler(
@@ -204,6 +198,11 @@ const periodOf = (breaker: Breaker): readonly [number, number] => [
   Math.ceil(breaker.retryIn(realNow())),
   Math.ceil(breaker.periodMs)
 ]
+
+const listenerOf =
+  (applicant: Applicant): Applicant["onChange"] =>
+  (...change) =>
+    applicant.onChange(...change)
 
 const report = (link: Link, onChange: Applicant["onChange"]): void => {
   const from = link.reported

@@ -4,7 +4,7 @@ import { type SavedCookie, UNSENDABLE } from "./Cookies.js"
 const FORMAT = "effect-courier/cookies"
 const VERSION = 1
 
-export interface SavedJar {
+interface SavedJar {
   readonly identity: string
   readonly cookies: ReadonlyArray<SavedCookie>
 }

@@ -60,9 +60,10 @@ const lookUp = async (
   }
   const found = (await Promise.all((await resolver.resolveSrv(name)).map(backendsOf))).flat()
   if (found.length === 0) throw new Error(`the SRV record ${name} has no usable target`)
-  const firstLast = found.toSorted((a, b) => (b.priority ?? 0) - (a.priority ?? 0))
+  // Of two records for one backend, the Map keeps the later, which is the preferred one.
+  const preferredLast = found.toSorted((a, b) => (b.priority ?? 0) - (a.priority ?? 0))
   // Servers rotate their answers, and a fixed order lets a seed replay.
-  return [...new Map(firstLast.map((each) => [each.origin, each])).values()].sort((a, b) =>
+  return [...new Map(preferredLast.map((each) => [each.origin, each])).values()].sort((a, b) =>
     a.origin < b.origin ? -1 : 1
   )
 }

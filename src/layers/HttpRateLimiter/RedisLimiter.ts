@@ -35,7 +35,8 @@ export const make = <Url extends RedisUrl = string>(
   Effect.gen(function* () {
     const given = readOptions(options, NAME)
     const { limit, per, burst, host, perHost, localShare } = given
-    const rate = (limit ?? per ?? burst ?? host ?? perHost) === undefined ? undefined : bucketRate(given, NAME)
+    const hasFixedRate = [limit, per, burst, host, perHost].some((option) => option !== undefined)
+    const rate = hasFixedRate ? bucketRate(given, NAME) : undefined
     const rates = rate === undefined ? () => [] : ratesFor(rate, given)
     const redis = yield* connect(given, NAME)
     const ask = yield* makeAsk(redis)

@@ -65,7 +65,9 @@ const breadcrumbOf = (
 ): Breadcrumb => {
   const data = { method: request.method, url: attempt.redact.url(request.url), attempt: request.attempt }
   const crumb = (level: Breadcrumb["level"], outcome: object): Breadcrumb => ({
-    ...{ type: "http", category: "http", level },
+    type: "http",
+    category: "http",
+    level,
     data: { ...data, ...(attempt.isHedge && { hedge: true }), ...outcome }
   })
   if (exit._tag === "Success") {

@@ -14,7 +14,7 @@ import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
 const LOOKAHEAD_BYTES = 4096
 const STREAMED = { comment: "The body was streamed, and is not recorded." }
 
-export interface Observed {
+interface Observed {
   readonly request: HttpRequest
   readonly exit: Exit.Exit<HttpResponse, unknown>
   readonly startedAt: number
@@ -83,7 +83,10 @@ export const harEntry = ({ request, exit, startedAt, tookMs }: Observed, maxBody
     startedDateTime: new Date(startedAt - Math.max(0, blocked)).toISOString(),
     time: rounded([blocked, dns, connect, wait, receive].reduce((sum, ms) => sum + Math.max(0, ms), 0)),
     request: {
-      ...{ method: sent.method, url, httpVersion, cookies: [] },
+      method: sent.method,
+      url,
+      httpVersion,
+      cookies: [],
       headers: headerPairs(sentHeaders),
       queryString: queryPairs(url),
       ...(body._tag !== "Empty" && { postData: { mimeType: sentHeaders["content-type"] ?? "", text: "", ...posted } }),
@@ -93,7 +96,8 @@ export const harEntry = ({ request, exit, startedAt, tookMs }: Observed, maxBody
     response: {
       status: response?.status ?? 0,
       statusText: scrubber.text(response?.shownStatusText ?? ""),
-      ...{ httpVersion, cookies: [] },
+      httpVersion,
+      cookies: [],
       headers: headerPairs(
         gotHeaders,
         setCookies.map((line) => scrubber.setCookie(line))

@@ -5,7 +5,7 @@ import type { RedisError } from "./connection.js"
 
 const PROBE_MS = 250
 
-export interface OutageOptions {
+interface OutageOptions {
   /** The layer, as in `"RedisLimiter"`. */
   readonly name: string
   /** What happens meanwhile, as in `"each process keeps to its local share"`. */
@@ -14,7 +14,7 @@ export interface OutageOptions {
   readonly probe: (key: string) => Effect.Effect<unknown, RedisError>
 }
 
-export interface Outage {
+interface Outage {
   readonly isDown: boolean
   /** Runs a command on `key`. If it fails, and from then on until a probe succeeds, runs `fallback` instead. */
   orElse<A>(key: string, command: Effect.Effect<A, RedisError>, fallback: () => Effect.Effect<A>): Effect.Effect<A>

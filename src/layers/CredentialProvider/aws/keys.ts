@@ -6,7 +6,7 @@ import * as FiberId from "effect/FiberId"
 import { InputError } from "../../../rules/InputError.js"
 import * as read from "../../../schemas/settings/read.js"
 import { attemptPromise } from "../../common/attempt.js"
-import { reveal, revealToken, type Secret, secret } from "../secretCredential.js"
+import { reveal, revealToken, secret } from "../secretCredential.js"
 
 /** The AWS SDK's `AwsCredentialIdentity`. */
 export interface AwsCredentials {
@@ -87,7 +87,10 @@ const cached = (provider: Provider): Source => {
       const valid = held !== undefined && now < held.expiresAt ? held : undefined
       if (valid && now < valid.refreshAt) return valid.keys
       const answer = asking ?? Deferred.unsafeMake<Held, unknown>(FiberId.none)
-      if (asking === undefined) yield* Effect.forkDaemon(refresh((asking = answer)))
+      if (asking === undefined) {
+        asking = answer
+        yield* Effect.forkDaemon(refresh(answer))
+      }
       return (valid ?? (yield* restore(Deferred.await(answer)))).keys
     })
   )
@@ -112,11 +115,10 @@ export const keySource = (given: read.Read<typeof keyReaders>, name: string): So
     if ((accessKeyId ?? secretAccessKey ?? sessionToken) === undefined) return given.provider
     throw new InputError(`${name} takes "provider" or keys, not both`)
   }
-  const token: Secret = sessionToken ?? ""
   const texts = Effect.all([
     revealToken(read.required(accessKeyId, `${name}.accessKeyId`), "the access key id"),
     revealToken(read.required(secretAccessKey, `${name}.secretAccessKey`), "the secret access key"),
-    reveal(token)
+    reveal(sessionToken ?? "")
   ])
   return Effect.map(texts, ([id, key, session]) => keysOf(id, key, session.trim()))
 }

@@ -11,13 +11,13 @@ export const CONTENT_HASH = "x-amz-content-sha256"
 export const UNSIGNED_PAYLOAD = "UNSIGNED-PAYLOAD"
 
 /** Whom a signature is for, and how they check it. */
-export interface Audience extends PathRules {
+interface Audience extends PathRules {
   readonly region: string
   readonly service: string
   readonly isS3: boolean
 }
 
-export interface Signable {
+interface Signable {
   readonly method: string
   readonly path: string
   readonly query: URLSearchParams

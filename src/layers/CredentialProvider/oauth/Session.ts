@@ -51,7 +51,7 @@ export const serverFor = (
     return { ...server, ...endpoints }
   })
 
-export interface Secrets {
+interface Secrets {
   readonly clientId: string
   readonly clientSecret: string | undefined
   readonly key: Key | undefined
@@ -74,7 +74,7 @@ export type Build = (
   options: Drafting & { readonly DPoP?: oauth.DPoPHandle }
 ) => Promise<unknown>
 
-export interface TokenRequest {
+interface TokenRequest {
   readonly build: Build
   /** Whether it may be sent again after it may have been processed. */
   readonly isRepeatable: boolean

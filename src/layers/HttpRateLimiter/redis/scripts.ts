@@ -124,7 +124,10 @@ local left = redis.pcall('GET', KEYS[1]) == 'paused' and redis.call('PTTL', KEYS
 if tonumber(ARGV[1]) > math.max(left, 0) then redis.call('SET', KEYS[1], 'paused', 'PX', ARGV[1]) end
 return math.max(left, 0)`)
 
-/** Notes that the process ARGV[1] is alive, and counts those seen in the last ARGV[2] milliseconds. */
+/**
+ * Notes that the process ARGV[1] is alive, and counts those seen in the last ARGV[2] milliseconds. The SET makes it
+ * fail on a full Redis, which would let the script go on writing after a DEL.
+ */
 export const ROLL_CALL = script(`${NOW}
 if redis.call('TYPE', KEYS[1]).ok ~= 'zset' then redis.call('SET', KEYS[1], '') redis.call('DEL', KEYS[1]) end
 redis.call('ZADD', KEYS[1], text(now), ARGV[1])

@@ -56,11 +56,11 @@ export const sharedLimiter = (
   const meter = (shared: Shared, question: Question, hints?: LimiterHints): Effect.Effect<Answer | undefined> => {
     const { key, mirror } = shared
     const { rate } = mirror
-    // No client hands a gap to another limiter than the one that named it.
+    // Never reached: a client takes a gap only from the `Spacing` limiter that named it.
     if (rate._tag === "Spacing") return Effect.succeed(undefined)
     const { action, cost, wanted = cost, agoMs = 0 } = question
     const now = realNow()
-    const memory = [mirror.owed(now), Math.max(0, mirror.restedAt - now)]
+    const remembered = [mirror.owed(now), Math.max(0, mirror.restedAt - now)]
     const args = [
       action,
       rate._tag,
@@ -71,7 +71,7 @@ export const sharedLimiter = (
       cost,
       wanted,
       agoMs,
-      ...memory
+      ...remembered
     ]
     const command = Effect.map(redis.run(METER, [key], args), (reply) => {
       const [waitMs, spent, used, epoch] = reply as [string, string, string, string]
@@ -88,7 +88,9 @@ export const sharedLimiter = (
 
   const keepBatch = (shared: Shared, left: number): Effect.Effect<unknown> => {
     const takenAt = realNow()
-    const batch = (shared.batch = { left, until: (batchUntil = takenAt + BATCH_MS) })
+    batchUntil = takenAt + BATCH_MS
+    const batch = { left, until: batchUntil }
+    shared.batch = batch
     const giveBack = Effect.suspend(() => {
       const cost = -batch.left
       batch.left = 0

@@ -28,7 +28,7 @@ export interface Path {
 }
 
 /** Runs for every attempt, so it does little until `open`. It may throw a `TransportError`. */
-export type FindPath = (request: HttpRequest, backend: string) => Path
+type FindPath = (request: HttpRequest, backend: string) => Path
 
 const BACKENDS_KEPT = 1000
 

@@ -15,7 +15,7 @@ const WAIT_FOR_IPV4 = 1000
 
 type Records = ReadonlyArray<{ readonly address: string; readonly ttl?: number }>
 
-export interface Names {
+interface Names {
   /** At least one address. It takes no signal, as other callers may be waiting for the same answer. */
   readonly resolve: (name: string) => Promise<ReadonlyArray<string>>
   /** For a name none of whose addresses answered: it may have moved. */
