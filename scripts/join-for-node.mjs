@@ -4,6 +4,7 @@
 import { readFile } from "node:fs/promises"
 import { basename, isAbsolute, join } from "node:path"
 import { fileURLToPath } from "node:url"
+import MagicString from "magic-string"
 import { rollup } from "rollup"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
@@ -21,11 +22,31 @@ const sourceMaps = {
   load: async (file) => ({ code: await readFile(file, "utf8"), map: await readFile(`${file}.map`, "utf8") })
 }
 
+/**
+ * Turns each top-level `const f = () => …` into `const f = function () { … }`. V8 only skims a function until it is
+ * called, but parses all of an arrow in a module, which was a third of the time to compile the root. At the top level
+ * an arrow has no `this` or `arguments` to capture, so the two behave alike.
+ */
+const plainFunctions = {
+  name: "plain-functions",
+  renderChunk(code) {
+    const edited = new MagicString(code)
+    for (const { init } of this.parse(code).body.flatMap((statement) => statement.declarations ?? [])) {
+      if (init?.type !== "ArrowFunctionExpression") continue
+      const arrow = code.lastIndexOf("=>", init.body.start)
+      edited.appendLeft(init.start + (init.async ? "async ".length : 0), "function ")
+      edited.overwrite(arrow, arrow + 2, init.expression ? "{ return (" : "")
+      if (init.expression) edited.appendLeft(init.end, ") }")
+    }
+    return { code: edited.toString(), map: edited.generateMap({ hires: "boundary" }) }
+  }
+}
+
 // One build for all entry points: each module lands in one file, so they all share its classes, symbols and maps.
 const build = await rollup({
   input,
   external: (id) => !id.startsWith(".") && !isAbsolute(id),
-  plugins: [sourceMaps],
+  plugins: [sourceMaps, plainFunctions],
   treeshake: false,
   onwarn(warning) {
     // The modules of a cycle run in the same order joined as apart.
