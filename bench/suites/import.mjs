@@ -37,12 +37,13 @@ export default async (origin) => {
   for (let round = 0; round < ROUNDS; round++) {
     for (const [at, job] of jobs.entries()) rounds[at].push(await timeOnce(job))
   }
-  const columns = ["before", "import", "firstCall"]
+  const columns = ["before", "import", "cpu", "firstCall"]
   const [courier, ...got] = rounds.map((runs) =>
     Object.fromEntries(columns.map((column) => [column, median(runs.map((run) => run[column]))]))
   )
+  // An import that takes much longer than its CPU time has waited for a core, and says little.
   printTable(`Milliseconds in a fresh process, the median of ${ROUNDS}`, [
-    ["", "before the import", "import", "import and first call"],
+    ["", "before the import", "import", "its CPU", "import and first call"],
     ...[courier, ...got].map((times, at) => [jobs[at].label, ...columns.map((column) => times[column].toFixed(0))])
   ])
   check("milliseconds to import", courier.import, { atMost: 100 })
