@@ -49,21 +49,31 @@ export const compileTemplate = (text: string): Template => {
 const hideEscapes = (text: string): string =>
   text.replace(/%([\dA-F]{2})?/gi, (_, digits: string | undefined) => `%00${digits ?? "25"}`)
 
-const withEscapesHidden = (value: TemplateValue): TemplateValue => {
-  if (typeof value === "string") return hideEscapes(value)
-  if (Array.isArray(value)) return value.map(hideEscapes)
-  return Object.fromEntries(Object.entries(value).map(([key, each]) => [hideEscapes(key), hideEscapes(each)]))
+const mapTexts = (value: TemplateValue, change: (text: string) => string): TemplateValue => {
+  if (typeof value === "string") return change(value)
+  if (Array.isArray(value)) return value.map(change)
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [change(key), change(each)]))
 }
+
+/** An escape counts as one character, and so do the escapes of one UTF-8 sequence (RFC 6570, section 2.4.1). */
+const prefixOf = (text: string, length: number): string =>
+  (text.match(/%[C-Fc-f][\dA-Fa-f](?:%[89ABab][\dA-Fa-f]){1,3}|%[\dA-Fa-f]{2}|./gsu) ?? []).slice(0, length).join("")
 
 /**
  * RFC 6570 keeps what is already percent-encoded, but the library encodes the bytes above ASCII again, and drops a
  * stray "%" before an escape. So each escape passes through it as "%00", which it keeps, and the two digits.
  */
 const expandReserved = ({ source, names }: Expression, values: TemplateValues): string => {
-  // A prefix counts characters, so its value must stay as it is.
-  if (source.includes(":")) return expandSource(source, values)
-  const hidden = names.map((name) => [name, values[name] && withEscapesHidden(values[name])] as const)
-  return expandSource(source, Object.fromEntries(hidden)).replaceAll("%00", "%")
+  const hidden = Object.fromEntries(names.map((name) => [name, values[name] && mapTexts(values[name], hideEscapes)]))
+  // The library would count the hidden form, so a prefix is cut here and becomes a variable of its own.
+  const withoutPrefixes = source.replace(/([^{+#,]+):(\d+)/g, (spec, name: string, length: string) => {
+    const value = values[name]
+    if (typeof value !== "string" && !Array.isArray(value)) return spec
+    const alias = encodeURIComponent(spec)
+    hidden[alias] = mapTexts(value, (text) => hideEscapes(prefixOf(text, Number(length))))
+    return alias
+  })
+  return expandSource(withoutPrefixes, hidden).replaceAll("%00", "%")
 }
 
 const expandExpression = (expression: Expression, values: TemplateValues): string => {

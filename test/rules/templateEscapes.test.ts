@@ -10,7 +10,11 @@ it.each([
   ["{+a}", { a: ".\t./..\\b|" }, ".%09./..%5Cb%7C"],
   ["{+a:2}", { a: "\n\0b" }, "%0A%00"],
   ["{#a}", { a: "" }, "#"],
-  ["{+a:3}", { a: "%20b" }, "%20"],
+  ["{+a:1}", { a: "%20b" }, "%20"],
+  ["{+a:5}", { a: "caf%C3%A9s!" }, "caf%C3%A9s"],
+  ["{#a:1,a:2,a}", { a: "%F0%9F%98%80😀%" }, "#%F0%9F%98%80,%F0%9F%98%80%F0%9F%98%80,%F0%9F%98%80%F0%9F%98%80%25"],
+  ["{+a:2,b:1}", { a: "5%x" }, "5%25"],
+  ["{+a:1}", { a: ["%C3%A9a", "bc"] }, "%C3%A9,b"],
   ["{a}", { a: "%C3%A9" }, "%25C3%25A9"]
 ])("%s with %j encodes each byte once", (template, values, expected) => {
   expect(expandTemplate(compileTemplate(template), values)).toBe(expected)
