@@ -22,6 +22,7 @@ export const gen = command({
     remoteRefs: toggle("Fetch $refs to http: and https: URLs"),
     maxBytes: value("N", integer(1), "The limit for all files read. Default: 64 MiB")
   },
+  operands: "files",
   examples: [
     "courier gen openapi.yaml --out src/Api.ts",
     "courier gen openapi.yaml --out src/Pets.ts --tags pet,store",

@@ -1,5 +1,6 @@
 /** OpenAPI's ways to write a value in a path, a query, a form, a header or a cookie. */
 import { InputError } from "./InputError.js"
+import { strictEscape } from "./strictEscape.js"
 
 export interface Style {
   readonly style?:
@@ -21,7 +22,7 @@ const DELIMITERS: Readonly<Record<string, string>> = {
 
 export const escapeAll: Escape = (text) => {
   try {
-    return encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`)
+    return strictEscape(text)
   } catch {
     throw new InputError("a parameter is not well-formed Unicode")
   }

@@ -1,9 +1,10 @@
 import { chmodSync, lstatSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "@effect/vitest"
-import { Effect } from "effect"
+import { Effect, Schema } from "effect"
 import { courier } from "../support/cli.js"
 import { modeOf } from "../support/files.js"
+import { moduleFolder } from "../support/generated.js"
 import { HEAD, writeSpec } from "../support/specFiles.js"
 
 const SPEC = `${HEAD}paths:
@@ -16,6 +17,8 @@ const SPEC = `${HEAD}paths:
       operationId: listUsers
       responses: { 200: { description: Some, content: { application/json: { schema: { type: animal } } } } }
 `
+
+const { load } = moduleFolder()
 
 const project = (files: Record<string, string> = {}) =>
   Effect.map(writeSpec({ "api.yaml": SPEC, ...files }), (cwd) => ({
@@ -69,11 +72,11 @@ it.scopedLive("prints a part, with the name that it is given", () =>
 it.scopedLive("writes through a link, and keeps the file's mode", () =>
   Effect.gen(function* () {
     const { cwd, gen, read } = yield* project({ "real.ts": "old" })
-    chmodSync(join(cwd, "real.ts"), 0o640)
+    chmodSync(join(cwd, "real.ts"), 0o666)
     symlinkSync("real.ts", join(cwd, "Api.ts"))
     expect((yield* gen("api.yaml", "-o", "Api.ts")).code).toBe(0)
     expect(read("real.ts")).toContain("listPets")
-    expect([lstatSync(join(cwd, "Api.ts")).isSymbolicLink(), modeOf(join(cwd, "real.ts"))]).toEqual([true, 0o640])
+    expect([lstatSync(join(cwd, "Api.ts")).isSymbolicLink(), modeOf(join(cwd, "real.ts"))]).toEqual([true, 0o666])
   })
 )
 
@@ -92,4 +95,21 @@ it.scopedLive.each([
     expect(yield* gen(...args.split(" "))).toMatchObject({ code, stdout: "", stderr: expect.stringContaining(message) })
     expect([read("Api.ts"), read("api.yaml"), readdirSync(cwd).length]).toEqual(["old", SPEC, 3])
   })
+)
+
+it.scopedLive(
+  "lets an enum take later values only with --tolerant-enums",
+  () =>
+    Effect.gen(function* () {
+      const { gen } = yield* project({
+        "api.yaml": `${HEAD}components: { schemas: { Size: { enum: [small, large] } } }`
+      })
+      const accepted = (...flags: Array<string>) =>
+        Effect.flatMap(gen("api.yaml", ...flags), ({ stdout }) =>
+          Effect.promise(async () => ["small", "huge", 1].filter(Schema.is((await load(stdout)).Size)))
+        )
+      expect(yield* accepted()).toEqual(["small"])
+      expect(yield* accepted("--tolerant-enums")).toEqual(["small", "huge"])
+    }),
+  90_000
 )

@@ -62,7 +62,10 @@ export class Tally {
     const percentiles = { p50: at(50), p90: at(90), p95: at(95), p99: at(99), p999: at(99.9) }
     const isUsed = ({ count }: { readonly count: number }): boolean => count > 0
     return {
-      ...{ requests, failed, unsent, durationMs: roundMs(durationMs) },
+      requests,
+      failed,
+      unsent,
+      durationMs: roundMs(durationMs),
       requestsPerSecond: Math.round((requests * 100_000) / durationMs) / 100,
       bytes: this.#bytes,
       latencyMs:

@@ -5,7 +5,7 @@ import { stdout } from "../frame/output.js"
 import { connectionOptions, openClient } from "../http/client.js"
 import { credentialsOf } from "../http/credentials.js"
 import { causeOf, toFailure } from "../http/failures.js"
-import { messageOf } from "../http/message.js"
+import { readMessage } from "../http/message.js"
 import { jsonReport } from "../show/json.js"
 import { showProgress, type Standing } from "../show/progress.js"
 import type { BenchFlags } from "./flags.js"
@@ -27,13 +27,16 @@ const standingOf = ({ requests, failed }: Tally, load: Load, elapsedMs: number):
 
 export const run = (flags: BenchFlags, operands: ReadonlyArray<string>): Action =>
   Effect.gen(function* () {
-    const { method, url, options } = yield* messageOf(flags, operands)
+    const { method, url, options } = yield* readMessage(flags, operands)
     const client = yield* openClient({
       ...(yield* connectionOptions(flags)),
       credentials: yield* credentialsOf(flags, [url]),
       redirects: flags.maxRedirs ?? (flags.location ? undefined : 0),
-      // Each would hide what the server does.
-      ...{ retry: false, breaker: false, limits: false, ok: "any" }
+      // Retries, the breaker and limits would each hide what the server does.
+      retry: false,
+      breaker: false,
+      limits: false,
+      ok: "any"
     })
 
     const tally = new Tally()

@@ -1,4 +1,5 @@
 import * as Data from "effect/Data"
+import { messageOf } from "../../rules/InputError.js"
 
 /** Scripts depend on these numbers. docs/cli.md lists them. */
 export const ExitCode = {
@@ -25,8 +26,6 @@ export class Failure extends Data.TaggedError("Failure")<{
 }> {}
 
 export const usageError = (message: string): Failure => new Failure({ exit: "usage", message })
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))
 
 /** `action` is a phrase such as `read a.json`. Node's code, system call and path are left out of the cause. */
 export const fileError = (action: string, error: unknown): Failure =>

@@ -66,7 +66,8 @@ export const showFooter = (line: string): void => {
 }
 
 /** Prints lines on standard error as they are: pass other people's text through `safeLine` first. */
-export const printNote = (lines: string): void => stderr.print(`${footer && ERASE_LINE}${lines}\n${footer}`)
+export const printNote = (lines: string): void =>
+  stderr.print(footer === "" ? `${lines}\n` : `${ERASE_LINE}${lines}\n${footer}`)
 
 /** One line on standard error. The text may be anyone's. */
 export const note = (text: string): Effect.Effect<void> => Effect.sync(() => printNote(safeLine(text)))

@@ -1,13 +1,14 @@
 import * as Effect from "effect/Effect"
+import { isObject, listOr, objectOr } from "../../openapi/document.js"
 import { generate } from "../../openapi/generate/generate.js"
 import { GenerateError, type Generated, type GenerateOptions } from "../../openapi/generate/options.js"
 import { loadSpec } from "../../openapi/load/loadSpec.js"
-import { isObject, listOr, objectOr } from "../../openapi/load/pointer.js"
 import type { Spec } from "../../openapi/Spec.js"
 import type { Action } from "../frame/command.js"
 import { Failure, fileError, usageError } from "../frame/exit.js"
 import { note, stdout, warn } from "../frame/output.js"
-import { isSameFile, readOutput, writeOutput } from "./outputFile.js"
+import { withWholeSink } from "../frame/sink.js"
+import { isSameFile, readOutput } from "./outputFile.js"
 
 export interface GenFlags {
   readonly out: string | undefined
@@ -77,9 +78,7 @@ export const runGen = (source: string, flags: GenFlags): Action =>
         message: `${out} ${staleness(old, code)}: run this again without --check`
       })
     }
-    yield* Effect.uninterruptible(
-      Effect.tryPromise({ try: () => writeOutput(out, code), catch: (error) => fileError(`write ${out}`, error) })
-    )
+    yield* withWholeSink(out, (sink) => sink.write(code))
     const count = warnings.length === 1 ? "1 warning" : `${String(warnings.length)} warnings`
     return yield* note(`wrote ${out}${warnings.length === 0 ? "" : `, with ${count}`}`)
   })

@@ -5,7 +5,8 @@ import * as Logger from "effect/Logger"
 import * as LogLevel from "effect/LogLevel"
 import type * as Scope from "effect/Scope"
 import { type Client, type ClientOptions, Courier, Http } from "../../index.js"
-import { Failure, messageOf, usageError } from "../frame/exit.js"
+import { messageOf } from "../../rules/InputError.js"
+import { Failure, usageError } from "../frame/exit.js"
 import { warn } from "../frame/output.js"
 import { readSecret, readSource } from "./files.js"
 import type { ConnectionFlags } from "./flags.js"
@@ -36,6 +37,7 @@ const FLAG_OF_OPTION: Readonly<Record<string, string>> = {
   "tls.cert": "--cert",
   "tls.key": "--key",
   "tls.passphrase": "--pass",
+  passphrase: "--pass",
   proxy: "--proxy",
   socketPath: "--unix-socket"
 }
@@ -43,7 +45,10 @@ const FLAG_OF_OPTION: Readonly<Record<string, string>> = {
 /** A client refuses a wrong option with a defect that names it. */
 const refusal = (defect: unknown): Failure => {
   const text = messageOf(defect)
-  const message = text.replace(/(?:option )?"([\w.]+)(?:\[0\])?"/g, (all, name: string) => FLAG_OF_OPTION[name] ?? all)
+  const message = text.replace(
+    /(?:option |a )?"([\w.]+)(?:\[0\])?"/g,
+    (all, name: string) => FLAG_OF_OPTION[name] ?? all
+  )
   return new Failure({ exit: text.includes('"tls.') ? "file" : "usage", message })
 }
 

@@ -1,7 +1,8 @@
 import * as Effect from "effect/Effect"
 import * as Redacted from "effect/Redacted"
 import { BasicAuth, Bearer, type Credential, DigestAuth, HmacAuth } from "../../index.js"
-import { type Failure, messageOf, usageError } from "../frame/exit.js"
+import { messageOf } from "../../rules/InputError.js"
+import { type Failure, usageError } from "../frame/exit.js"
 import { readSecret } from "./files.js"
 import type { CredentialFlags } from "./flags.js"
 

@@ -65,7 +65,8 @@ const uploadOf = (path: string): Effect.Effect<Body, Failure> =>
     return (yield* isRegularFile(path)) ? Body.file(path) : yield* readSource(path)
   })
 
-export const messageOf = (
+/** Reads the files that the flags name, so it can fail on them. */
+export const readMessage = (
   flags: HeaderFlags & BodyFlags & ConnectionFlags & MoreBodies,
   operands: ReadonlyArray<string>
 ): Effect.Effect<Message, Failure> =>
@@ -96,7 +97,7 @@ export const messageOf = (
     if (uploadFile !== undefined) return message("PUT", { body: yield* uploadOf(uploadFile) })
     if (jsonBody.length > 0)
       return message("POST", { body: Buffer.concat(yield* Effect.forEach(jsonBody, exact)) }, JSON_HEADERS)
-    const only = data.length === 1 ? flags.dataBinary[0]?.text : undefined
-    const isOneFile = only?.startsWith("@") && only !== "@-"
-    return message("POST", { body: yield* isOneFile ? uploadOf(only?.slice(1) ?? "") : joinedData(flags) }, FORM)
+    // One file alone is streamed, whatever its size.
+    const file = data.length === 1 ? /^@(?!-$)(.*)/s.exec(flags.dataBinary[0]?.text ?? "")?.[1] : undefined
+    return message("POST", { body: yield* file === undefined ? joinedData(flags) : uploadOf(file) }, FORM)
   })

@@ -6,9 +6,19 @@ import { isRegularFile, readSource } from "./files.js"
 import type { BodyFlags } from "./flags.js"
 
 const TYPES: Readonly<Record<string, string>> = {
-  ...{ ".gif": "image/gif", ".jpeg": "image/jpeg", ".jpg": "image/jpeg", ".png": "image/png", ".webp": "image/webp" },
-  ...{ ".csv": "text/csv", ".html": "text/html", ".txt": "text/plain", ".svg": "image/svg+xml" },
-  ...{ ".json": "application/json", ".pdf": "application/pdf", ".xml": "application/xml", ".zip": "application/zip" }
+  ".gif": "image/gif",
+  ".jpeg": "image/jpeg",
+  ".jpg": "image/jpeg",
+  ".png": "image/png",
+  ".webp": "image/webp",
+  ".csv": "text/csv",
+  ".html": "text/html",
+  ".txt": "text/plain",
+  ".svg": "image/svg+xml",
+  ".json": "application/json",
+  ".pdf": "application/pdf",
+  ".xml": "application/xml",
+  ".zip": "application/zip"
 }
 
 const unquoted = (text: string): string => text.replace(/^"(.*)"$/s, "$1")

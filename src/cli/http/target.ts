@@ -24,7 +24,7 @@ export const urlOf = (typed: string, { unixSocket }: ConnectionFlags): Either.Ei
 /** Without a password or query values. */
 export const shownUrl = (url: URL): string => url.origin + url.pathname + url.search.replace(/=[^&]+/g, "=REDACTED")
 
-export interface Target {
+interface Target {
   /** Absent when the body is to decide. */
   readonly method: string | undefined
   readonly url: URL

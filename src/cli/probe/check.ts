@@ -27,7 +27,7 @@ export interface Check {
   readonly problems: ReadonlyArray<string>
 }
 
-export interface Plan {
+interface Plan {
   readonly flags: ProbeFlags
   readonly options: ClientOptions
   readonly headers: HeaderValues
@@ -58,7 +58,7 @@ const problemsOf = (flags: ProbeFlags, status: number, latencyMs: number, daysLe
   return problems
 }
 
-export type Checker = (url: URL, credentials: ReadonlyArray<Credential>, key: string) => Effect.Effect<Check, Failure>
+type Checker = (url: URL, credentials: ReadonlyArray<Credential>, key: string) => Effect.Effect<Check, Failure>
 
 export const makeChecker = ({
   flags,

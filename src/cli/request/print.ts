@@ -3,8 +3,8 @@ import * as Stream from "effect/Stream"
 import type { Sse, StreamedResponse } from "../../index.js"
 import type { Failure } from "../frame/exit.js"
 import { note, safeLine, safeText } from "../frame/output.js"
+import type { Sink } from "../frame/sink.js"
 import { TerminalBody } from "../show/TerminalBody.js"
-import type { Sink } from "./sink.js"
 
 export type Head = Omit<StreamedResponse, "body" | "trailers" | "write">
 

@@ -5,15 +5,15 @@ import { type ClientOptions, FileCache, HttpTracer, Spacing } from "../../index.
 import type { Action } from "../frame/command.js"
 import { Failure, usageError } from "../frame/exit.js"
 import { printNote, stderr } from "../frame/output.js"
+import { isReplaceable, isStandardOutput } from "../frame/sink.js"
 import { connectionOptions, openClient } from "../http/client.js"
 import { credentialsOf } from "../http/credentials.js"
 import { toFailure } from "../http/failures.js"
-import { type Message, messageOf } from "../http/message.js"
+import { type Message, readMessage } from "../http/message.js"
 import { shownUrl } from "../http/target.js"
 import { formatMs } from "../show/units.js"
 import type { RequestFlags } from "./flags.js"
 import { dumpLayer, dumpLogger, noteEvent, recordHar } from "./observers.js"
-import { isReplaceable, isStandardOutput } from "./sink.js"
 import { download, events, once, pages, type Transfer } from "./transfers.js"
 import { Waterfall } from "./Waterfall.js"
 
@@ -64,7 +64,7 @@ export const run = (flags: RequestFlags, operands: ReadonlyArray<string>): Actio
   Effect.gen(function* () {
     const conflict = conflictOf(flags)
     if (conflict !== undefined) return yield* usageError(conflict)
-    const message = yield* messageOf({ ...flags, jsonBody: flags.json }, operands)
+    const message = yield* readMessage({ ...flags, jsonBody: flags.json }, operands)
     const transfer = yield* transferOf(flags, message)
     const credentials = yield* credentialsOf(flags, [message.url])
     const options = { ...(yield* connectionOptions(flags)), ...policiesOf(flags, message), credentials }

@@ -15,6 +15,7 @@ import {
 } from "../../index.js"
 import { Failure } from "../frame/exit.js"
 import { note, stdout } from "../frame/output.js"
+import { isStandardOutput, openSink, withWholeSink } from "../frame/sink.js"
 import { exitOfStatus } from "../http/failures.js"
 import type { Message } from "../http/message.js"
 import { shownUrl } from "../http/target.js"
@@ -23,7 +24,6 @@ import { formatBytes } from "../show/units.js"
 import type { RequestFlags } from "./flags.js"
 import { transferBar } from "./observers.js"
 import { type Head, printBody, printEvent, printHead } from "./print.js"
-import { isStandardOutput, openSink, withWholeSink } from "./sink.js"
 
 export interface Job extends Message {
   readonly client: Client
@@ -78,7 +78,10 @@ export const download: Transfer = ({ client, url, options: { headers }, flags })
 export const events: Transfer = ({ client, method, url, options, flags, idempotencyKey }) =>
   Effect.flatMap(openSink(flags.output), (sink) =>
     Sse.stream(method, url, {
-      ...{ ...options, client, idempotencyKey, lastEventId: flags.lastEventId },
+      ...options,
+      client,
+      idempotencyKey,
+      lastEventId: flags.lastEventId,
       reconnect: flags.retry === 0 ? false : undefined
     }).pipe(
       Stream.take(flags.limit ?? Number.MAX_SAFE_INTEGER),

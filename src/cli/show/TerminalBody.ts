@@ -1,12 +1,12 @@
+import { byteOrderMark, charsetOf } from "../../rules/text.js"
 import { type Paint, safeText } from "../frame/output.js"
 import { prettyJson } from "./json.js"
 
 const MAX_JSON_LENGTH = 8 * 2 ** 20
 
 const decoderFor = (contentType: string, first: Uint8Array): TextDecoder => {
-  const mark = { fffe: "utf-16le", feff: "utf-16be" }[Buffer.from(first.subarray(0, 2)).toString("hex")]
   try {
-    return new TextDecoder(mark ?? /charset="?([\w-]+)/i.exec(contentType)?.[1])
+    return new TextDecoder(byteOrderMark(first) ?? charsetOf(contentType))
   } catch {
     return new TextDecoder()
   }
@@ -67,7 +67,11 @@ export class TerminalBody {
       if (!this.#endsValue(text.charAt(at))) continue
       const pretty = prettyJson(this.#held + text.slice(start, at + 1), this.#paint)
       if (pretty === undefined) this.#mayBeJson = false
-      else [shown, start, this.#held] = [`${shown}${pretty}\n`, at + 1, ""]
+      else {
+        shown += `${pretty}\n`
+        start = at + 1
+        this.#held = ""
+      }
     }
     if (this.#held.length > MAX_JSON_LENGTH) this.#mayBeJson = false
     if (!this.#mayBeJson) return shown + this.#plain(text.slice(start))
@@ -77,8 +81,10 @@ export class TerminalBody {
 
   #endsValue(character: string): boolean {
     if (this.#isEscaped) this.#isEscaped = false
-    else if (this.#inString) [this.#isEscaped, this.#inString] = [character === "\\", character !== '"']
-    else if (character === "{" || character === "[") this.#depth++
+    else if (this.#inString) {
+      this.#isEscaped = character === "\\"
+      this.#inString = character !== '"'
+    } else if (character === "{" || character === "[") this.#depth++
     else if (this.#depth === 0) this.#mayBeJson = " \t\r\n".includes(character)
     else if (character === "}" || character === "]") return --this.#depth === 0
     else this.#inString = character === '"'

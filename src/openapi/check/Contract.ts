@@ -1,4 +1,5 @@
-import { childOf, isObject, listOr, objectOr, percentDecoded, refOf, valueAt } from "../load/pointer.js"
+import { percentDecoded } from "../../rules/url.js"
+import { childOf, isObject, listOr, objectOr, refOf, valueAt } from "../document.js"
 import type { Json, JsonObject } from "../Spec.js"
 
 const COMPOSITIONS = ["allOf", "anyOf", "oneOf"]
@@ -17,7 +18,10 @@ export class Contract {
   resolve(value: Json | undefined): JsonObject {
     const seen = new Set<string>()
     let current = value
-    for (let ref; (ref = refOf(current)) !== undefined && !seen.has(ref); seen.add(ref)) current = this.target(ref)
+    for (let ref = refOf(current); ref !== undefined && !seen.has(ref); ref = refOf(current)) {
+      seen.add(ref)
+      current = this.target(ref)
+    }
     return objectOr(current)
   }
 

@@ -1,5 +1,5 @@
-import { listOr, objectOr, percentDecoded } from "../load/pointer.js"
-import { METHODS } from "../load/shapes.js"
+import { percentDecoded } from "../../rules/url.js"
+import { listOr, METHODS, objectOr } from "../document.js"
 import type { Json, JsonObject } from "../Spec.js"
 import type { Contract } from "./Contract.js"
 
@@ -29,6 +29,15 @@ interface Route {
   readonly rank: string
 }
 
+/** The values of a server's variables multiply. */
+const MAX_SERVER_URLS = 256
+
+const rankOf = (segment: Segment): number => {
+  if (segment.length === 1) return 0
+  const isNameAlone = segment.length === 3 && segment[0] === "" && segment[2] === ""
+  return isNameAlone ? 2 : 1
+}
+
 const segmentsOf = (template: string): ReadonlyArray<Segment> =>
   template
     .split("/")
@@ -45,10 +54,8 @@ const basesOf = (server: Json): ReadonlyArray<string> => {
     const values = [usual, ...listOr(listed ?? ["{}"])].filter(
       (value) => typeof value === "string" || typeof value === "number"
     )
-    urls = [...new Set(urls.flatMap((url) => values.map((value) => url.split(`{${name}}`).join(String(value)))))].slice(
-      0,
-      256
-    )
+    const filled = urls.flatMap((url) => values.map((value) => url.split(`{${name}}`).join(String(value))))
+    urls = [...new Set(filled)].slice(0, MAX_SERVER_URLS)
   }
   return urls.map((url) =>
     url
@@ -122,9 +129,7 @@ export class Routes {
     if (operation.name.endsWith(" /") && path.length > 1 && path.endsWith("/"))
       this.#add(method, path.slice(0, -1), operation)
     const segments = segmentsOf(path)
-    const rank = segments
-      .map((parts) => (parts.length === 1 ? 0 : parts[0] || parts.length > 3 || parts[2] ? 1 : 2))
-      .join("")
+    const rank = segments.map(rankOf).join("")
     const key = `${method.toUpperCase()} ${String(segments.length)}`
     const routes = this.#routes.get(key) ?? []
     routes.push({ operation, segments, rank, query: [...new URLSearchParams(search)] })

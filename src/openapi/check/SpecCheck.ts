@@ -8,7 +8,7 @@ import { callFieldsOf, type HttpRequest, TripKey } from "../../schemas/HttpReque
 import type { HttpResponse } from "../../schemas/HttpResponse.js"
 import type { Middleware } from "../../schemas/Options.js"
 import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
-import { isObject } from "../load/pointer.js"
+import { isObject } from "../document.js"
 import type { Spec } from "../Spec.js"
 import { partsOf } from "./bodies.js"
 import { Contract } from "./Contract.js"

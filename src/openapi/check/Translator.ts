@@ -1,15 +1,17 @@
+import { regExpOf } from "../../rules/stringFormats.js"
+import { percentDecoded } from "../../rules/url.js"
 import {
   childOf,
   isList,
   isObject,
+  isVersion30,
   keysOf,
   listOr,
   type MutableObject,
   objectOr,
-  percentDecoded,
   put,
   refOf
-} from "../load/pointer.js"
+} from "../document.js"
 import type { Json, JsonObject } from "../Spec.js"
 import type { Contract } from "./Contract.js"
 
@@ -46,18 +48,6 @@ const SCHEMAS = [
 const TYPES = new Set<Json | undefined>(["null", "boolean", "object", "array", "number", "integer", "string"])
 const NONE: ReadonlySet<string> = new Set()
 
-/** Specs hold patterns written for other engines, and many are valid only without the `u` flag. */
-export const regExpOf = (pattern: string): RegExp | undefined => {
-  for (const flags of ["u", ""]) {
-    try {
-      return new RegExp(pattern, flags)
-    } catch {
-      continue
-    }
-  }
-  return undefined
-}
-
 /** The keywords that hold no schema. One with a value of the wrong type is left out. */
 const constraintsOf = (schema: JsonObject): MutableObject => {
   const out: MutableObject = {}
@@ -89,8 +79,7 @@ export class Translator {
     private readonly contract: Contract,
     private readonly hidden: Hidden
   ) {
-    const version = contract.document.openapi
-    this.#is30 = typeof version === "string" && !version.startsWith("3.1")
+    this.#is30 = isVersion30(contract.document)
   }
 
   /** `define` gets each schema that the result refers to, the first time that one does. */

@@ -1,11 +1,12 @@
 import { Ajv2020, type ErrorObject, type ValidateFunction } from "ajv/dist/2020.js"
 import formats from "ajv-formats"
 import type { Redactor } from "../../rules/Redactor.js"
+import { regExpOf } from "../../rules/stringFormats.js"
 import { oneLine } from "../../rules/text.js"
-import { childOf, isList, isObject, keysOf } from "../load/pointer.js"
+import { childOf, isList, isObject, keysOf } from "../document.js"
 import type { Json, JsonObject } from "../Spec.js"
 import type { Contract } from "./Contract.js"
-import { type Hidden, regExpOf, Translator } from "./Translator.js"
+import { type Hidden, Translator } from "./Translator.js"
 
 /** Where a value departs from its schema, and how. It holds no value, as any may be a secret. */
 export interface Misfit {

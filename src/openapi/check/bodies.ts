@@ -1,13 +1,13 @@
 import { InputError } from "../../rules/InputError.js"
 import { parseJson } from "../../rules/json.js"
 import { decodeText, isJsonType, mediaType, oneLine } from "../../rules/text.js"
-import { childOf, objectOr, put } from "../load/pointer.js"
+import { childOf, objectOr, put } from "../document.js"
 import type { Json, JsonObject } from "../Spec.js"
 import type { Contract } from "./Contract.js"
 import { finding, type Finding, findingsOf, type Inspection } from "./Inspection.js"
 import { fieldsOf, formPairsOf, fromPairs, type Pairs, readingsOf } from "./styles.js"
 
-export interface Payload {
+interface Payload {
   readonly contentType: string | undefined
   /** Missing if the body is a stream, or only a part: then its type alone is checked. */
   readonly bytes: Uint8Array | undefined

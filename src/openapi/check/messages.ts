@@ -1,6 +1,6 @@
 import { type HttpRequest, TripKey } from "../../schemas/HttpRequest.js"
 import type { HttpResponse } from "../../schemas/HttpResponse.js"
-import { objectOr } from "../load/pointer.js"
+import { objectOr } from "../document.js"
 import type { Json } from "../Spec.js"
 import { checkBody } from "./bodies.js"
 import { finding, type Finding, type Inspection } from "./Inspection.js"

@@ -1,7 +1,7 @@
 import type { HeaderRecord } from "../../rules/headers.js"
 import { isJsonType, mediaType } from "../../rules/text.js"
 import type { HttpRequest } from "../../schemas/HttpRequest.js"
-import { childOf, objectOr } from "../load/pointer.js"
+import { childOf, objectOr } from "../document.js"
 import { quoted } from "../load/SpecError.js"
 import type { Json, JsonObject } from "../Spec.js"
 import type { Contract } from "./Contract.js"

@@ -1,4 +1,5 @@
-import { isList, isObject, percentDecoded, put } from "../load/pointer.js"
+import { percentDecoded } from "../../rules/url.js"
+import { isList, isObject, put } from "../document.js"
 import type { Json, JsonObject } from "../Spec.js"
 import type { Contract } from "./Contract.js"
 
@@ -126,7 +127,7 @@ export const parsedOr = (text: string): Json => {
 }
 
 /** Gives texts the types that their schema asks for. Where it allows text too, `keepsText` decides. */
-export const typed = (contract: Contract, value: Json, schema: Json | undefined, keepsText: boolean): Json => {
+const typed = (contract: Contract, value: Json, schema: Json | undefined, keepsText: boolean): Json => {
   const types = contract.typesOf(schema)
   if (typeof value === "string") {
     if (keepsText && types.has("string")) return value

@@ -1,5 +1,6 @@
+import { keysOf } from "../document.js"
 import { valuesOf } from "./keywords.js"
-import { child, children, entries, get, keysOf, type Part, type Reader, text } from "./Reader.js"
+import { child, children, entries, get, type Part, type Reader, text } from "./Reader.js"
 import type { Primitive, Shape } from "./Shape.js"
 
 /** Which values of a discriminator lead to which schema. */

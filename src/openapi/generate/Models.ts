@@ -1,5 +1,6 @@
+import { keysOf } from "../document.js"
 import { type Names, pascal } from "./names.js"
-import { child, entries, keysOf, type Part, type Reader } from "./Reader.js"
+import { child, entries, type Part, type Reader } from "./Reader.js"
 import { alternativesOf, type Model, modelsIn, type Shape, UNKNOWN, within } from "./Shape.js"
 
 const FILLER = new Set([

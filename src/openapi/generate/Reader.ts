@@ -1,3 +1,5 @@
+import { percentDecoded } from "../../rules/url.js"
+import { below, isVersion30, keysOf } from "../document.js"
 import type { Json, JsonObject, Spec } from "../Spec.js"
 import { GenerateError, type GenerateWarning } from "./options.js"
 
@@ -6,12 +8,6 @@ export interface Part {
   readonly value: Json | undefined
   readonly at: string
 }
-
-export const isObject = (value: unknown): value is JsonObject =>
-  typeof value === "object" && value !== null && !Array.isArray(value)
-
-export const listOf = (value: Json | undefined): ReadonlyArray<Json> =>
-  Array.isArray(value) ? (value as ReadonlyArray<Json>) : []
 
 export const get = ({ value }: Part, key: string): Json | undefined =>
   typeof value === "object" && value !== null && Object.hasOwn(value, key) ? (value as JsonObject)[key] : undefined
@@ -23,7 +19,7 @@ export const text = (part: Part, key: string): string | undefined => {
 
 export const child = (part: Part, key: string): Part => ({
   value: get(part, key),
-  at: `${part.at}/${key.replaceAll("~", "~0").replaceAll("/", "~1")}`
+  at: below(part.at, key)
 })
 
 /** The members of the object or list under `key`. */
@@ -36,10 +32,6 @@ export const entries = (part: Part, key: string): Array<readonly [name: string, 
 
 export const children = (part: Part, key: string): Array<Part> => entries(part, key).map(([, each]) => each)
 
-const unescape = (token: string): string => token.replaceAll("~1", "/").replaceAll("~0", "~")
-
-export const keysOf = (pointer: string): Array<string> => pointer.split("/").slice(1).map(unescape)
-
 /** Walks a spec, and collects what there is to say about it. */
 export class Reader {
   readonly root: Part
@@ -51,7 +43,7 @@ export class Reader {
   constructor(spec: Spec) {
     this.#spec = spec
     this.root = { value: spec.document, at: "#" }
-    this.is30 = text(this.root, "openapi")?.startsWith("3.0") ?? false
+    this.is30 = isVersion30(spec.document)
   }
 
   get warnings(): ReadonlyArray<GenerateWarning> {
@@ -67,14 +59,10 @@ export class Reader {
   find(pointer: string): Part | undefined {
     let part = this.#found.get(pointer)
     if (part !== undefined || !pointer.startsWith("#")) return part
-    part = keysOf(pointer).reduce((parent, key) => {
-      if (get(parent, key) !== undefined) return child(parent, key)
-      try {
-        return child(parent, decodeURIComponent(key))
-      } catch {
-        return child(parent, key)
-      }
-    }, this.root)
+    part = keysOf(pointer).reduce(
+      (parent, key) => child(parent, get(parent, key) === undefined ? percentDecoded(key) : key),
+      this.root
+    )
     if (part.value === undefined) return undefined
     this.#found.set(pointer, part)
     return part

@@ -3,6 +3,7 @@
  * siblings, and a `oneOf` beside other keywords each come to.
  */
 import { regExpOf } from "../../rules/stringFormats.js"
+import { listOr } from "../document.js"
 import { Discriminators } from "./Discriminators.js"
 import {
   assertionsOf,
@@ -17,7 +18,7 @@ import {
   warnOfUnchecked
 } from "./keywords.js"
 import type { Models } from "./Models.js"
-import { child, children, entries, get, listOf, type Part, type Reader } from "./Reader.js"
+import { child, children, entries, get, type Part, type Reader } from "./Reader.js"
 import { type Field, NEVER, NULL, type Primitive, type Shape, unionOf, UNKNOWN } from "./Shape.js"
 
 const MAX_DEPTH = 48
@@ -174,16 +175,7 @@ export class Shapes {
     const values = valuesOf(parts)
     if (values !== undefined) {
       const fitting = values.filter((value) => declared === undefined || hasType(value, declared))
-      const listed = parts.find((part) => get(part, "enum") !== undefined && get(part, "type") !== undefined)
-      if (
-        listed &&
-        valuesOf([listed])?.every((value) => value === null || !hasType(value, typesOf([listed], this.reader) ?? []))
-      ) {
-        if (fitting.length === 0)
-          this.reader.warn(listed, "the enum has no value of the schema's type, so the value is unknown")
-        if (fitting.length === 0) return UNKNOWN
-      }
-      if (fitting.length === 0) return NEVER
+      if (fitting.length === 0) return this.#withoutValues(parts)
       const isPrimitive = fitting.every((value): value is Primitive => value === null || typeof value !== "object")
       return isPrimitive
         ? { kind: "literal", values: [...new Set(fitting)], isConst: under(parts, "const").length > 0 }
@@ -194,6 +186,17 @@ export class Shapes {
     return unionOf(
       types.filter((type) => type !== "integer" || !types.includes("number")).map((type) => this.#typed(parts, type))
     )
+  }
+
+  /** Parts that exclude each other allow nothing, but an enum that is at odds with its own type is its author's slip. */
+  #withoutValues(parts: Parts): Shape {
+    const listed = parts.find((part) => get(part, "enum") !== undefined && get(part, "type") !== undefined)
+    if (listed === undefined) return NEVER
+    const types = typesOf([listed], this.reader) ?? []
+    const isSlip = valuesOf([listed])?.every((value) => value === null || !hasType(value, types))
+    if (!isSlip) return NEVER
+    this.reader.warn(listed, "the enum has no value of the schema's type, so the value is unknown")
+    return UNKNOWN
   }
 
   #typed(parts: Parts, type: string): Shape {
@@ -212,11 +215,8 @@ export class Shapes {
         const format = checks.some(({ pattern }) => pattern !== undefined)
           ? undefined
           : under(parts, "format").at(-1)?.value
-        return format === "date-time"
-          ? { kind: "dateTime" }
-          : format === "byte"
-            ? { kind: "base64" }
-            : { kind: "string", checks }
+        if (format === "date-time") return { kind: "dateTime" }
+        return format === "byte" ? { kind: "base64" } : { kind: "string", checks }
       }
       default:
         return type === "null" ? NULL : { kind: "boolean" }
@@ -244,7 +244,7 @@ export class Shapes {
 
   #object(parts: Parts): Shape {
     const required = new Set(
-      parts.flatMap((part) => listOf(get(part, "required"))).filter((name) => typeof name === "string")
+      parts.flatMap((part) => listOr(get(part, "required"))).filter((name) => typeof name === "string")
     )
     const named = new Map<string, Array<Part>>()
     for (const [name, part] of parts.flatMap((each) => entries(each, "properties")))

@@ -1,6 +1,6 @@
 /** Pieces of TypeScript. All text from a spec passes through `literal`, `key` or `comment`. */
+import { isList, isObject } from "../document.js"
 import type { Json } from "../Spec.js"
-import { isObject, listOf } from "./Reader.js"
 
 const WIDTH = 80
 
@@ -56,7 +56,7 @@ export const key = (name: string): string =>
 export const literal = (value: Json): string => {
   if (typeof value === "string") return JSON.stringify(value).replace(INVISIBLE, escaped)
   if (isObject(value)) return object(Object.entries(value).map(([name, item]) => `${key(name)}: ${literal(item)}`))
-  return typeof value === "object" && value !== null ? list("[", listOf(value).map(literal), "]") : String(value)
+  return isList(value) ? list("[", value.map(literal), "]") : String(value)
 }
 
 const wrap = (line: string): Array<string> =>

@@ -1,9 +1,8 @@
 /** Finds a spec's operations, names them, and picks those that were asked for. */
+import { isMethod, listOr } from "../document.js"
 import { camel, type Names } from "./names.js"
 import { GenerateError, type GenerateOptions } from "./options.js"
-import { child, children, entries, get, listOf, type Part, type Reader, text } from "./Reader.js"
-
-const METHODS = new Set(["get", "put", "post", "delete", "options", "head", "patch", "trace"])
+import { child, children, entries, get, type Part, type Reader, text } from "./Reader.js"
 
 export interface Endpoint {
   /** Of the service's method. */
@@ -20,7 +19,7 @@ export const endpointsOf = (reader: Reader, names: Names): Array<Endpoint> => {
   const found = entries(reader.root, "paths").flatMap(([path, item]) => {
     if (path.startsWith("x-")) return []
     const items = reader.target(item) ? [item, reader.resolve(item)] : [item]
-    const methods = new Set(items.flatMap(({ value }) => Object.keys(value ?? {})).filter((name) => METHODS.has(name)))
+    const methods = new Set(items.flatMap(({ value }) => Object.keys(value ?? {})).filter(isMethod))
     return [...methods].map((method) => {
       const operation = child(items.find((each) => get(each, method) !== undefined) ?? item, method)
       return { id: text(operation, "operationId"), method: method.toUpperCase(), path, operation, items }
@@ -35,7 +34,7 @@ export const endpointsOf = (reader: Reader, names: Names): Array<Endpoint> => {
 }
 
 const tagsOf = ({ operation }: Endpoint): Array<string> =>
-  listOf(get(operation, "tags")).map((tag) => (typeof tag === "string" ? tag : JSON.stringify(tag)))
+  listOr(get(operation, "tags")).map((tag) => (typeof tag === "string" ? tag : JSON.stringify(tag)))
 const aliasesOf = ({ id, name, method, path }: Endpoint): Array<string> => [id ?? name, name, `${method} ${path}`]
 
 const requireKnown = (

@@ -1,8 +1,9 @@
 /** Reads the keywords of schemas that all apply to one value. */
 import { FORMATS, regExpOf } from "../../rules/stringFormats.js"
+import { isList, isObject, listOr } from "../document.js"
 import type { Json } from "../Spec.js"
 import { comment } from "./code.js"
-import { child, get, isObject, listOf, type Part, type Reader, text } from "./Reader.js"
+import { child, get, type Part, type Reader, text } from "./Reader.js"
 import type { Checks } from "./Shape.js"
 
 const OF_TYPE = {
@@ -63,7 +64,7 @@ export const typesOf = (parts: ReadonlyArray<Part>, reader: Reader): ReadonlyArr
     const given = get(part, "type")
     if (given === undefined) continue
     // YAML reads an unquoted null as a value.
-    const own = (Array.isArray(given) ? listOf(given) : [given]).map((name) =>
+    const own = (isList(given) ? given : [given]).map((name) =>
       name === "file" ? "string" : typeof name === "string" ? name : JSON.stringify(name)
     )
     const strange = own.find((name) => !TYPES.includes(name))
@@ -100,7 +101,7 @@ export const valuesOf = (parts: ReadonlyArray<Part>): ReadonlyArray<Json> | unde
   for (const part of parts) {
     const only = get(part, "const")
     if (only === undefined && !Array.isArray(get(part, "enum"))) continue
-    const own = [...(only === undefined ? listOf(get(part, "enum")) : [only]), ...(isNullable(part) ? [null] : [])]
+    const own = [...(only === undefined ? listOr(get(part, "enum")) : [only]), ...(isNullable(part) ? [null] : [])]
     const texts = new Set(own.map((value) => JSON.stringify(value)))
     allowed = allowed?.filter((value) => texts.has(JSON.stringify(value))) ?? own
   }

@@ -1,3 +1,4 @@
+import { isJsonType, mediaType } from "../../rules/text.js"
 import { isBinary, typesOf } from "./keywords.js"
 import { child, entries, get, type Part } from "./Reader.js"
 import type { Shapes } from "./Shapes.js"
@@ -16,7 +17,7 @@ const kindOf = (type: string, isStructured: boolean, isFile: boolean): Media["ki
   if (type === "application/x-www-form-urlencoded") return "form"
   if (type === "multipart/form-data" || (type.startsWith("multipart/") && isStructured)) return "multipart"
   if (isFile) return "bytes"
-  if (/[/+]json$/.test(type) || (/^(?:\*|application)\/\*$/.test(type) && isStructured)) return "json"
+  if (isJsonType(type) || (/^(?:\*|application)\/\*$/.test(type) && isStructured)) return "json"
   return /^text\/|[/+](?:xml|yaml)$/.test(type) && !type.startsWith("image/") ? "text" : "bytes"
 }
 
@@ -30,7 +31,7 @@ export const mediaOf = (owner: Part, shapes: Shapes): Array<Media> =>
       const isStructured = types
         ? types.some((name) => name !== "string" && name !== "null")
         : parts.some((each) => ["properties", "items", "oneOf", "anyOf"].some((name) => get(each, name) !== undefined))
-      const essence = (type.split(";")[0] ?? "").trim().toLowerCase()
+      const essence = mediaType(type)
       const isFile = parts.some(isBinary)
       const kind =
         essence === "*/*" && types?.includes("string") && !isFile && !isStructured

@@ -1,5 +1,5 @@
 /** Writes an operation: the type of its arguments, its member of the service, and the data that carries it out. */
-import { block, call, comment, generic, key, list, literal, object, union } from "./code.js"
+import { before, block, call, comment, generic, key, list, literal, object, union } from "./code.js"
 import { type Endpoint, serversOf } from "./endpoints.js"
 import { type Names, pascal } from "./names.js"
 import { get, text } from "./Reader.js"
@@ -43,9 +43,7 @@ export const writeMethod = (
   }
   // A long type gets a name, so that the service reads as a list of methods.
   const short = (suffix: string, type: string): string =>
-    type.includes("\n")
-      ? declare(suffix, (name) => `export type ${name} =${type.startsWith("\n") ? "" : " "}${type}`)
-      : type
+    type.includes("\n") ? declare(suffix, (name) => before(`export type ${name} =`, type)) : type
 
   const fields = [
     ...request.parameters,

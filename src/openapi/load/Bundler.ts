@@ -1,20 +1,10 @@
 import { kindOf } from "../../rules/InputError.js"
+import { percentDecoded } from "../../rules/url.js"
+import { below, childOf, isList, isObject, keysOf, type MutableObject, nearest, put, refOf } from "../document.js"
 import type { Json, JsonObject } from "../Spec.js"
 import { MAX_DEPTH, MAX_REPEATED, TOO_DEEP, weightOf } from "./limits.js"
-import {
-  below,
-  childOf,
-  isList,
-  isObject,
-  keysOf,
-  type MutableObject,
-  nearest,
-  percentDecoded,
-  put,
-  refOf
-} from "./pointer.js"
 import { faultAt, type Located, placeOf, type Reading, Resolver, rootOf, shownRef } from "./Resolver.js"
-import { type Kind, SECTIONS, type Shape, shapeBelow } from "./shapes.js"
+import { hasNamedMembers, type Kind, SECTIONS, type Shape, shapeBelow } from "./shapes.js"
 import type { SpecFile } from "./SpecFile.js"
 import { upgradeSchema } from "./swaggerSchema.js"
 
@@ -126,7 +116,7 @@ export class Bundler {
     for (const [key, child] of Object.entries(value)) {
       const inner = key === "$ref" && ref !== undefined ? undefined : shapeBelow(shape, key, this.isSwagger)
       if (inner === undefined) put(copy, key, child)
-      else if (child !== null || shapeBelow(shape, "", false) !== undefined) {
+      else if (child !== null || hasNamedMembers(shape)) {
         const located = { file, pointer: below(pointer, key), value: child }
         put(copy, key, yield* this.#copy(located, inner, below(to, key), depth + 1))
       }

@@ -1,7 +1,8 @@
 import { oneLine } from "../../rules/text.js"
+import { percentDecoded } from "../../rules/url.js"
+import { below, childOf, isObject, keysOf, nearest, refOf } from "../document.js"
 import type { Json } from "../Spec.js"
 import { MAX_DEPTH } from "./limits.js"
-import { below, childOf, isObject, keysOf, nearest, percentDecoded, refOf } from "./pointer.js"
 import { quoted, type SpecError, specError } from "./SpecError.js"
 import type { SpecFile } from "./SpecFile.js"
 

@@ -1,5 +1,5 @@
+import { childOf, keysOf } from "../document.js"
 import type { Json } from "../Spec.js"
-import { childOf, keysOf } from "./pointer.js"
 import { readJson } from "./readJson.js"
 import { readYaml } from "./readYaml.js"
 import { specError } from "./SpecError.js"

@@ -1,6 +1,6 @@
+import { isList, isObject, type MutableObject, put } from "../document.js"
 import type { Json } from "../Spec.js"
 import { MAX_DEPTH, MAX_REPEATED, TOO_DEEP, weightOf } from "./limits.js"
-import { isList, isObject, type MutableObject, put } from "./pointer.js"
 import { quoted } from "./SpecError.js"
 
 /** What is wrong with a text, and at which offset. */

@@ -1,3 +1,4 @@
+import { METHODS } from "../document.js"
 /**
  * What stands where in a spec. A `$ref` is a reference only in these places (in an example it is data), and the place
  * says what its target is.
@@ -23,8 +24,6 @@ export type Kind =
   | "section"
 
 export type Shape = Kind | { readonly map: Kind } | { readonly list: Kind }
-
-export const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"] as const
 
 /** Where under `components` each kind is kept. */
 export const SECTIONS: Partial<Readonly<Record<Kind, string>>> = {
@@ -102,3 +101,6 @@ export const shapeBelow = (shape: Shape, key: string, isSwagger: boolean): Shape
   if (fields !== undefined) return Object.hasOwn(fields, key) ? fields[key] : undefined
   return key.startsWith("x-") ? undefined : MEMBERS[shape]
 }
+
+/** Whether the author names the members, as in `paths`. An empty one then counts, where an empty field is left out. */
+export const hasNamedMembers = (shape: Shape): boolean => typeof shape !== "string" || MEMBERS[shape] !== undefined

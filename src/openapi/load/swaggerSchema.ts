@@ -1,5 +1,5 @@
+import { isObject, type MutableObject } from "../document.js"
 import type { JsonObject } from "../Spec.js"
-import { isObject, type MutableObject } from "./pointer.js"
 
 /** Turns one level of a Swagger 2 schema into OpenAPI 3.0's. */
 export const upgradeSchema = (schema: MutableObject): void => {

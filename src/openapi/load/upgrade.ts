@@ -1,7 +1,6 @@
 import { mediaType } from "../../rules/text.js"
+import { below, childOf, isMethod, isObject, listOr, nearest, objectOr } from "../document.js"
 import type { Json, JsonObject, Spec } from "../Spec.js"
-import { below, childOf, isObject, listOr, nearest, objectOr } from "./pointer.js"
-import { METHODS } from "./shapes.js"
 import { schemaOf } from "./swaggerSchema.js"
 
 const FORM = "application/x-www-form-urlencoded"
@@ -157,9 +156,7 @@ export const upgrade = (spec: Spec): Spec => {
   const paths = mapValues(swagger.paths, (item, path) => {
     const at = below("#/paths", path)
     return mapValues(without(item, "parameters"), (operation, method) =>
-      METHODS.some((known) => known === method)
-        ? operationOf(operation, parametersOf(item, at), below(at, method))
-        : operation
+      isMethod(method) ? operationOf(operation, parametersOf(item, at), below(at, method)) : operation
     )
   })
 

@@ -168,3 +168,13 @@ describe("bodies", () => {
     Effect.map(violationsOf(spec, "PUT /a", { json: 1 }), (found) => expect(found).toEqual(["body is not expected"]))
   )
 })
+
+it.effect.each([
+  ["^[a-z]+$", 1],
+  ["\\A[a-z0-9]+\\z", 0]
+] as const)("checks the pattern %s only if JavaScript reads it as its author did", ([pattern, count]) => {
+  const spec = specOf({
+    "/a": { get: { parameters: [{ name: "q", in: "query", schema: { type: "string", pattern } }] } }
+  })
+  return Effect.map(violationsOf(spec, "GET /a?q=abc1"), (found) => expect(found).toHaveLength(count))
+})

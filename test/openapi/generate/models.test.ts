@@ -179,3 +179,13 @@ describe("limits", () => {
     )
   })
 })
+
+it.each([
+  ["3", true],
+  ["3.0.3", true],
+  ["3.1.0", false]
+])("in OpenAPI %s, whether keywords beside a $ref are ignored is %s", async (openapi, isIgnored) => {
+  const schemas = { Text: string, Short: { ...ref("Text"), maxLength: 1 } }
+  const { Short } = await load(generate(specOf({ openapi, components: { schemas } })).code)
+  expect(Schema.is(Short)("long")).toBe(isIgnored)
+})

@@ -1,4 +1,5 @@
-import { readFileSync } from "node:fs"
+import { createPrivateKey } from "node:crypto"
+import { readFileSync, writeFileSync } from "node:fs"
 import * as http from "node:http"
 import * as https from "node:https"
 import type { AddressInfo, ListenOptions } from "node:net"
@@ -45,6 +46,22 @@ it.scopedLive("trusts an authority and shows a client certificate", () =>
       code: 3,
       stderr: expect.stringContaining("--cacert")
     })
+  })
+)
+
+it.scopedLive("opens an encrypted key with --pass, and names the flag when it cannot", () =>
+  Effect.gen(function* () {
+    const { url, ca, cert, key } = yield* tlsServer(true)
+    const locked = { type: "pkcs8", format: "pem", cipher: "aes-256-cbc", passphrase: "open sesame" } as const
+    writeFileSync(key, createPrivateKey(readFileSync(key)).export(locked))
+    const identity = [url, "--cacert", ca, "--cert", cert, "--key", key]
+    expect(yield* courier([...identity, "--pass", "open sesame"])).toMatchObject({ code: 0, stdout: "ok" })
+    expect(yield* courier([...identity, "--pass", "@-"], { stdin: "open sesame\n" })).toMatchObject({ stdout: "ok" })
+    for (const wrong of [[], ["--pass", "open barley"]]) {
+      const { code, stderr } = yield* courier([...identity, ...wrong])
+      expect([code, stderr]).toEqual([3, expect.stringContaining("--pass")])
+      expect(stderr).not.toContain("barley")
+    }
   })
 )
 

@@ -1,12 +1,12 @@
 import { execFileSync } from "node:child_process"
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs"
+import { chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "@effect/vitest"
 import { Effect } from "effect"
 import { vi } from "vitest"
 import { courier, startCourier } from "../../support/cli.js"
 import { recordingServer } from "../../support/cliServer.js"
-import { temporaryDirectory } from "../../support/files.js"
+import { modeOf, temporaryDirectory } from "../../support/files.js"
 import { until } from "../../support/servers.js"
 
 vi.setConfig({ testTimeout: 90_000 })
@@ -99,7 +99,22 @@ it.live("has help that fits 80 columns, and completions that bash runs", () =>
       expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([])
     }
     const { stdout } = yield* courier(["completions", "bash"])
-    const ask = "COMP_WORDS=(courier probe --w); COMP_CWORD=2; _courier_bash_completions courier; echo ${COMPREPLY[@]}"
-    expect(execFileSync("bash", ["-c", stdout + ask], { encoding: "utf8" })).toBe("--watch\n")
+    const offered = (line: string) => {
+      const ask = `COMP_WORDS=(courier ${line}); COMP_CWORD=${line.split(" ").length}; _courier; echo \${COMPREPLY[@]}`
+      return execFileSync("bash", ["-c", stdout + ask], { encoding: "utf8" }).trim()
+    }
+    const lines = ["ge", "probe --w", "a.test --verb", "-o gen --verb", "gen --verb", "a.test ge", "completions z"]
+    expect(lines.map(offered)).toEqual(["gen", "--watch", "--verbose", "--verbose", "", "", "zsh"])
+  })
+)
+
+it.scopedLive("keeps the mode of a file that it replaces, whatever the umask", () =>
+  Effect.gen(function* () {
+    const { url } = yield* recordingServer()
+    const path = join(yield* temporaryDirectory, "reply")
+    writeFileSync(path, "old")
+    chmodSync(path, 0o666)
+    expect((yield* courier([url, "-d", "a", "-o", path])).code).toBe(0)
+    expect([readFileSync(path, "utf8"), modeOf(path)]).toEqual(["ok", 0o666])
   })
 )

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto"
 import { readFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "@effect/vitest"
@@ -81,5 +82,43 @@ it.scopedLive("prints events as lines of JSON, across a reconnection", () =>
       stdout: '{"event":"message","id":"1","data":"a\\nb"}\n{"event":"message","id":"2","data":"a\\nb"}\n'
     })
     expect(seen.slice(0, 2).map(({ headers }) => headers["last-event-id"])).toEqual(["0", "1"])
+  })
+)
+
+it.scopedLive("repeats an attempt that hangs past --attempt-timeout", () =>
+  Effect.gen(function* () {
+    const { url, seen } = yield* recordingServer(
+      (response, { url }, count) => url === "/" && count > 1 && response.end("ok")
+    )
+    expect(yield* courier([url, "--attempt-timeout", "2s"])).toMatchObject({ code: 0, stdout: "ok" })
+    expect(seen).toHaveLength(2)
+    expect(yield* courier([`${url}/hangs`, "--attempt-timeout=100ms", "--retry=1"])).toMatchObject({
+      code: 8,
+      stderr: expect.stringContaining("after 2 attempts")
+    })
+  })
+)
+
+it.scopedLive("answers a challenge with --digest, and never sends the password", () =>
+  Effect.gen(function* () {
+    const sha256 = (...parts: Array<string>) => createHash("sha256").update(parts.join(":")).digest("hex")
+    const challenge = { "www-authenticate": 'Digest realm="shop", nonce="n1", qop="auth", algorithm=SHA-256' }
+    const { url, seen } = yield* recordingServer((response, { method, url, headers }) => {
+      const pairs = (headers.authorization ?? "").matchAll(/(\w+)="?([^",]*)/g)
+      const given = Object.fromEntries([...pairs].map(([, name, value]) => [name, value]))
+      const right = sha256(
+        sha256("ada", "shop", "pass:word"),
+        "n1",
+        given.nc,
+        given.cnonce,
+        "auth",
+        sha256(method, url)
+      )
+      return given.response === right ? response.end("in") : response.writeHead(401, challenge).end()
+    })
+    expect(yield* courier([`${url}/a?b=1`, "--digest", "-u", "ada:pass:word"])).toMatchObject({ code: 0, stdout: "in" })
+    expect(seen.map(({ headers }) => headers.authorization?.split(" ")[0])).toEqual([undefined, "Digest"])
+    expect((yield* courier([url, "--digest", "-u", "ada:wrong"])).code).toBe(4)
+    expect(yield* courier([url, "--digest"])).toMatchObject({ code: 2, stderr: "courier: --digest needs --user\n" })
   })
 )

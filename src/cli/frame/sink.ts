@@ -2,10 +2,10 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import { randomUUID } from "node:crypto"
-import { mkdir, open, realpath, rename, rm, stat } from "node:fs/promises"
+import { type FileHandle, mkdir, open, realpath, rename, rm, stat } from "node:fs/promises"
 import { dirname } from "node:path"
-import { type Failure, fileError } from "../frame/exit.js"
-import { type Channel, stdout } from "../frame/output.js"
+import { type Failure, fileError } from "./exit.js"
+import { type Channel, stdout } from "./output.js"
 
 export type Sink = Pick<Channel, "isTerminal" | "paint" | "write">
 
@@ -21,26 +21,27 @@ export const isReplaceable = (path: string): Effect.Effect<boolean> =>
 const onDisk = <A>(path: string, operation: () => Promise<A>): Effect.Effect<A, Failure> =>
   Effect.tryPromise({ try: operation, catch: (error) => fileError(`write ${path}`, error) })
 
-const fileSink = (path: string, opened = path, mode?: number): Effect.Effect<Sink, Failure, Scope.Scope> =>
+/** `path` is the name that the user gave, for errors. */
+const openFile = (path: string, opened: string, mode?: number): Effect.Effect<FileHandle, Failure, Scope.Scope> =>
   Effect.acquireRelease(
     onDisk(path, () => mkdir(dirname(opened), { recursive: true }).then(() => open(opened, "w", mode))),
     (file) => Effect.ignore(onDisk(path, () => file.close()))
-  ).pipe(
-    Effect.map((file) => ({
-      isTerminal: false,
-      paint: (_, text) => text,
-      write: (data) => onDisk(path, () => file.writeFile(data))
-    }))
   )
+
+const fileSink = (path: string, file: FileHandle): Sink => ({
+  isTerminal: false,
+  paint: (_, text) => text,
+  write: (data) => onDisk(path, () => file.writeFile(data))
+})
 
 export const isStandardOutput = (path: string | undefined): path is undefined =>
   path === undefined || path === "-" || path === "/dev/stdout"
 
 /** Writes as data comes, for output that is of use however it ends. */
 export const openSink = (path: string | undefined): Effect.Effect<Sink, Failure, Scope.Scope> =>
-  isStandardOutput(path) ? Effect.succeed(stdout) : fileSink(path)
+  isStandardOutput(path) ? Effect.succeed(stdout) : Effect.map(openFile(path, path), (file) => fileSink(path, file))
 
-/** Puts the file in place only if `use` succeeds. */
+/** Puts the file in place, in one step, only if `use` succeeds. The old one's mode, and a link to it, are kept. */
 export const withWholeSink = <E, R>(
   path: string | undefined,
   use: (sink: Sink) => Effect.Effect<void, E, R>
@@ -50,7 +51,14 @@ export const withWholeSink = <E, R>(
     const target = yield* Effect.promise(() => realpath(path).catch(() => path))
     const old = yield* Effect.promise(() => stat(target).catch(() => undefined))
     const draft = `${dirname(target)}/.courier-${randomUUID()}`
-    yield* Effect.scoped(Effect.flatMap(fileSink(path, draft, old?.mode), use)).pipe(
+    const fill = Effect.gen(function* () {
+      const file = yield* openFile(path, draft, old?.mode)
+      // The umask has taken bits from the mode. Some file systems have no modes to set.
+      if (old) yield* Effect.ignore(onDisk(path, () => file.chmod(old.mode & 0o777)))
+      yield* use(fileSink(path, file))
+      yield* onDisk(path, () => file.sync())
+    })
+    yield* Effect.scoped(fill).pipe(
       Effect.zipRight(onDisk(path, () => rename(draft, target))),
       Effect.onExit((exit) => (Exit.isSuccess(exit) ? Effect.void : Effect.ignore(onDisk(path, () => rm(draft)))))
     )

@@ -1,6 +1,15 @@
-import type { Json, JsonObject } from "../Spec.js"
+/** Ways into a spec's document, for the loader, the generator and the checker. */
+import type { Json, JsonObject } from "./Spec.js"
 
 export type MutableObject = Record<string, Json>
+
+export const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"] as const
+
+export const isMethod = (key: string): boolean => METHODS.some((method) => method === key)
+
+/** The loader also takes a bare "3", which is 3.0. There, the keywords beside a `$ref` count for nothing. */
+export const isVersion30 = ({ openapi }: JsonObject): boolean =>
+  typeof openapi === "string" && !openapi.startsWith("3.1")
 
 export const isList = (value: unknown): value is ReadonlyArray<Json> => Array.isArray(value)
 export const isObject = (value: unknown): value is JsonObject =>
@@ -31,15 +40,6 @@ export const keysOf = (pointer: string): Array<string> =>
 
 export const valueAt = (root: Json, pointer: string): Json | undefined =>
   keysOf(pointer).reduce<Json | undefined>(childOf, root)
-
-/** Text with a stray `%` is taken as written. */
-export const percentDecoded = (text: string): string => {
-  try {
-    return decodeURIComponent(text)
-  } catch {
-    return text
-  }
-}
 
 export const refOf = (value: Json | undefined): string | undefined =>
   isObject(value) && typeof value.$ref === "string" ? value.$ref : undefined
