@@ -22,7 +22,7 @@ import type { CallError } from "../schemas/errors.js"
 import type { HttpResponse } from "../schemas/HttpResponse.js"
 import * as read from "../schemas/settings/read.js"
 import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
-import { undecodable } from "./streaming/bodies.js"
+import { undecodable } from "./failures.js"
 import { mergeHeaders, type Order, planCall, readSchema } from "./streaming/calls.js"
 import { isPassing, LONGEST_WAIT_MS, Pacer, readRepeats, RECONNECTS } from "./streaming/Pacer.js"
 

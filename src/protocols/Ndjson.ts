@@ -2,7 +2,6 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
-import { parseJson } from "../rules/json.js"
 import { LineReader } from "../rules/LineReader.js"
 import type { OutputOf, ResponseSchema } from "../schemas/AnySchema.js"
 import type {
@@ -19,20 +18,10 @@ import type { CallError } from "../schemas/errors.js"
 import type { ResponseHead } from "../schemas/HttpResponse.js"
 import * as read from "../schemas/settings/read.js"
 import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
-import {
-  bytesOf,
-  cutShort,
-  decodeEach,
-  decodeJson,
-  expectType,
-  hasSucceeded,
-  located,
-  MAX_ITEM_BYTES,
-  type NextBytes,
-  readMediaTypes,
-  tooLarge
-} from "./streaming/bodies.js"
+import { cutShort, located, tooLarge } from "./failures.js"
+import { bytesOf, expectType, MAX_ITEM_BYTES, type NextBytes, readMediaTypes } from "./streaming/bodies.js"
 import { mergeHeaders, type Order, planCall, readSchema } from "./streaming/calls.js"
+import { decodeEach, decodeJson, hasSucceeded, tryJson } from "./streaming/decode.js"
 
 /** What `Ndjson.stream` takes besides a call's options, `schema` and `client`. */
 export interface Options {
@@ -47,7 +36,9 @@ const USUAL_TYPES = [
   ..."x-ndjson ndjson jsonl x-jsonl jsonlines x-jsonlines json stream+json octet-stream"
     .split(" ")
     .map((subtype) => `application/${subtype}`),
-  ...["binary/octet-stream", "text/plain", ""]
+  "binary/octet-stream",
+  "text/plain",
+  ""
 ]
 
 const READERS = { schema: readSchema, maxLineBytes: read.count(1), mediaTypes: readMediaTypes }
@@ -56,8 +47,6 @@ interface Line {
   readonly text: string
   readonly number: number
 }
-
-const tryJson = Option.liftThrowable(parseJson)
 
 const linesOf = (
   response: ResponseHead,

@@ -11,7 +11,7 @@ interface Framed {
   readonly trailers?: HeaderRecord
 }
 
-export interface ResponseMessage extends Framed {
+interface ResponseMessage extends Framed {
   readonly httpVersion: string
   readonly status: number
   readonly statusText: string

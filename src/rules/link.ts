@@ -1,4 +1,4 @@
-export interface Link {
+interface Link {
   /** As written: it may be relative. */
   readonly target: string
   /** Names in lower case. Of a repeated one, the first counts. */

@@ -8,7 +8,7 @@ export interface Validator {
   readonly value: string
 }
 
-export interface ContentRange {
+interface ContentRange {
   readonly start: number
   /** One past the last byte. */
   readonly end: number

@@ -3,23 +3,23 @@ import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Layer from "effect/Layer"
-import * as Stream from "effect/Stream"
-import { concatBytes, NO_BYTES } from "../rules/bytes.js"
+import { NO_BYTES } from "../rules/bytes.js"
 import { InputError, messageOf } from "../rules/InputError.js"
 import { Scrubber } from "../rules/Scrubber.js"
 import type { Har, HarEntry } from "../schemas/Har.js"
 import { type HttpRequest, TripKey } from "../schemas/HttpRequest.js"
-import { TransportError } from "../schemas/TransportError.js"
 import { TestTransport, type TestTransportService } from "../services/TestTransport.js"
-import type { Exchange, TransportService } from "../services/Transport.js"
+import type { TransportService } from "../services/Transport.js"
 import { decompress } from "./cassette/bodies.js"
-import { cassetteOf, entriesOf, harWriter, parseHar, readHar } from "./cassette/harFile.js"
+import { cassetteOf, entriesOf, harWriter, readHar } from "./cassette/harFile.js"
 import type { CassetteRequest } from "./cassette/matching.js"
 import { type CassetteOptions, type CassetteSettings, readOptions } from "./cassette/options.js"
+import { parseHar } from "./cassette/parseHar.js"
 import { Player } from "./cassette/Player.js"
 import { Recorder } from "./cassette/Recorder.js"
 import { withBody } from "./cassette/Recording.js"
 import { replay } from "./cassette/replay.js"
+import { readUpload } from "./readUpload.js"
 
 /** A cassette could not be loaded. As a defect: it could not be saved, or has no entry for a request. */
 export class CassetteError extends Data.TaggedError("CassetteError")<{ readonly message: string }> {}
@@ -33,14 +33,6 @@ const load = async ({ path, har, mode = "replay" }: CassetteSettings): Promise<R
   if (document !== undefined) return entriesOf(document)
   if (mode === "missing") return []
   throw new InputError('there is no such file; make it with mode: "record"')
-}
-
-const readUpload = ({ body }: Exchange): Effect.Effect<Uint8Array | undefined, TransportError> => {
-  if (body === undefined || body instanceof Uint8Array) return Effect.succeed(body)
-  const failed = (thrown: unknown): TransportError =>
-    new TransportError({ code: "EPIPE", message: messageOf(thrown), sent: false })
-  const chunks = Stream.map(Stream.fromAsyncIterable(body, failed), (chunk) => new Uint8Array(chunk))
-  return Effect.map(Stream.runCollect(chunks), (all) => concatBytes([...all]))
 }
 
 const comparable = async (
@@ -68,11 +60,11 @@ const transportOf = (
       Effect.gen(function* () {
         // An upload that waits for the response can only be answered without reading it first.
         const isLeftOpen = settings.match?.body === false && request.body._tag === "Stream"
-        const upload = isLeftOpen ? undefined : yield* readUpload(exchange)
+        const upload = isLeftOpen ? undefined : yield* readUpload(exchange, false)
         const asked = yield* Effect.promise(() => comparable(request, upload, scrubber))
         const entry = player.take(asked, scrubber)
         if (entry) {
-          if (isLeftOpen) yield* Effect.forkDaemon(Effect.ignore(readUpload(exchange)))
+          if (isLeftOpen) yield* Effect.forkDaemon(Effect.ignore(readUpload(exchange, false)))
           return yield* replay(entry)
         }
         if (inner) return yield* recorder.send(inner, request, isLeftOpen ? exchange : withBody(exchange, upload))

@@ -31,7 +31,7 @@ const redirectsFor = (mode: string): CallOptions["redirects"] => {
   throw new TypeError('"redirect" must be "follow", "manual" or "error"')
 }
 
-export interface FetchCall {
+interface FetchCall {
   readonly method: string
   readonly options: CallOptions
 }

@@ -30,7 +30,7 @@ const chunksOf = (source: object): Stream.Stream<unknown, unknown> | undefined =
 
 /** `FormData` of another implementation, such as undici's own, has the same entries. */
 const asFormData = (form: FormData): FormData => {
-  if (tagOf(form) === "FormData" && Object.getPrototypeOf(form) === FormData.prototype) return form
+  if (Object.getPrototypeOf(form) === FormData.prototype) return form
   const copy = new FormData()
   for (const [name, value] of form) copy.append(name, value)
   return copy

@@ -9,7 +9,7 @@ import type { CallOptions, Client } from "../../schemas/Client.js"
 import { type CallError, HttpError, TimeoutError } from "../../schemas/errors.js"
 import type { ResponseHead, StreamedResponse } from "../../schemas/HttpResponse.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
-import { failureIn } from "../failures.js"
+import { failureIn, undecodable } from "../failures.js"
 import { type DownloadError, onDisk } from "./DownloadError.js"
 import type { PartFile, ResumeState } from "./PartFile.js"
 
@@ -21,7 +21,7 @@ export interface Job {
   readonly report: (bytes: number, total: number | undefined) => Effect.Effect<void>
 }
 
-export interface Transferred {
+interface Transferred {
   readonly response: ResponseHead
   readonly resumedFrom: number
 }
@@ -44,9 +44,6 @@ const stateOf = (response: ResponseHead, total: number | undefined, now: number)
   const salt = randomUUID()
   return validator && { version: 1, salt, source: sourceOf(response, validator, salt), validator, total }
 }
-
-const misanswered = (response: ResponseHead, description: string): HttpError =>
-  failureIn(response, { _tag: "Decode", path: [], excerpt: "", description })
 
 const isUnreadable = (error: unknown): boolean => error instanceof HttpError && error.reason._tag === "Decode"
 
@@ -78,7 +75,7 @@ export const transfer = (http: Client, job: Job, part: PartFile): Effect.Effect<
         progress.hasBegun = true
         const misfit = Effect.suspend(() => {
           part.state = undefined
-          return misanswered(response, "the body's length is not the one that its headers state")
+          return undecodable(response, "the body's length is not the one that its headers state")
         })
         yield* job.report(part.size, total)
         yield* Stream.runForEach(response.body, (chunk): Effect.Effect<void, Failure> =>
@@ -105,7 +102,7 @@ export const transfer = (http: Client, job: Job, part: PartFile): Effect.Effect<
         const canResume = job.resume !== false && progress.misfits < MOST_MISFITS
         const state = canResume ? stateOf(response, total, yield* Clock.currentTimeMillis) : undefined
         if (status === 206 && (range?.start !== 0 || (range.end < range.total && state === undefined))) {
-          return yield* misanswered(response, "the server sent a part of the file when it was asked for the whole")
+          return yield* undecodable(response, "the server sent a part of the file when it was asked for the whole")
         }
         yield* onDisk(part.target, () => part.restart(state))
         progress.resumedFrom = 0

@@ -1,7 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
-import { parseJson } from "../../rules/json.js"
 import { isJsonType, mediaType } from "../../rules/text.js"
 import { type ResponseSchema, decoderOf } from "../../schemas/AnySchema.js"
 import { decodeValue } from "../../schemas/decodeBody.js"
@@ -9,8 +8,8 @@ import { HttpError } from "../../schemas/errors.js"
 import type { ResponseHead } from "../../schemas/HttpResponse.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
 import { isRecord } from "../../schemas/settings/read.js"
-import { failureIn } from "../failures.js"
-import { undecodable } from "../streaming/bodies.js"
+import { callFieldsIn, failureIn, undecodable } from "../failures.js"
+import { tryJson } from "../streaming/decode.js"
 import { GraphQLError, type Issue } from "./GraphQLError.js"
 
 export const GRAPHQL_TYPE = "application/graphql-response+json"
@@ -22,7 +21,7 @@ export interface Result<Data, Detail = never> {
   readonly extensions: Readonly<Record<string, unknown>>
 }
 
-export interface Reading {
+interface Reading {
   readonly schema?: ResponseSchema
   readonly errorSchema?: ResponseSchema
   readonly partial?: boolean
@@ -99,8 +98,6 @@ export const readResult = (
     )
   })
 
-const tryJson = Option.liftThrowable(parseJson)
-
 /** Servers refuse a bad document or bad variables with a 4xx. Any other status stays an `HttpError`. */
 export const readRefusal = <E>(error: E, { errorSchema }: Reading): Effect.Effect<never, E | Failure> => {
   if (!(error instanceof HttpError) || error.reason._tag !== "Status" || error.transient) return Effect.fail(error)
@@ -108,10 +105,8 @@ export const readRefusal = <E>(error: E, { errorSchema }: Reading): Effect.Effec
   const type = mediaType(headers["content-type"])
   // A gateway's JSON may have "errors" too.
   if (type !== GRAPHQL_TYPE && !(isJsonType(type) && (status === 400 || status === 422))) return Effect.fail(error)
-  const { method, url, attempts, sent, idempotencyKey } = error
-  const fields = { method, url, attempts, sent, status, ...(idempotencyKey !== undefined && { idempotencyKey }) }
   const issues = Effect.forEach(errorsOf(Option.getOrUndefined(tryJson(body))), (each) => issueOf(each, errorSchema))
   return Effect.flatMap(issues, ([first, ...more]) =>
-    Effect.fail(first ? new GraphQLError({ ...fields, errors: [first, ...more] }) : error)
+    Effect.fail(first ? new GraphQLError({ ...callFieldsIn(error), status, errors: [first, ...more] }) : error)
   )
 }

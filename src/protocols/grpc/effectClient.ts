@@ -5,6 +5,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Runtime from "effect/Runtime"
 import * as Stream from "effect/Stream"
+import { streamsReplies, streamsRequests, valuesOf } from "./streams.js"
 
 /** Connect's options for a call. Interruption takes the place of `signal`. */
 export type MethodOptions = Omit<CallOptions, "signal">
@@ -28,8 +29,6 @@ export type ServiceClient<Service extends DescService> = {
 type Invoke = (input: unknown, options: CallOptions) => Promise<unknown> | AsyncIterable<unknown>
 type TransportIn = (runtime: Runtime.Runtime<never>) => Transport
 
-const hasOneReply = ({ methodKind }: DescMethod): boolean => methodKind === "unary" || methodKind === "client_streaming"
-
 const repliesOf = (
   transportIn: TransportIn,
   method: DescMethod,
@@ -41,7 +40,7 @@ const repliesOf = (
     const controller = new AbortController()
     let inputFailure: Cause.Cause<unknown> | undefined
     let request = input
-    if (method.methodKind === "client_streaming" || method.methodKind === "bidi_streaming") {
+    if (streamsRequests(method)) {
       const watched = Stream.tapErrorCause(input as Stream.Stream<unknown, unknown>, (cause) =>
         Effect.sync(() => (inputFailure = cause))
       )
@@ -58,16 +57,10 @@ const repliesOf = (
       Effect.catchAll(Effect.tryPromise({ try: promise, catch: (thrown) => ConnectError.from(thrown) }), (error) =>
         inputFailure ? Effect.failCause(inputFailure) : Effect.fail(error)
       )
-    if (hasOneReply(method)) return Stream.fromEffect(settle(async () => start()))
+    if (!streamsReplies(method)) return Stream.fromEffect(settle(async () => start()))
     // Connect starts the call here, and handles its failure only from the first `next`, so the two go together.
     let iterator: AsyncIterator<unknown> | undefined
-    const next = Effect.mapError(
-      settle(() => (iterator ??= (start() as AsyncIterable<unknown>)[Symbol.asyncIterator]()).next()),
-      Option.some
-    )
-    return Stream.repeatEffectOption(
-      Effect.flatMap(next, (result) => (result.done ? Effect.fail(Option.none()) : Effect.succeed(result.value)))
-    )
+    return valuesOf(settle(() => (iterator ??= (start() as AsyncIterable<unknown>)[Symbol.asyncIterator]()).next()))
   }).pipe(Stream.unwrapScoped)
 
 export const makeClient = <Service extends DescService>(
@@ -77,7 +70,7 @@ export const makeClient = <Service extends DescService>(
   const methods = service.methods.map((method) => {
     const call = (input: unknown, options?: MethodOptions): unknown => {
       const replies = repliesOf(transportIn, method, input, options)
-      return hasOneReply(method) ? Effect.map(Stream.runHead(replies), Option.getOrThrow) : replies
+      return streamsReplies(method) ? replies : Effect.map(Stream.runHead(replies), Option.getOrThrow)
     }
     return [method.localName, call] as const
   })

@@ -7,7 +7,6 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Mailbox from "effect/Mailbox"
-import * as Option from "effect/Option"
 import * as Runtime from "effect/Runtime"
 import * as Stream from "effect/Stream"
 import { concatBytes } from "../../rules/bytes.js"
@@ -23,12 +22,13 @@ import { classifyRpc } from "./classify.js"
 import { awaitEarlyStatus } from "./earlyStatus.js"
 import { type Seen, toConnectError } from "./errors.js"
 import type { Settings } from "./options.js"
+import { streamsReplies, streamsRequests, valuesOf } from "./streams.js"
 
 /** For the frames around a single message, and gRPC-Web's trailers. */
 const FRAMING_BYTES = 64 * 1024
 const CLEARTEXT_HINT = '; gRPC on http: needs a client with http2: "prior-knowledge"'
 
-export interface Rpc {
+interface Rpc {
   readonly client: Client
   readonly settings: Settings
   readonly method: DescMethod
@@ -48,12 +48,6 @@ interface Sink {
   readonly trailers: (trailers: HeaderRecord) => void
 }
 
-const streamsIn = ({ methodKind }: DescMethod): boolean =>
-  methodKind === "server_streaming" || methodKind === "bidi_streaming"
-
-const streamsOut = ({ methodKind }: DescMethod): boolean =>
-  methodKind === "client_streaming" || methodKind === "bidi_streaming"
-
 /** A single message becomes bytes, which can be sent again. Connect itself stops the source when the RPC ends. */
 const bodyOf = (
   method: DescMethod,
@@ -67,13 +61,11 @@ const bodyOf = (
     catch: (thrown) => {
       const error = ConnectError.from(thrown)
       onFailure(error)
-      return Option.some(error)
+      return error
     }
   })
-  const chunks = Stream.repeatEffectOption(
-    Effect.flatMap(next, (result) => (result.done ? Effect.fail(Option.none()) : Effect.succeed(result.value)))
-  )
-  if (streamsOut(method)) return Effect.succeed(chunks)
+  const chunks = valuesOf(next)
+  if (streamsRequests(method)) return Effect.succeed(chunks)
   return Effect.map(Stream.runCollect(chunks), (all) => concatBytes([...all]))
 }
 
@@ -96,7 +88,7 @@ const perform = (rpc: Rpc, request: UniversalClientRequest, sink: Sink): Effect.
     let sourceFailure: ConnectError | undefined
 
     const tellDeadline: Middleware = (next) => (attempt) => {
-      const remainingMs = streamsIn(method) ? rpc.remainingMs() : HttpRequest.remaining(attempt)
+      const remainingMs = streamsReplies(method) ? rpc.remainingMs() : HttpRequest.remaining(attempt)
       return next(HttpRequest.setHeaders(attempt, timeoutHeader(settings.protocol, remainingMs)))
     }
     const keepResponse: Middleware = (next) => (call) => Effect.map(next(call), (response) => (last = response))
@@ -112,7 +104,7 @@ const perform = (rpc: Rpc, request: UniversalClientRequest, sink: Sink): Effect.
       compress: false,
       decompress: true,
       middleware: keepResponse,
-      attemptMiddleware: streamsIn(method) ? [tellDeadline, awaitEarlyStatus(settings.protocol)] : tellDeadline
+      attemptMiddleware: streamsReplies(method) ? [tellDeadline, awaitEarlyStatus(settings.protocol)] : tellDeadline
     } as const
 
     const giveWhole = (response: HttpResponse): Effect.Effect<unknown> => {
@@ -145,7 +137,7 @@ const perform = (rpc: Rpc, request: UniversalClientRequest, sink: Sink): Effect.
       const isCleartext = settings.protocol === "grpc" && error.url.startsWith("http:")
       return Effect.fail(toConnectError(error, mayBeHttp1 && isCleartext ? CLEARTEXT_HINT : ""))
     }
-    yield* Effect.catchAll(streamsIn(method) ? streamed : Effect.asVoid(whole), recover)
+    yield* Effect.catchAll(streamsReplies(method) ? streamed : Effect.asVoid(whole), recover)
   })
 
 const failureOf = (cause: Cause.Cause<unknown>): ConnectError =>

@@ -14,16 +14,17 @@ import { Redactor } from "../../rules/Redactor.js"
 import { encoderOf } from "../../schemas/AnySchema.js"
 import { Body, BodyPart } from "../../schemas/Body.js"
 import type { CallOptions } from "../../schemas/Client.js"
-import { HttpError } from "../../schemas/errors.js"
+import type { HttpError } from "../../schemas/errors.js"
 import { describeIssue } from "../../schemas/parseIssue.js"
 import { entriesOf } from "../../schemas/settings/values.js"
+import { refusal } from "../failures.js"
 import type { BodyKind, Location, Operation } from "./Operation.js"
 
 type Fields = Readonly<Record<string, unknown>>
 type Encoded = Partial<Readonly<Record<Location | BodyKind, Fields | null>>>
 type Styles = Readonly<Record<string, Style>> | undefined
 
-export interface Planned {
+interface Planned {
   readonly url: string
   readonly options: CallOptions
 }
@@ -104,15 +105,7 @@ const assemble = (operation: Operation, args: Encoded, options: CallOptions): Pl
 
 /** Arguments that break the spec fail as any wrong option does, before anything is sent. */
 export const plan = (operation: Operation, args: unknown, options: CallOptions): Effect.Effect<Planned, HttpError> => {
-  const invalid = (description: string): HttpError =>
-    new HttpError({
-      method: operation.method,
-      url: operation.path,
-      attempts: 0,
-      sent: false,
-      transient: false,
-      reason: { _tag: "InvalidRequest", description }
-    })
+  const invalid = (description: string): HttpError => refusal(operation.method, operation.path, description)
   return Effect.suspend(() => (operation.args ? encoderOf(operation.args)(args) : Effect.succeed({}))).pipe(
     Effect.mapError((issue) => {
       const { path, description } = describeIssue(issue, new Redactor([]), false)

@@ -59,7 +59,7 @@ const present = (value: unknown): unknown => {
   return inner === "" ? undefined : (inner ?? undefined)
 }
 
-export const readCursor: read.Reader<Cursor> = (value, name) => {
+const readCursor: read.Reader<Cursor> = (value, name) => {
   const cursor = read.fields({ url: read.text, query: read.record, json: read.record })(value, name)
   if (Object.keys(cursor).length !== 1) throw new InputError(`"${name}" must have one of url, query and json`)
   return cursor as Cursor

@@ -10,14 +10,13 @@ import type { CallError, HttpError } from "../../schemas/errors.js"
 import type { DecodedResponse } from "../../schemas/HttpResponse.js"
 import * as read from "../../schemas/settings/read.js"
 import { entriesOf, isStruct } from "../../schemas/settings/values.js"
-import { failureIn, redactorOf } from "../failures.js"
-import { checking, type Order, planCall, readSchema } from "../streaming/calls.js"
+import { redactorOf, undecodable } from "../failures.js"
+import { checking, isIterable, type Order, planCall, readSchema, type Unchecked } from "../streaming/calls.js"
 import { type Cursor, type Paging, readPaging, readStart } from "./paging.js"
 
-type Raw = Readonly<Record<string, unknown>>
 type Response = DecodedResponse<unknown>
 
-export interface Step {
+interface Step {
   readonly response: Response
   readonly next: Cursor | undefined
   readonly items: ReadonlyArray<unknown>
@@ -29,10 +28,10 @@ interface Plan {
   readonly paging: Paging
   readonly itemsOf: (page: unknown) => unknown
   readonly query: ReadonlyArray<readonly [string, unknown]>
-  readonly call: Raw
+  readonly call: Unchecked
 }
 
-const readPlan = (options: Raw): Plan => {
+const readPlan = (options: Unchecked): Plan => {
   const { method = "GET", from, next, items, ...call } = options
   readSchema(call.schema, "schema")
   if (typeof call.idempotencyKey === "string") {
@@ -50,7 +49,7 @@ const readPlan = (options: Raw): Plan => {
 
 const NO_BODY = { json: undefined, form: undefined, multipart: undefined, body: undefined }
 
-const callFor = (url: string | URL, plan: Plan, at: Cursor | undefined): readonly [string, string | URL, Raw] => {
+const callFor = (url: string | URL, plan: Plan, at: Cursor | undefined): readonly [string, string | URL, Unchecked] => {
   const { method, call, query } = plan
   if (at === undefined) return [method, url, { ...call, query }]
   if ("url" in at) return ["GET", new ServerLink(at.url, url), { ...call, ...NO_BODY, query }]
@@ -66,14 +65,12 @@ const callFor = (url: string | URL, plan: Plan, at: Cursor | undefined): readonl
 }
 
 const listOf = (items: unknown): ReadonlyArray<unknown> => {
-  if (typeof items === "object" && items !== null && Symbol.iterator in items) return [...(items as Iterable<unknown>)]
+  if (isIterable(items)) return [...items]
   throw new InputError(`the page's items are ${kindOf(items)}, not a list; option "items" says where they are`)
 }
 
-const badPage = (response: Response, message: string): HttpError => {
-  const description = oneLine(redactorOf(response).text(message, 600), 300)
-  return failureIn(response, { _tag: "Decode", path: [], excerpt: "", description })
-}
+const badPage = (response: Response, message: string): HttpError =>
+  undecodable(response, oneLine(redactorOf(response).text(message, 600), 300))
 
 const isSame = (a: Uint8Array, b: Uint8Array): boolean => a.length === b.length && a.every((byte, at) => byte === b[at])
 

@@ -2,7 +2,8 @@ import * as Effect from "effect/Effect"
 import { EventReader, type ServerEvent } from "../../rules/EventReader.js"
 import type { CallError } from "../../schemas/errors.js"
 import type { ResponseHead } from "../../schemas/HttpResponse.js"
-import { cutShort, type NextBytes, tooLarge } from "../streaming/bodies.js"
+import { cutShort, tooLarge } from "../failures.js"
+import type { NextBytes } from "../streaming/bodies.js"
 import type { Plan } from "./plan.js"
 
 /** One response of a stream of events. */

@@ -16,6 +16,7 @@ import type { ResponseHead } from "../../schemas/HttpResponse.js"
 import type { Middleware } from "../../schemas/Options.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
 import { Http } from "../../services/Http.js"
+import { callFieldsIn } from "../failures.js"
 import { bytesOf, expectType } from "../streaming/bodies.js"
 import { mergeHeaders } from "../streaming/calls.js"
 import { isPassing, type Pace, Pacer, RECONNECTS } from "../streaming/Pacer.js"
@@ -101,9 +102,9 @@ class Subscription {
     return this.#hasEmitted ? Infinity : Math.max(0, this.#firstEventBy - this.#now())
   }
 
-  #tooLate({ method, url, attempts, sent, idempotencyKey }: CallFields): TimeoutError {
+  #tooLate(call: CallFields): TimeoutError {
     const limit = Duration.millis(this.#plan.firstEventMs)
-    const fields = { method, url, attempts, sent, ...(idempotencyKey !== undefined && { idempotencyKey }) }
+    const fields = callFieldsIn(call)
     return new TimeoutError({ ...fields, phase: "firstEvent", limit, waitingFor: "the first event" }, UNCHECKED)
   }
 

@@ -9,7 +9,7 @@ import type { Middleware } from "../../schemas/Options.js"
 import * as read from "../../schemas/settings/read.js"
 import { Http } from "../../services/Http.js"
 import { clientOf, isClient, wrongClient } from "../client.js"
-import { failureIn } from "../failures.js"
+import { failureIn, refusal } from "../failures.js"
 
 /** Options as they were given. The client checks those that are its own. */
 export type Unchecked = Readonly<Record<string, unknown>>
@@ -27,15 +27,11 @@ export const readSchema: read.Reader<ResponseSchema> = (value, name) => {
   return value
 }
 
-const isIterable = (value: unknown): value is Iterable<unknown> =>
+/** A string does not count. */
+export const isIterable = (value: unknown): value is Iterable<unknown> =>
   typeof value === "object" && value !== null && Symbol.iterator in value
 
-/** For a call that no client could build. */
-const refusal = (method: string, url: unknown, description: string): HttpError =>
-  new HttpError({
-    ...{ method, url: withoutValues(String(url)), attempts: 0, sent: false, transient: false },
-    reason: { _tag: "InvalidRequest", description }
-  })
+const shownUrl = (url: unknown): string => withoutValues(String(url))
 
 /** Fails from inside a call that never leaves, so that the error has the URL as the client would show it. */
 const refuse = ({ client, method, url, options }: Order, description: string): Effect.Effect<never, CallError> => {
@@ -50,7 +46,7 @@ const refuse = ({ client, method, url, options }: Order, description: string): E
     onFailure: (error) =>
       Effect.fail(
         error instanceof HttpError && error.reason._tag === "InvalidRequest" && error.reason.description !== description
-          ? refusal(method, url, description)
+          ? refusal(method, shownUrl(url), description)
           : error
       )
   })
@@ -85,7 +81,7 @@ export const planCall = <Readers extends Readonly<Record<string, read.Reader<unk
     return Effect.flatMap(Effect.serviceOption(Http), (http) =>
       http._tag === "Some"
         ? refuse({ client: http.value, method, url: url as string, options: all }, message)
-        : Effect.fail(refusal(method, url, message))
+        : Effect.fail(refusal(method, shownUrl(url), message))
     )
   }
   return Effect.flatMap(clientOf(givenClient), (client) =>

@@ -10,7 +10,7 @@ import type { ResponseHead } from "../../schemas/HttpResponse.js"
 import { describeIssue } from "../../schemas/parseIssue.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
 import { failureIn, redactorOf } from "../failures.js"
-import { decodeJson } from "../streaming/bodies.js"
+import { decodeJson } from "../streaming/decode.js"
 import { isMessage, type Message } from "./options.js"
 
 /** A message is JSON, or else the very text or bytes that the schema wants. */

@@ -4,9 +4,10 @@ import type * as Schedule from "effect/Schedule"
 import { isToken } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
 import { type AnySchema, isSchema } from "../../schemas/AnySchema.js"
-import { type CallError, HttpError } from "../../schemas/errors.js"
+import type { CallError, HttpError } from "../../schemas/errors.js"
 import type { Options } from "../../schemas/Options.js"
 import * as read from "../../schemas/settings/read.js"
+import { isPassing } from "../streaming/Pacer.js"
 
 /** A text message, or a binary one. */
 export type Message = string | Uint8Array
@@ -102,7 +103,7 @@ const readReconnect = (value: unknown): Settings["reconnect"] => {
     resetAfter: read.duration
   })(read.isSchedule(value) ? { schedule: value } : value, "reconnect")
   return {
-    when: (error) => !(error instanceof HttpError) || error.transient,
+    when: isPassing,
     resetAfter: 30_000,
     ...given,
     schedule: read.required(given.schedule, "reconnect.schedule")
