@@ -21,7 +21,7 @@ import type {
 import type { CallError } from "../schemas/errors.js"
 import type { HttpResponse } from "../schemas/HttpResponse.js"
 import * as read from "../schemas/settings/read.js"
-import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
+import { type AnyClient, type ClientContext, type ClientError, type ClientOption, pause } from "./client.js"
 import { undecodable } from "./failures.js"
 import { mergeHeaders, type Order, planCall, readSchema } from "./streaming/calls.js"
 import { isPassing, LONGEST_WAIT_MS, Pacer, readRepeats, RECONNECTS } from "./streaming/Pacer.js"
@@ -90,7 +90,9 @@ const versions = (own: Own, order: Order): Stream.Stream<unknown, CallError> => 
 
   const poll = Effect.gen(function* () {
     const waitMs = dueAt - (yield* Clock.currentTimeMillis)
-    yield* waitMs > 0 ? Clock.sleep(Duration.millis(Math.min(waitMs, LONGEST_WAIT_MS))) : Effect.yieldNow()
+    yield* waitMs > 0
+      ? pause(order.client, Clock.sleep(Duration.millis(Math.min(waitMs, LONGEST_WAIT_MS))))
+      : Effect.yieldNow()
     dueAt = (yield* Clock.currentTimeMillis) + interval
     const outcome = yield* Effect.either(order.client.get(order.url, pollOptions(own, order, etag)))
     const now = yield* Clock.currentTimeMillis

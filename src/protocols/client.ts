@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import type { Client } from "../schemas/Client.js"
 import * as read from "../schemas/settings/read.js"
+import { closingOf } from "../services/clientSettings.js"
 import { Http } from "../services/Http.js"
 
 export type AnyClient = Client<unknown, unknown>
@@ -28,3 +29,7 @@ export const clientOf = (given: unknown): Effect.Effect<Client> => {
   if (given === undefined) return Http as Effect.Effect<Client, never, unknown> as Effect.Effect<Client>
   return isClient(given) ? Effect.succeed(given) : Effect.die(wrongClient(given))
 }
+
+/** A wait before the next call, which is cut short when the client closes, so that the call fails with `Closed` at once. */
+export const pause = <E>(client: Client, wait: Effect.Effect<unknown, E>): Effect.Effect<unknown, E> =>
+  Effect.raceFirst(Effect.interruptible(wait), Effect.interruptible(closingOf.get(client)?.await ?? Effect.never))

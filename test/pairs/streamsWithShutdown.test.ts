@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs"
 import { join } from "node:path"
+import { setTimeout as sleep } from "node:timers/promises"
 import { describe, expect, it } from "@effect/vitest"
 import { Effect, Fiber, Layer, Schedule, Schema, Stream, TestClock } from "effect"
 import { Download, Fetch, LongPoll, MemoryCache, Ndjson, Pages, Sse, WebSocket } from "effect-courier"
@@ -16,6 +17,10 @@ const forever = Schedule.spaced("1 hour")
 const read = (http, url = "/a", options = {}) =>
   Stream.unwrapScoped(Effect.map(http.stream("GET", url, options), ({ body }) => Stream.decodeText(body)))
 const failureOf = (stream) => Effect.fork(Effect.flip(Stream.runDrain(stream)))
+const untilWaitingAnHour = Effect.zipRight(
+  Effect.promise(() => sleep(5)),
+  TestClock.sleeps()
+).pipe(Effect.repeat({ until: (sleeps) => [...sleeps].includes(3_600_000) }))
 const answering = (reply) => Effect.provide(MockTransport.layer({ "/{name}": reply }))
 const open = (shutdownGrace, options = {}, services?) =>
   closable({ baseUrl: ORIGIN, shutdownGrace, ...options }, services)
@@ -199,6 +204,56 @@ describe("on sockets", () => {
       expect(kindOf(yield* Effect.flip(socket.send("x")))).toBe("Closed")
       yield* until(() => server.open.size === 0)
       expect(server.accepted()).toBe(1)
+    })
+  )
+})
+
+describe("Closed ends the wait for the next connection of", () => {
+  const cut = Stream.concat(Stream.make("abc"), Stream.fail("cut"))
+  for (const [name, reply, run] of [
+    [
+      "events",
+      Reply.text("data:1\n\n", EVENTS),
+      (client) => Stream.runDrain(Sse.stream("GET", "/a", { client, reconnect: forever }))
+    ],
+    [
+      "a long poll",
+      Reply.text("1", { headers: { etag: '"1"' } }),
+      (client) => Stream.runDrain(LongPoll.stream("/a", { client, interval: "1 hour" }))
+    ],
+    [
+      "a download",
+      Reply.stream(cut),
+      (client) =>
+        Effect.flatMap(temporaryDirectory, (folder) =>
+          Download.toFile("/a", join(folder, "a"), { client, resume: forever })
+        )
+    ]
+  ]) {
+    it.scoped(name, () =>
+      Effect.gen(function* () {
+        const { http, close } = yield* open(0)
+        const running = yield* Effect.fork(Effect.flip(run(http)))
+        yield* untilWaitingAnHour
+        yield* close
+        expect(kindOf(yield* Fiber.join(running))).toBe("Closed")
+        expect(yield* MockTransport.requests).toHaveLength(1)
+      }).pipe(answering(reply))
+    )
+  }
+
+  it.scoped("a WebSocket, even one that would always reconnect", () =>
+    Effect.gen(function* () {
+      const sockets = new WebSocketServer({ noServer: true })
+      const server = yield* httpServer((request) =>
+        sockets.handleUpgrade(request, request.socket, Buffer.alloc(0), (peer) => peer.close(1012))
+      )
+      const { http, close } = yield* closable({ shutdownGrace: 0 })
+      const reconnect = { schedule: forever, when: () => true }
+      const reading = yield* failureOf((yield* WebSocket.connect(server.url, { client: http, reconnect })).messages)
+      yield* untilWaitingAnHour
+      yield* close
+      expect([kindOf(yield* Fiber.join(reading)), server.accepted()]).toEqual(["Closed", 1])
     })
   )
 })

@@ -18,7 +18,7 @@ import * as read from "../../schemas/settings/read.js"
 import { DEFAULT_SETTINGS, type Settings } from "../../schemas/settings/Settings.js"
 import { allOf } from "../../services/additive.js"
 import { CircuitBreaker } from "../../services/CircuitBreaker.js"
-import { settingsBehind } from "../../services/clientSettings.js"
+import { closingOf, settingsBehind } from "../../services/clientSettings.js"
 import { CredentialProvider } from "../../services/CredentialProvider.js"
 import { timeOn } from "../../services/Deadline.js"
 import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
@@ -185,6 +185,7 @@ const clientOf = (engine: Engine, parts: Parts, caller: Caller): Client => {
     Effect.withFiberRuntime((fiber) => Effect.succeed(caller.routeOf(fiber).send))
   )
   settingsBehind.set(untyped, caller.settings)
+  closingOf.set(untyped, engine.closing)
   return untyped as Client
 }
 

@@ -9,6 +9,7 @@ import type { CallOptions, Client } from "../../schemas/Client.js"
 import { type CallError, HttpError, TimeoutError } from "../../schemas/errors.js"
 import type { ResponseHead, StreamedResponse } from "../../schemas/HttpResponse.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
+import { pause } from "../client.js"
 import { failureIn, undecodable } from "../failures.js"
 import { type DownloadError, onDisk } from "./DownloadError.js"
 import type { PartFile, ResumeState } from "./PartFile.js"
@@ -147,7 +148,7 @@ export const transfer = (http: Client, job: Job, part: PartFile): Effect.Effect<
             farthest = part.size
             yield* pauses.reset
           }
-          yield* Effect.mapError(pauses.next(error), () => error)
+          yield* Effect.mapError(pause(http, pauses.next(error)), () => error)
           return undefined
         })
       )

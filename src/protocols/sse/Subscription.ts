@@ -16,6 +16,7 @@ import type { ResponseHead } from "../../schemas/HttpResponse.js"
 import type { Middleware } from "../../schemas/Options.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
 import { Http } from "../../services/Http.js"
+import { pause } from "../client.js"
 import { callFieldsIn } from "../failures.js"
 import { bytesOf, expectType } from "../streaming/bodies.js"
 import { mergeHeaders } from "../streaming/calls.js"
@@ -179,7 +180,10 @@ class Subscription {
       const pacer = startsOver ? this.#retries : this.#openedAt === undefined ? undefined : this.#reconnects
       const waitMs = pacer && (yield* pacer.next(error, this.#retryMs))
       if (waitMs === undefined) return false
-      yield* Clock.sleep(Duration.millis(startsOver ? waitMs : Math.min(waitMs, this.#timeLeft())))
+      yield* pause(
+        this.#plan.order.client,
+        Clock.sleep(Duration.millis(startsOver ? waitMs : Math.min(waitMs, this.#timeLeft())))
+      )
       if (startsOver) this.#firstEventBy = this.#now() + this.#plan.firstEventMs
       return true
     })

@@ -14,6 +14,7 @@ import type { Client } from "../../schemas/Client.js"
 import { type CallError, HttpError, isCallError } from "../../schemas/errors.js"
 import type { ResponseHead } from "../../schemas/HttpResponse.js"
 import { Deadline } from "../../services/Deadline.js"
+import { pause } from "../client.js"
 import { failureIn } from "../failures.js"
 import { type Close, makeFraming } from "./framing.js"
 import { handshake } from "./handshake.js"
@@ -91,8 +92,10 @@ export const openSession = (client: Client, settings: Settings): Effect.Effect<S
       while (outcome._tag === "Left" && !state.isClosing && isCallError(outcome.left) && reconnect.when(outcome.left)) {
         if (state.lastedMs >= reconnect.resetAfter) yield* driver.reset
         const waited = Effect.zip(driver.next(outcome.left), askedWait(outcome.left), { concurrent: true })
-        if (Option.isNone(yield* Effect.option(waited))) break
+        if (Option.isNone(yield* Effect.option(pause(client, waited)))) break
         outcome = yield* Effect.either(reconnection)
+        // Whatever `when` says, a closed client stays closed.
+        if (outcome._tag === "Left" && outcome.left instanceof HttpError && outcome.left.reason._tag === "Closed") break
       }
       return yield* outcome
     })
