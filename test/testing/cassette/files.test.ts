@@ -48,6 +48,13 @@ describe("Cassette files", () => {
     ]
   ] as const)("reads %s", ([, har]) => Effect.map(text.pipe(taped({ har })), (got) => expect(got).toBe("café")))
 
+  it.effect("reads a size that is written as text", () =>
+    Effect.gen(function* () {
+      expect(String(yield* Effect.exit(Http.post("/a", { body: "other" })))).toContain("has no entry")
+      expect((yield* Http.post("/a")).status).toBe(200)
+    }).pipe(taped({ har: harOf(entry({}, { method: "POST", bodySize: "0" })) }))
+  )
+
   it.effect.each([
     ["entry 2 is broken: log.entries[1].request.url is not an absolute URL", harOf(entry(), entry({}, { url: "/a" }))],
     ["entry 1 is broken: log.entries[0].response.status is missing", harOf(entry({ status: undefined }))],
