@@ -56,7 +56,8 @@ const urlOf = (target: unknown, options: RawOptions, call: Call): URL => {
     text = expandUrl(templates.obtain(text, compileTemplate), pathValues(options.path, call))
   if (settings.pageUrl && !settings.base) text = fromPage(text as string, settings.pageUrl(), "the URL")
   const url = resolveUrl(text as string, settings.base)
-  if (url.hash !== "") url.hash = ""
+  // `hash` does not show an empty fragment.
+  if (url.href.includes("#")) url.hash = ""
   if (settings.query.length === 0 && options.query === undefined) return url
 
   const origin = originOf(url)

@@ -25,6 +25,7 @@ describe("the URL", () => {
     ["", {}, "/v1"],
     ["//other.test/a", {}, "/v1//other.test/a"],
     ["/a#part", {}, "/v1/a"],
+    ["/a?x=1#", {}, "/v1/a?x=1"],
     ["/{id}", { path: { id: "a/b?c#d %2F😀" } }, "/v1/a%2Fb%3Fc%23d%20%252F%F0%9F%98%80"],
     ["/{id}", { path: { id: Redacted.make("s t") } }, "/v1/s%20t"],
     ["/%C3%A9/{+file}", { path: { file: "%C3%A9/%25C3 é" } }, "/v1/%C3%A9/%C3%A9/%25C3%20%C3%A9"],
