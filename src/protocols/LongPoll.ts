@@ -4,6 +4,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import type * as Schedule from "effect/Schedule"
 import * as Stream from "effect/Stream"
+import { LONGEST_TIMER_MS } from "../rules/longestTimer.js"
 import { retryAfterMs } from "../rules/retryAfter.js"
 import type { ResponseSchema } from "../schemas/AnySchema.js"
 import type {
@@ -24,7 +25,7 @@ import * as read from "../schemas/settings/read.js"
 import { type AnyClient, type ClientContext, type ClientError, type ClientOption, pause } from "./client.js"
 import { undecodable } from "./failures.js"
 import { mergeHeaders, type Order, planCall, readSchema } from "./streaming/calls.js"
-import { isPassing, LONGEST_WAIT_MS, Pacer, readRepeats, RECONNECTS } from "./streaming/Pacer.js"
+import { isPassing, Pacer, readRepeats, RECONNECTS } from "./streaming/Pacer.js"
 
 /** What `LongPoll.stream` takes besides a call's options and `client`. */
 export interface Options {
@@ -91,7 +92,7 @@ const versions = (own: Own, order: Order): Stream.Stream<unknown, CallError> => 
   const poll = Effect.gen(function* () {
     const waitMs = dueAt - (yield* Clock.currentTimeMillis)
     yield* waitMs > 0
-      ? pause(order.client, Clock.sleep(Duration.millis(Math.min(waitMs, LONGEST_WAIT_MS))))
+      ? pause(order.client, Clock.sleep(Duration.millis(Math.min(waitMs, LONGEST_TIMER_MS))))
       : Effect.yieldNow()
     dueAt = (yield* Clock.currentTimeMillis) + interval
     const outcome = yield* Effect.either(order.client.get(order.url, pollOptions(own, order, etag)))

@@ -1,7 +1,7 @@
 import { InputError } from "./InputError.js"
 
 /** Arithmetic on a longer number, or on `1e999999999`, would hold the process for as long as the server likes. */
-export const MAX_DIGITS = 1000
+const MAX_DIGITS = 1000
 
 /** `digits` times ten to the power of minus `scale`. The digits have a sign, and no needless zeros. */
 export interface Decimal {

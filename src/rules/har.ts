@@ -9,7 +9,7 @@ export const HAR_HEAD: Pick<Har["log"], "version" | "creator"> = {
   creator: { name: "effect-courier", version: "1" }
 }
 
-export const toPairs = (entries: Iterable<readonly [string, string]>): Pairs =>
+const toPairs = (entries: Iterable<readonly [string, string]>): Pairs =>
   Array.from(entries, ([name, value]) => ({ name, value }))
 
 export const queryPairs = (url: string): Pairs => toPairs(new URLSearchParams(/\?([^#]*)/.exec(url)?.[1]))

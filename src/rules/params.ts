@@ -33,7 +33,7 @@ const write = (name: string, value: Param, encoding: Encoding): Array<string> =>
   return [`${escape(name, name)}=${value.map((item) => escape(item, name)).join(",")}`]
 }
 
-export const encodeParams = (params: Params, encoding: Encoding): string => {
+const encodeParams = (params: Params, encoding: Encoding): string => {
   const pairs: Array<string> = []
   for (const [name, value] of params) {
     if (value !== undefined) for (const pair of write(name, value, encoding)) pairs.push(pair)

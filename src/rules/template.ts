@@ -86,10 +86,6 @@ const expandExpression = (expression: Expression, values: TemplateValues): strin
   return isPlain ? value : expandSource(source, values)
 }
 
-/** Expansion as RFC 6570 defines it, where a missing value is simply left out. */
-export const expandTemplate = (template: Template, values: TemplateValues): string =>
-  template.map((part) => (typeof part === "string" ? part : expandExpression(part, values))).join("")
-
 const refuseUnsafeSegments = (template: Template, values: TemplateValues): void => {
   let marked = ""
   for (const part of template) {

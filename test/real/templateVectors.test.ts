@@ -2,7 +2,7 @@ import { describe, expect, it } from "@effect/vitest"
 import { Effect } from "effect"
 import { Http } from "effect-courier"
 import { MockTransport, Reply } from "effect-courier/testing"
-import { compileTemplate, expandTemplate } from "../../src/rules/template.js"
+import { compileTemplate, expandUrl } from "../../src/rules/template.js"
 import { mocked, ORIGIN } from "../support/mock.js"
 import { describeVectors } from "./support/vectors.js"
 
@@ -33,8 +33,7 @@ describeVectors("uri-template", (readJson) => {
             const [{ url }] = yield* MockTransport.requests
             expect(accepted.map((text) => withoutFragment(PREFIX + text))).toContain(withoutFragment(url))
             // No request carries a fragment, so only the rule itself can show one.
-            if (accepted[0].includes("#"))
-              expect(accepted).toContain(expandTemplate(compileTemplate(template), variables))
+            if (accepted[0].includes("#")) expect(accepted).toContain(expandUrl(compileTemplate(template), variables))
           }).pipe(answered)
         )
     })

@@ -1,10 +1,10 @@
 import { expect, it } from "vitest"
-import { compileTemplate, expandTemplate } from "../../src/rules/template.js"
+import { compileTemplate, expandUrl } from "../../src/rules/template.js"
 
 it.each([
   ["{+a}", { a: ["%C3%A9", "é"] }, "%C3%A9,%C3%A9"],
   ["{#a}", { a: "%C3%A9/%25C3" }, "#%C3%A9/%25C3"],
-  ["{+a*,b,c}", { a: { "%C3%A9": "%c3%a9" }, b: "%00%0041" }, "%C3%A9=%c3%a9,%00%0041"],
+  ["{#a*,b,c}", { a: { "%C3%A9": "%c3%a9" }, b: "%00%0041" }, "#%C3%A9=%c3%a9,%00%0041"],
   ["{+a}", { a: "5%%20%a%C3%" }, "5%25%20%25a%C3%25"],
   ["{+a}", { a: "\x002F" }, "%002F"],
   ["{+a}", { a: ".\t./..\\b|" }, ".%09./..%5Cb%7C"],
@@ -13,9 +13,9 @@ it.each([
   ["{+a:1}", { a: "%20b" }, "%20"],
   ["{+a:5}", { a: "caf%C3%A9s!" }, "caf%C3%A9s"],
   ["{#a:1,a:2,a}", { a: "%F0%9F%98%80😀%" }, "#%F0%9F%98%80,%F0%9F%98%80%F0%9F%98%80,%F0%9F%98%80%F0%9F%98%80%25"],
-  ["{+a:2,b:1}", { a: "5%x" }, "5%25"],
+  ["{#a:2,b:1}", { a: "5%x" }, "#5%25"],
   ["{+a:1}", { a: ["%C3%A9a", "bc"] }, "%C3%A9,b"],
   ["{a}", { a: "%C3%A9" }, "%25C3%25A9"]
 ])("%s with %j encodes each byte once", (template, values, expected) => {
-  expect(expandTemplate(compileTemplate(template), values)).toBe(expected)
+  expect(expandUrl(compileTemplate(template), values)).toBe(expected)
 })

@@ -1,8 +1,6 @@
 // Other processes and servers keep real time, so what waits on them does too, whatever the `Clock`.
 import * as Effect from "effect/Effect"
-
-/** A timer that is set for longer than this, about 25 days, fires at once. */
-export const LONGEST_TIMER_MS = 2 ** 31 - 1
+import { LONGEST_TIMER_MS } from "../../rules/longestTimer.js"
 
 export const realNow = (): number => performance.now()
 

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import * as FiberId from "effect/FiberId"
 import * as Scope from "effect/Scope"
+import { LONGEST_TIMER_MS } from "../../rules/longestTimer.js"
 import type { Send } from "../../schemas/Credential.js"
 import { Deadline } from "../../services/Deadline.js"
 import { type AnyFiber, forkFrom } from "./fork.js"
@@ -53,7 +54,7 @@ export class Errands {
         clearTimeout(limit)
         resume(Effect.void)
       }
-      const limit = graceMs < 2 ** 31 ? setTimeout(done, Math.max(graceMs, LEAST_WAIT_MS)) : undefined
+      const limit = graceMs <= LONGEST_TIMER_MS ? setTimeout(done, Math.max(graceMs, LEAST_WAIT_MS)) : undefined
       if (this.#running.size === 0) done()
       else this.#onIdle = done
       for (const [fiber, mustFinish] of this.#running) if (!mustFinish) fiber.unsafeInterruptAsFork(FiberId.none)

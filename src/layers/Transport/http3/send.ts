@@ -1,10 +1,10 @@
 import type { HttpMethod, Impit } from "impit"
+import { LONGEST_TIMER_MS } from "../../../rules/longestTimer.js"
 import { callOf, type CallRequest } from "../../../pipeline/runtime/Trip.js"
 import { Fields } from "../../../rules/headers.js"
 import { HttpRequest } from "../../../schemas/HttpRequest.js"
 import type { DirectResponse } from "../../../services/DirectTransport.js"
 import type { Exchange } from "../../../services/Transport.js"
-import { LONGEST_TIMER_MS } from "../../common/realTime.js"
 import { acceptingOnly, sourceOfStream, Upload } from "../webBodies.js"
 import { bodyError } from "./errors.js"
 

@@ -1,5 +1,6 @@
 import type { ClientHttp2Session, ClientHttp2Stream, IncomingHttpHeaders, Settings } from "node:http2"
 import type { Socket } from "node:net"
+import { LONGEST_TIMER_MS } from "../../../rules/longestTimer.js"
 import type { Exchange } from "../../../services/Transport.js"
 import type { Http2Settings } from "../options/http2.js"
 import type { Dialling } from "./connect/Dialling.js"
@@ -13,7 +14,6 @@ const SESSION_WINDOW = 16 * STREAM_WINDOW
 /** While a ping is unanswered for longer than this, new requests take another connection. */
 const SUSPECT_AFTER_MS = 1000
 const LEAST_PING_GAP_MS = 10_000
-const LONGEST_TIMER_MS = 2 ** 31 - 1
 
 export interface SessionUser {
   readonly exchange: Exchange

@@ -29,7 +29,7 @@ export const networkError = (thrown: unknown, sent: boolean): TransportError => 
   return code.startsWith("ERR_SSL_") ? tlsError(cause, sent) : new TransportError({ code, message, sent, transient })
 }
 
-export const tlsError = (thrown: unknown, sent: boolean): TransportError => {
+const tlsError = (thrown: unknown, sent: boolean): TransportError => {
   const { reason } = thrown as { readonly reason?: unknown }
   const code = codeOf(thrown)
   // OpenSSL's message is mostly a place in its source.

@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect"
 import * as Runtime from "effect/Runtime"
 import type * as Scope from "effect/Scope"
+import { LONGEST_TIMER_MS } from "../../../../rules/longestTimer.js"
 import { messageOf } from "../../../../rules/InputError.js"
-import { LONGEST_TIMER_MS } from "../../../common/realTime.js"
 import type { TlsContext } from "./TlsContext.js"
 
 /** Keeps a context up to date with its files, on a timer that does not hold the process. */
