@@ -1,5 +1,5 @@
 import { expect, it } from "@effect/vitest"
-import { Context, Effect, Exit, Fiber, Layer, Schedule, Scope, TestClock } from "effect"
+import { Clock, Context, Effect, Exit, Fiber, Layer, Schedule, Scope, TestClock } from "effect"
 import { Courier, Http } from "effect-courier"
 import { MockTransport, Reply } from "effect-courier/testing"
 import { ORIGIN } from "../../support/mock.js"
@@ -25,6 +25,17 @@ it.effect("closing refuses new calls, and ends when the running ones have", () =
     yield* TestClock.adjust(1000)
     yield* Fiber.join(closing)
     expect((yield* Fiber.join(running)).status).toBe(200)
+  })
+)
+
+it.effect("closing ends a call on one Clock after calls on others", () =>
+  Effect.gen(function* () {
+    const { http, close } = yield* open([Reply.never, Reply.text("ok")], 0)
+    const hanging = yield* Effect.fork(Effect.flip(http.get("/a")))
+    yield* TestClock.adjust(1)
+    for (const clock of [Clock.make(), Clock.make()]) yield* Effect.withClock(http.get("/a"), clock)
+    yield* close
+    expect(yield* Fiber.join(hanging)).toMatchObject({ reason: { _tag: "Closed" } })
   })
 )
 
