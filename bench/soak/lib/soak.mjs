@@ -16,6 +16,8 @@ const SETTLE_WITHIN_MS = 10_000
 const MOST_WARM_UP = 20_000
 /** Bounded tables fill and drop by turns, so growth is judged by the peaks of many readings. */
 const SLICES = 20
+/** A run of this many takes minutes, and says how far it is. */
+const LONG_RUN = 500_000
 
 const sum = (list, read) => list.reduce((total, each) => total + read(each), 0)
 
@@ -86,6 +88,8 @@ const runInSlices = async (session, count, slices) => {
   for (let slice = 0; slice < slices; slice++) {
     micros += await session.run(Math.floor((count + slice) / slices))
     if (slices > 1) readings.push(await memory())
+    if (count >= LONG_RUN)
+      console.log(`     ${(100 * (slice + 1)) / slices}% done, ${readings.at(-1).heap.toFixed(1)} MB of heap`)
   }
   return { micros, readings }
 }
