@@ -26,12 +26,32 @@ it.effect("a quota's own queue is first come, first served", () =>
   }).pipe(mocked({ "/{name}": slow }, tenant("a")))
 )
 
-it.effect("a tenant who is out of quota holds up no other while a permit is free, whatever the priority", () =>
+it.effect("a tenant who is out of quota holds up no other, whatever the priority", () =>
   Effect.gen(function* () {
     const urgent = Http.get("/a", { ...tenant("a"), priority: 9 })
     yield* elapse(together([urgent, urgent, Http.get("/b", tenant("b"))]))
-    expect(yield* timeline).toEqual(["/a 0", "/b 100", "/a 1000"])
+    expect(yield* timeline).toEqual(["/a 0", "/b 0", "/a 1000"])
   }).pipe(mocked({ "/{name}": slow }, { concurrency: 2 }))
+)
+
+it.effect.each([1, 2, "adaptive"])("a tenant's waiting calls hold no permit, with a concurrency of %s", (concurrency) =>
+  Effect.gen(function* () {
+    const spent = Array.from({ length: 20 }, (_, n) => Http.get(`/a${n}`, tenant("a")))
+    yield* elapse(together([...spent, after(200, Http.get("/b", tenant("b")))]))
+    const later = spent.slice(1).map((_, n) => `/a${n + 1} ${1000 * (n + 1)}`)
+    expect(yield* timeline).toEqual(["/a0 0", "/b 200", ...later])
+    yield* atRest
+  }).pipe(mocked({ "/{name}": slow }, { concurrency }))
+)
+
+it.effect("a call whose quota has come back waits for a permit again, and can time out there", () =>
+  Effect.gen(function* () {
+    const [first, second] = [Http.get("/a", tenant("a")), Http.get("/a", tenant("a"))]
+    const late = Effect.flip(Http.get("/late", { ...tenant("c"), timeout: 1500 }))
+    yield* elapse(together([first, second, Http.get("/c", tenant("c")), late, after(900, Http.get("/long"))]))
+    expect(yield* timeline).toEqual(["/a 0", "/c 100", "/long 900", "/a 1900"])
+    yield* atRest
+  }).pipe(mocked({ "/long": Reply.text("ok", { delay: 1000 }), "/{name}": slow }, { concurrency: 1 }))
 )
 
 it.effect("a call that times out in the bulkhead has spent no quota", () =>

@@ -33,14 +33,8 @@ export class Bulkhead {
   }
 
   readonly stage: Stage<AttemptRequest> = (next) => (request) => {
-    const { call, attempt } = request[TripKey]
-    const lane = this.#lanes.obtain(attempt.backend, () => new Lane(this.#settings.perOrigin))
-    if (lane.queue.size === 0 && this.#held < this.#settings.limit && lane.hasRoom(attempt.startedAt)) {
-      this.#grant(lane, request)
-      return next(request)
-    }
-    if (attempt.isHedge) return overloaded(request, "too many calls are in flight for a hedge")
-    return Effect.flatMap(this.#queue(lane, request, call.settings.priority), () => next(request))
+    const entering = this.#enter(request, request[TripKey].attempt.startedAt)
+    return entering ? Effect.flatMap(entering, () => next(request)) : next(request)
   }
 
   state(now: number): ReadonlyArray<BackendState> {
@@ -58,9 +52,32 @@ export class Bulkhead {
       if (lane.held + lane.queue.size === 0) this.#lanes.delete(origin)
   }
 
+  /** Takes a permit. Gives the wait for one, if none is free. */
+  #enter(request: AttemptRequest, now: number): Effect.Effect<void, CallError> | undefined {
+    const { attempt } = request[TripKey]
+    const lane = this.#lanes.obtain(attempt.backend, this.#newLane)
+    if (lane.queue.size === 0 && this.#held < this.#settings.limit && lane.hasRoom(now)) {
+      this.#grant(lane, request)
+      return undefined
+    }
+    return attempt.isHedge
+      ? overloaded(request, "too many calls are in flight for a hedge")
+      : this.#queue(lane, request, now)
+  }
+
+  readonly #newLane = (): Lane => new Lane(this.#settings.perOrigin)
+
   #grant(lane: Lane, request: AttemptRequest): void {
     const { call, attempt } = request[TripKey]
     let inFlight = 0
+    let isHeld = true
+    const release = (): void => {
+      if (!isHeld) return
+      isHeld = false
+      lane.held--
+      this.#held--
+      if (this.#queued > 0) this.#advance(lane, call.now())
+    }
     lane.held++
     lane.preparing++
     this.#held++
@@ -69,19 +86,22 @@ export class Bulkhead {
       inFlight = lane.held - lane.preparing
     })
     attempt.onSettled((result) => {
+      if (!isHeld) return
       if (attempt.departedAt === undefined) lane.preparing--
       else lane.settled(result, inFlight)
       // The limit may have risen, and a stream keeps its permit for long after this.
       if (this.#queued > 0) this.#advance(lane, result.now)
     })
-    attempt.onEnd(() => {
-      lane.held--
-      this.#held--
-      if (this.#queued > 0) this.#advance(lane, call.now())
-    })
+    attempt.onEnd(release)
+    if (call.settings.limits.own.length === 0) return
+    attempt.stepAside = (waiting) => {
+      lane.preparing--
+      release()
+      return Effect.flatMap(waiting, () => this.#enter(request, call.now()) ?? Effect.void)
+    }
   }
 
-  #queue(lane: Lane, request: AttemptRequest, priority: number): Effect.Effect<void, CallError> {
+  #queue(lane: Lane, request: AttemptRequest, since: number): Effect.Effect<void, CallError> {
     const { call, attempt } = request[TripKey]
     return wait<undefined, HttpError>(request, "a place in the bulkhead", (done) => {
       // Checked in the step that takes the place, as the fiber may have yielded since it found no room.
@@ -100,11 +120,11 @@ export class Bulkhead {
       }
       const waiter: Waiter = {
         slot: -1,
-        priority,
+        priority: call.settings.priority,
         order: this.#order++,
         admit: () => {
           lane.admitted++
-          attempt.queuedMs = call.now() - attempt.startedAt
+          attempt.queuedMs = (attempt.queuedMs ?? 0) + call.now() - since
           this.#grant(lane, request)
           leave()
           done(Effect.succeed(undefined))

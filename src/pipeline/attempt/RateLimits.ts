@@ -178,7 +178,10 @@ export class RateLimits {
         const nearest = obstacle.nearest ?? obstacle
         queues.join(nearest.claim?.rate.key ?? quota, place)
         const sleepMs = queues.isFirst(place) ? nearest.ms : Infinity
-        return Effect.flatMap(park(request, place, sleepMs), () => turn(false))
+        const parked = park(request, place, sleepMs)
+        // A tenant who is out of quota must not take every permit. A rate of the whole client holds everyone anyway.
+        const isOwn = call.settings.limits.own.some(({ rate }) => rate === nearest.claim?.rate)
+        return Effect.flatMap(isOwn && attempt.stepAside ? attempt.stepAside(parked) : parked, () => turn(false))
       })
     }
     return turn(true)

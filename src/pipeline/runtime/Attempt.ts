@@ -1,4 +1,6 @@
+import type * as Effect from "effect/Effect"
 import type { Health } from "../../rules/verdict.js"
+import type { CallError } from "../../schemas/errors.js"
 import type { HttpRequest } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
 
@@ -51,6 +53,8 @@ export class Attempt {
   /** How long it waited in the bulkhead, and when a rate limit first held it, if they did. */
   queuedMs: number | undefined = undefined
   throttledAt: number | undefined = undefined
+  /** Gives its permit back at once, and takes one again after the wait. Only for a call with limits of its own. */
+  stepAside: ((waiting: Effect.Effect<void, CallError>) => Effect.Effect<void, CallError>) | undefined = undefined
   /** Of the bodies as they travel, so far. `uploadedBytes` counts only a body that goes in pieces. */
   uploadedBytes = 0
   downloadedBytes = 0
