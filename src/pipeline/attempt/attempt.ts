@@ -83,7 +83,7 @@ export const openAttempt: Stage<HopRequest, AttemptRequest> = (next) => (outer) 
   const attempt = new Attempt(hop.origin, racer?.isHedge ?? false, call.now())
   const request = new RequestValue(outer, new Trip(call, hop, attempt, racer))
   // Interrupting the call's own fiber ends the call, so there one finalizer serves both.
-  if (call.hasFinalizer && call.fiber === currentFiber()) return thenClose(request, next((call.openAttempt = request)))
+  if (call.closesAttempt && call.fiber === currentFiber()) return thenClose(request, next((call.openAttempt = request)))
   return Effect.uninterruptibleMask((restore) => thenClose(request, restore(Effect.suspend(() => next(request)))))
 }
 
