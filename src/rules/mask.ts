@@ -52,8 +52,10 @@ export class Sought {
     this.#start = PLAIN_START.exec(secret)?.[0] ?? ""
   }
 
-  needlesFor(text: string): ReadonlyArray<Needle> {
-    if (text.length < this.#secret.length || !text.includes(this.#start)) return []
+  /** For the first `length` characters. The rest is not searched, as a server chooses how much of it there is. */
+  needlesFor(text: string, length: number): ReadonlyArray<Needle> {
+    const start = this.#start
+    if (text.length < this.#secret.length || !text.slice(0, length + start.length).includes(start)) return []
     return (this.#needles ??= spellings(this.#secret).map((spelling) => ({ text: spelling, isWord: this.#isWord })))
   }
 }
@@ -93,8 +95,8 @@ export const mask = (text: string, needles: ReadonlyArray<Needle>, length = text
 }
 
 /** `mask` for secrets, in all their spellings. */
-export const maskSecrets = (text: string, secrets: ReadonlyArray<Sought>, length?: number): string => {
+export const maskSecrets = (text: string, secrets: ReadonlyArray<Sought>, length = text.length): string => {
   const needles: Array<Needle> = []
-  for (const secret of secrets) needles.push(...secret.needlesFor(text))
+  for (const secret of secrets) needles.push(...secret.needlesFor(text, length))
   return mask(text, needles, length)
 }

@@ -73,3 +73,10 @@ it.effect.each(['"', '\\"', '"a":"\\', "&a", " ", "hush"])("megabytes of %j give
     ({ reason }) => expect(reason.body.length).toBeLessThanOrEqual(16384)
   )
 )
+
+it.effect.each([1, 4, 7])("a secret that starts %i characters before the cut is masked", (shown) => {
+  const reply = Reply.text(`${" ".repeat(16384 - shown)}${encodeURIComponent(SECRET)} x`, { status: 400 })
+  return Effect.map(failure(Http.get("/a", { headers: { x: secret } }), reply), ({ reason }) =>
+    expect(reason.body.trim()).toBe("REDACTED".slice(0, shown))
+  )
+})
