@@ -1,14 +1,16 @@
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import type * as ParseResult from "effect/ParseResult"
+import * as ParseResult from "effect/ParseResult"
+import * as Schema from "effect/Schema"
 import { messageOf } from "../rules/InputError.js"
 import { parseJson } from "../rules/json.js"
 import { decodeText, isJsonType, mediaType, oneLine } from "../rules/text.js"
 import { andThen } from "./andThen.js"
-import { decoderOf, type ResponseSchema } from "./AnySchema.js"
+import { astOf, decoderOf, isSchema, type ResponseSchema } from "./AnySchema.js"
 import { type Codec, codecFor, JSON_TYPE, synchronous } from "./Codec.js"
 import { HttpError, UNCHECKED } from "./errors.js"
 import { describeIssue, type Mismatch } from "./parseIssue.js"
+import type { Parser } from "./quickDecoder.js"
 import type { ResponseValue } from "./ResponseValue.js"
 
 const TOO_DEEP: Mismatch = { path: [], description: "it is nested too deep for its schema", excerpt: "" }
@@ -72,6 +74,12 @@ const threw = (response: ResponseValue, thrown: unknown): Effect.Effect<never, H
   return fail(response, { path: [], description, excerpt: "" })
 }
 
+/** The quick decoder may hand back its input, and a codec's may be shared, or hold more than JSON can. */
+const parserFor = (response: ResponseValue, schema: ResponseSchema): Parser => {
+  if (!isSchema(schema) || (codecOf(response) ?? jsonCodecOf(response)) === undefined) return decoderOf(schema)
+  return ParseResult.decodeUnknown(Schema.isSchema(schema) ? schema : Schema.make(astOf(schema))) as Parser
+}
+
 /** Decodes a value that was read from the response. */
 export const decodeValue = <E = never>(
   response: ResponseValue,
@@ -81,7 +89,7 @@ export const decodeValue = <E = never>(
 ): Effect.Effect<unknown, HttpError | E> => {
   let decoded: Effect.Effect<unknown, ParseResult.ParseIssue>
   try {
-    decoded = decoderOf(schema)(value)
+    decoded = parserFor(response, schema)(value)
   } catch (thrown) {
     return threw(response, thrown)
   }

@@ -10,8 +10,13 @@ export type Parser = (input: unknown) => Effect.Effect<unknown, ParseResult.Pars
 
 const UNSURE = Symbol()
 
+/** What the steps, which schemas share, have found out about the whole schema. */
+interface Findings {
+  runsEffects: boolean
+}
+
 /** Gives what Effect's parser would, or `UNSURE`. */
-type Step = (input: unknown) => unknown
+type Step = (input: unknown, found: Findings) => unknown
 
 const PRIMITIVES: Partial<Record<AST.AST["_tag"], Step>> = {
   StringKeyword: (input) => (typeof input === "string" ? input : UNSURE),
@@ -34,12 +39,12 @@ const hasJust = (input: Struct, fields: ReadonlyArray<Field>): boolean => {
 }
 
 /** An object with just the fields, in their order, is copied only if one of them changes. */
-const checkInPlace = (input: Struct, fields: ReadonlyArray<Field>): unknown => {
+const checkInPlace = (input: Struct, fields: ReadonlyArray<Field>, found: Findings): unknown => {
   let output = input
   let count = 0
   for (const name in input) {
     const given = input[name]
-    const value = fields[count++]?.step(given)
+    const value = fields[count++]?.step(given, found)
     if (value === UNSURE) return UNSURE
     if (Object.is(value, given)) continue
     if (output === input) output = { ...input }
@@ -48,11 +53,11 @@ const checkInPlace = (input: Struct, fields: ReadonlyArray<Field>): unknown => {
   return output
 }
 
-const pick = (input: Struct, fields: ReadonlyArray<Field>): unknown => {
+const pick = (input: Struct, fields: ReadonlyArray<Field>, found: Findings): unknown => {
   const output: Struct = {}
   for (const { name, isOptional, step } of fields) {
     if (isOptional && !Object.hasOwn(input, name)) continue
-    const value = step(input[name])
+    const value = step(input[name], found)
     if (value === UNSURE) return UNSURE
     output[name] = value
   }
@@ -61,18 +66,18 @@ const pick = (input: Struct, fields: ReadonlyArray<Field>): unknown => {
 
 const struct =
   (fields: ReadonlyArray<Field>): Step =>
-  (input) => {
+  (input, found) => {
     if (!isRecord(input)) return UNSURE
-    return hasJust(input, fields) ? checkInPlace(input, fields) : pick(input, fields)
+    return hasJust(input, fields) ? checkInPlace(input, fields, found) : pick(input, fields, found)
   }
 
 const array =
   (item: Step): Step =>
-  (input) => {
+  (input, found) => {
     if (!Array.isArray(input)) return UNSURE
     let output: Array<unknown> = input
     for (let at = 0; at < input.length; at++) {
-      const value = item(input[at])
+      const value = item(input[at], found)
       if (value === UNSURE) return UNSURE
       if (Object.is(value, input[at])) continue
       if (output === input) output = input.slice()
@@ -90,9 +95,18 @@ const constantOf = (ast: AST.AST): ReadonlyArray<unknown> => {
   return ast._tag === "Literal" ? [ast.literal] : ast._tag === "UndefinedKeyword" ? [undefined] : []
 }
 
+const readsLiteral = (ast: AST.AST): boolean => ("from" in ast ? readsLiteral(ast.from) : ast._tag === "Literal")
+
+/** In a union Effect compares a struct's tags by itself, whatever their own schemas would accept. */
+const hasLenientTag = (ast: AST.AST): boolean =>
+  ast._tag === "TypeLiteral" &&
+  ast.propertySignatures.some(({ type }) => constantOf(type).length === 0 && readsLiteral(type))
+
+type ParserOf = (ast: AST.AST) => Parser
+
 /** Nothing for a node that is left to Effect. */
-const stepFor = (ast: AST.AST, delegate: (ast: AST.AST) => Step): Step | undefined => {
-  const inner = (part: AST.AST): Step => stepFor(part, delegate) ?? delegate(part)
+const ownStep = (ast: AST.AST, parserOf: ParserOf): Step | undefined => {
+  const inner = (part: AST.AST): Step => stepFor(part, parserOf)
   if (!isPlain(ast)) return undefined
   if (ast._tag === "TypeLiteral" && ast.indexSignatures.length === 0 && ast.propertySignatures.length > 0) {
     return struct(ast.propertySignatures.map(({ name, isOptional, type }) => ({ name, isOptional, step: inner(type) })))
@@ -105,27 +119,41 @@ const stepFor = (ast: AST.AST, delegate: (ast: AST.AST) => Step): Step | undefin
   // Constants and one other member, as in `NullOr` and `optional`. Neither can change what the other accepts.
   const constants = ast.types.flatMap(constantOf)
   const [other, ...more] = ast.types.filter((member) => constantOf(member).length === 0)
-  const step = other === undefined ? () => UNSURE : more.length === 0 ? stepFor(other, delegate) : undefined
-  return step && ((input) => (constants.some((constant) => constant === input) ? input : step(input)))
+  if (more.length > 0 || (other && hasLenientTag(other))) return undefined
+  const step = other === undefined ? () => UNSURE : ownStep(other, parserOf)
+  return step && ((input, found) => (constants.some((constant) => constant === input) ? input : step(input, found)))
+}
+
+const delegated =
+  (parse: Parser): Step =>
+  (input, found) => {
+    const result = parse(input)
+    if (Either.isEither(result)) return Either.isRight(result) ? result.right : UNSURE
+    found.runsEffects = true
+    return UNSURE
+  }
+
+/** An API's schemas share their parts, and one such as `Schema.Array(User)` is often made anew for each call. */
+const steps = new WeakMap<AST.AST, Step>()
+
+const stepFor = (ast: AST.AST, parserOf: ParserOf): Step => {
+  let step = steps.get(ast)
+  if (step === undefined) steps.set(ast, (step = ownStep(ast, parserOf) ?? delegated(parserOf(ast))))
+  return step
 }
 
 /**
- * `parserOf(ast)`, only faster. It never judges an input wrong: Effect's parser reads that again, and names the fault.
- * A schema that turns out to run effects is left to Effect from then on.
+ * `parserOf(ast)`, only faster, for a value from `JSON.parse`, parts of which it may hand back. It never judges an input
+ * wrong: Effect's parser reads that again, and names the fault. A schema that turns out to run effects is left to Effect
+ * from then on.
  */
-export const quickDecoder = (ast: AST.AST, parserOf: (ast: AST.AST) => Parser): Parser => {
+export const quickDecoder = (ast: AST.AST, parserOf: ParserOf): Parser => {
   const whole = parserOf(ast)
-  let quick = stepFor(ast, (part) => {
-    const parse = parserOf(part)
-    return (input) => {
-      const result = parse(input)
-      if (Either.isEither(result)) return Either.isRight(result) ? result.right : UNSURE
-      quick = undefined
-      return UNSURE
-    }
-  })
+  const quick = ownStep(ast, parserOf)
+  if (quick === undefined) return whole
+  const found = { runsEffects: false }
   return (input) => {
-    const value = quick === undefined ? UNSURE : quick(input)
+    const value = found.runsEffects ? UNSURE : quick(input, found)
     return value === UNSURE ? whole(input) : Either.right(value)
   }
 }

@@ -84,6 +84,43 @@ describe("a response's schema", () => {
     })
   )
 
+  it.effect("gives a plain copy of a codec's value", () =>
+    Effect.gen(function* () {
+      const row = Object.defineProperty({ n: 1, [Symbol("line")]: 7 }, "raw", { value: "1" })
+      const rows = Object.assign([row], { columns: ["n"] })
+      const options = { schema: S.Array(S.Struct({ n: S.Number })), codecs: { "text/plain": { decode: () => rows } } }
+      const value = yield* Http.get("/a", options).pipe(answered(Reply.text("x")))
+      expect([Reflect.ownKeys(value), Reflect.ownKeys(value[0])]).toEqual([["0", "length"], ["n"]])
+    })
+  )
+
+  it.effect("picks a union's member by its tag, as Effect does, before any fallback for the tag", () =>
+    Effect.gen(function* () {
+      const tag = S.Literal("a").annotations({ decodingFallback: () => Either.right("a") })
+      for (const kind of [tag, S.transform(tag, S.String, { decode: String, encode: () => "a" })]) {
+        const schema = S.NullOr(S.Struct({ kind }))
+        expect(S.decodeUnknownEither(schema)({ kind: "b" })._tag).toBe("Left")
+        expect((yield* decode(schema, '{"kind":"b"}'))._tag).toBe("Left")
+      }
+    })
+  )
+
+  it.effect("reads a part once, however many fields and schemas share it", () =>
+    Effect.gen(function* () {
+      let reads = 0
+      const Leaf = S.Struct({ n: S.Number })
+      const { propertySignatures } = Leaf.ast
+      let Shared = Leaf
+      for (let level = 0; level < 8; level++) Shared = S.Struct({ a: S.Array(Shared), b: S.Array(Shared) })
+      Object.defineProperty(Leaf.ast, "propertySignatures", { get: () => (reads++, propertySignatures) })
+      expect(yield* decode(Shared, '{"a":[],"b":[]}')).toEqual(Either.right({ a: [], b: [] }))
+      expect(reads).toBeLessThan(100)
+      reads = 0
+      expect(yield* decode(S.Array(Shared), "[]")).toEqual(Either.right([]))
+      expect(reads).toBe(0)
+    })
+  )
+
   it.effect("runs the effect of a field once for each call", () =>
     Effect.gen(function* () {
       let runs = 0
