@@ -146,9 +146,11 @@ export class Http1Exchange implements ResponseHandler, Producer {
   }
 
   resume(): void {
+    // The connection may be another request's by now.
+    if (this.#isOver) return
     const { tap, socket } = this.#connection
     if (tap.isUpgraded) socket.resume()
-    else if (!this.#isOver && this.#resumeParser) tap.resumeParser(this.#resumeParser)
+    else if (this.#resumeParser) tap.resumeParser(this.#resumeParser)
   }
 
   cancel(): void {
