@@ -1,7 +1,7 @@
 import { inspect } from "node:util"
 import { expect, it } from "@effect/vitest"
 import { Config, Context, Effect, Layer, Redacted } from "effect"
-import { ApiKey, BasicAuth, Bearer, type Credential, Http, HttpRequest } from "effect-courier"
+import { ApiKey, BasicAuth, Bearer, type Credential, HmacAuth, Http, HttpRequest, OpenApiRuntime } from "effect-courier"
 import { MockTransport, Reply } from "effect-courier/testing"
 import { elapse, mocked, ORIGIN as origin } from "../support/mock.js"
 
@@ -101,4 +101,28 @@ it.effect("a header's kind ignores case", () =>
     yield* Http.get("/a", { headers: { authorization: "own" } })
     expect(yield* authorizations).toEqual(["own"])
   }).pipe(mocked({ ...tokens, ...ok }, { credentials: session }))
+)
+
+for (const [name, make] of [
+  ["Bearer", (token) => Bearer.make({ origin, token })],
+  ["BasicAuth", (password) => BasicAuth.make({ origin, username: "ann", password })],
+  ["HmacAuth", (secret) => HmacAuth.make({ origin, secret })]
+]) {
+  it.effect(`${name} sends nothing once its Redacted has been wiped`, () =>
+    Effect.gen(function* () {
+      const secret = Redacted.make(SECRET)
+      const call = Http.get("/a", { credentials: make(secret) })
+      yield* Effect.repeatN(call, 1)
+      Redacted.unsafeWipe(secret)
+      expect((yield* Effect.exit(call))._tag).toBe("Failure")
+      expect(yield* MockTransport.requests).toHaveLength(2)
+    }).pipe(mocked(ok))
+  )
+}
+
+it.effect("a key that cannot go into its cookie is an error, and not a defect", () =>
+  Effect.gen(function* () {
+    const { reason } = yield* Effect.flip(Http.get("/a"))
+    expect([reason._tag, reason.description]).toEqual(["Credentials", expect.stringContaining("semicolon")])
+  }).pipe(mocked(ok, {}, OpenApiRuntime.apiKey(origin, { cookie: "key" })({ key: "a;b" })))
 )
