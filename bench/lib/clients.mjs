@@ -45,6 +45,27 @@ const undiciOptions = (job) => ({
   ...(jsonOf(job) && { body: JSON.stringify(jsonOf(job)), headers: { "content-type": "application/json" } })
 })
 
+const undiciWithPolicies = (label, limits) => ({
+  label,
+  async open(job) {
+    const { Agent, interceptors, request } = await import("undici")
+    const dispatcher = new Agent({ connect: { ca: job.ca }, allowH2: job.isHttp2 }).compose(
+      interceptors.redirect({ maxRedirections: 10 }),
+      interceptors.retry()
+    )
+    return inPromises(job, async () =>
+      (await request(job.url, { dispatcher, ...limits(), ...undiciOptions(job) })).body.json()
+    )
+  }
+})
+
+/** Node's global agents would close their connections between rounds, which the other clients do not. */
+const keptAlive = async () => {
+  const [http, https] = await Promise.all([import("node:http"), import("node:https")])
+  const options = { keepAlive: true, maxFreeSockets: Infinity }
+  return { http: new http.Agent(options), https: new https.Agent(options) }
+}
+
 export const clients = {
   courier: {
     label: "effect-courier (defaults, Schema)",
@@ -85,20 +106,14 @@ export const clients = {
     }
   },
 
-  "undici-policies": {
-    label: "undici (retry, redirect, timeout)",
-    async open(job) {
-      const { Agent, interceptors, request } = await import("undici")
-      const dispatcher = new Agent({ connect: { ca: job.ca }, allowH2: job.isHttp2 }).compose(
-        interceptors.redirect({ maxRedirections: 10 }),
-        interceptors.retry()
-      )
-      return inPromises(job, async () => {
-        const signal = AbortSignal.timeout(TIMEOUT_MS)
-        return (await request(job.url, { dispatcher, signal, ...undiciOptions(job) })).body.json()
-      })
-    }
-  },
+  "undici-policies": undiciWithPolicies("undici (retry, redirect, timeout)", () => ({
+    signal: AbortSignal.timeout(TIMEOUT_MS)
+  })),
+
+  "undici-silence": undiciWithPolicies("undici (retry, redirect, limits on silence but no deadline)", () => ({
+    headersTimeout: TIMEOUT_MS,
+    bodyTimeout: TIMEOUT_MS
+  })),
 
   platform: {
     label: "@effect/platform (retry, timeout, Schema)",
@@ -126,6 +141,7 @@ export const clients = {
       const { default: got } = await import("got")
       const client = got.extend({
         timeout: { request: TIMEOUT_MS },
+        ...(!job.isHttp2 && { agent: await keptAlive() }),
         https: { certificateAuthority: job.ca },
         // Node's server ends got's HTTP/2 session with an error every so often, so those calls are repeated at once.
         ...(job.isHttp2 && {
@@ -141,7 +157,7 @@ export const clients = {
     label: "axios (timeout)",
     async open(job) {
       const { default: axios } = await import("axios")
-      const client = axios.create({ timeout: TIMEOUT_MS, proxy: false })
+      const client = axios.create({ timeout: TIMEOUT_MS, proxy: false, httpAgent: (await keptAlive()).http })
       return inPromises(job, async () => (await client({ url: job.url, method: job.method, data: jsonOf(job) })).data)
     }
   },

@@ -13,7 +13,7 @@ const LOADS = [
 export default async ({ http }) => {
   for (const [title, load, calls] of LOADS) {
     const job = { url: `${http}/${load.document ?? "small"}`, ...load }
-    const ratios = await compare(title, job, calls, ["courier", "undici", "undici-policies", ...RIVALS])
+    const ratios = await compare(title, job, calls, ["courier", "undici", ...RIVALS])
     const nearest = Math.max(...RIVALS.map((name) => ratios[name]))
     check("CPU per call against the cheapest of @effect/platform, got, axios and ky", nearest, { atMost: 1 })
   }
