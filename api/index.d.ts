@@ -645,7 +645,7 @@ export const Har: effect_Schema.Struct<{
         >
         request: effect_Schema.Struct<{
           bodySize: effect_Schema.optionalWith<
-            effect_Schema.Schema<number, number, never>,
+            effect_Schema.Schema<number, number | string, never>,
             {
               default: () => number
               nullable: true
@@ -692,7 +692,7 @@ export const Har: effect_Schema.Struct<{
             }
           >
           headersSize: effect_Schema.optionalWith<
-            effect_Schema.Schema<number, number, never>,
+            effect_Schema.Schema<number, number | string, never>,
             {
               default: () => number
               nullable: true
@@ -803,7 +803,7 @@ export const Har: effect_Schema.Struct<{
             }
           >
           bodySize: effect_Schema.optionalWith<
-            effect_Schema.Schema<number, number, never>,
+            effect_Schema.Schema<number, number | string, never>,
             {
               default: () => number
               nullable: true
@@ -837,7 +837,7 @@ export const Har: effect_Schema.Struct<{
                 readonly comment?: string | null | undefined
                 readonly encoding?: string | null | undefined
                 readonly mimeType?: string | null | undefined
-                readonly size?: number | null | undefined
+                readonly size?: number | string | null | undefined
                 readonly text?: string | null | undefined
               },
               never
@@ -901,7 +901,7 @@ export const Har: effect_Schema.Struct<{
             }
           >
           headersSize: effect_Schema.optionalWith<
-            effect_Schema.Schema<number, number, never>,
+            effect_Schema.Schema<number, number | string, never>,
             {
               default: () => number
               nullable: true
@@ -956,12 +956,12 @@ export const Har: effect_Schema.Struct<{
               readonly wait: number
             },
             {
-              readonly blocked?: number | null | undefined
-              readonly connect?: number | null | undefined
-              readonly dns?: number | null | undefined
+              readonly blocked?: number | string | null | undefined
+              readonly connect?: number | string | null | undefined
+              readonly dns?: number | string | null | undefined
               readonly receive?: number | null | undefined
               readonly send?: number | null | undefined
-              readonly ssl?: number | null | undefined
+              readonly ssl?: number | string | null | undefined
               readonly wait?: number | null | undefined
             },
             never
@@ -2521,7 +2521,7 @@ declare const $Entry: effect_Schema.Struct<{
   >
   request: effect_Schema.Struct<{
     bodySize: effect_Schema.optionalWith<
-      effect_Schema.Schema<number, number, never>,
+      effect_Schema.Schema<number, number | string, never>,
       {
         default: () => number
         nullable: true
@@ -2568,7 +2568,7 @@ declare const $Entry: effect_Schema.Struct<{
       }
     >
     headersSize: effect_Schema.optionalWith<
-      effect_Schema.Schema<number, number, never>,
+      effect_Schema.Schema<number, number | string, never>,
       {
         default: () => number
         nullable: true
@@ -2679,7 +2679,7 @@ declare const $Entry: effect_Schema.Struct<{
       }
     >
     bodySize: effect_Schema.optionalWith<
-      effect_Schema.Schema<number, number, never>,
+      effect_Schema.Schema<number, number | string, never>,
       {
         default: () => number
         nullable: true
@@ -2713,7 +2713,7 @@ declare const $Entry: effect_Schema.Struct<{
           readonly comment?: string | null | undefined
           readonly encoding?: string | null | undefined
           readonly mimeType?: string | null | undefined
-          readonly size?: number | null | undefined
+          readonly size?: number | string | null | undefined
           readonly text?: string | null | undefined
         },
         never
@@ -2777,7 +2777,7 @@ declare const $Entry: effect_Schema.Struct<{
       }
     >
     headersSize: effect_Schema.optionalWith<
-      effect_Schema.Schema<number, number, never>,
+      effect_Schema.Schema<number, number | string, never>,
       {
         default: () => number
         nullable: true
@@ -2832,12 +2832,12 @@ declare const $Entry: effect_Schema.Struct<{
         readonly wait: number
       },
       {
-        readonly blocked?: number | null | undefined
-        readonly connect?: number | null | undefined
-        readonly dns?: number | null | undefined
+        readonly blocked?: number | string | null | undefined
+        readonly connect?: number | string | null | undefined
+        readonly dns?: number | string | null | undefined
         readonly receive?: number | null | undefined
         readonly send?: number | null | undefined
-        readonly ssl?: number | null | undefined
+        readonly ssl?: number | string | null | undefined
         readonly wait?: number | null | undefined
       },
       never
