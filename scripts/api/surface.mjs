@@ -4,7 +4,7 @@ import { join, resolve, sep } from "node:path"
 import ts from "typescript"
 
 /** The entry points of package.json as `{ name, file }`. The root's `browser` condition counts as one. */
-const entryPoints = (root) =>
+export const entryPoints = (root) =>
   Object.entries(JSON.parse(readFileSync(join(root, "package.json"), "utf8")).exports).flatMap(([path, target]) => [
     ...(target.types ? [{ name: path === "." ? "index" : path.slice(2), file: resolve(root, target.types) }] : []),
     ...(target.browser?.types ? [{ name: "browser", file: resolve(root, target.browser.types) }] : [])
