@@ -43,10 +43,8 @@ export class Gatherer {
 
   add(chunk: Uint8Array): void {
     const size = this.#size + chunk.length
-    if (this.#whole && size > this.#stated) {
-      this.#chunks = [this.bytes]
-      this.#whole = undefined
-    } else if (!this.#whole && size < this.#stated && size >= this.#stated * BELIEVED_SHARE) {
+    if (this.#whole && size > this.#stated) this.#chunks = [this.take()]
+    else if (!this.#whole && size < this.#stated && size >= this.#stated * BELIEVED_SHARE) {
       this.#whole = copyInto(new Uint8Array(this.#stated), this.#chunks.splice(0))
     }
     if (this.#whole) this.#whole.set(chunk, this.#size)
@@ -54,7 +52,11 @@ export class Gatherer {
     this.#size = size
   }
 
-  get bytes(): Uint8Array {
-    return this.#whole?.subarray(0, this.#size) ?? concatBytes(this.#chunks)
+  /** Gives what has come, and lets go of it. */
+  take(): Uint8Array {
+    const bytes = this.#whole?.subarray(0, this.#size) ?? concatBytes(this.#chunks)
+    this.#whole = undefined
+    this.#chunks = []
+    return bytes
   }
 }

@@ -119,10 +119,14 @@ export class ResponseValue implements HttpResponse {
     this[NotesKey].open = undefined
   }
 
-  /** After a long call this object is in the old generation, where it would keep the value alive long after its use. */
-  takeValue(): unknown {
+  /**
+   * After a long call this object is in the old generation, where it would keep the value and the body alive until a
+   * full collection. The body stays if code outside the client may have seen the response.
+   */
+  takeValue(keepsBody: boolean): unknown {
     const { value } = this
     this.value = undefined
+    if (!keepsBody) this.setBody(NO_BYTES)
     return value
   }
 

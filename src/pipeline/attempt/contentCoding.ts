@@ -75,7 +75,7 @@ const collect = (
     const startedAt = call.now()
     const body = new Gatherer(Math.min(size, plan.limit))
     const finish = (): void => {
-      response.setBody(own(body.bytes))
+      response.setBody(own(body.take()))
       response.trailers = open?.trailers() ?? response.trailers
       response.timings = { ...response.timings, download: call.now() - startedAt }
       done(Effect.succeed(response))
