@@ -68,8 +68,10 @@ const retries = (request: HopRequest, next: Handler<HopRequest>, budget: Budget 
       if (response) dropBody(response)
       yield* delayMs > 0 ? sleep(request, "the next retry", delayMs) : Effect.yieldNow()
 
+      const requestsBefore = call.requests
       const result = yield* Effect.either(Effect.suspend(() => next(request)))
-      if (wasTurnedAway(result)) {
+      // A retry that left and met a challenge has been made, even if the answer to that is turned away.
+      if (wasTurnedAway(result) && call.requests === requestsBefore) {
         paidFrom?.refund()
         break
       }
