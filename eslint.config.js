@@ -22,12 +22,14 @@ const noPipeline = folders(["pipeline"], "Build on the public Http, not on the p
 const noNode = { regex: "^node:", message: "Only layers/ and later may need Node." }
 
 export default defineConfig(
-  { ignores: ["dist", "coverage", "api", "reference", ".*-adapter-*.mjs"] },
+  { ignores: ["dist", "coverage", "api", "reference", ".effect4", ".cases-*", ".*-adapter-*.mjs"] },
   js.configs.recommended,
   { files: ["**/*.{js,mjs}"], rules: { "no-undef": "off" } },
   { files: ["**/*.ts"], extends: [tseslint.configs.recommended] },
   {
     files: ["src/**/*.ts"],
+    // These have their types only in the Effect 4 edition.
+    ignores: ["src/v4/**", "src/**/*.v4.ts"],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -1379,10 +1379,10 @@ export namespace OpenApiRuntime {
 
   export interface Operation {
     readonly accept?: string
-    readonly args?: effect_Schema.Schema.All
+    readonly args?: $AnyEffectSchema
     readonly baseUrl?: string
     readonly contentTypes?: Partial<Readonly<Record<$BodyKind, string>>>
-    readonly data?: effect_Schema.Schema.All
+    readonly data?: $AnyEffectSchema
     readonly errors?: Readonly<Record<string, readonly [tag: string, body: $Reading]>>
     readonly method: string
     readonly name: string
@@ -2322,6 +2322,8 @@ declare type $AddedError<Errors, Lists> = $ErrorAdded<Errors, Lists>
 
 declare type $AnyClient = Client<unknown, unknown>
 
+declare type $AnyEffectSchema = effect_Schema.Schema.All
+
 declare type $AnyMiddleware = $Absent | $MiddlewareList<unknown, unknown>
 
 declare type $Arguments<Url, Rest> = [$RequiredNames<Url>] extends [never]
@@ -3103,7 +3105,7 @@ declare type $LayerOrigin = Origin | effect_Config.Config<Origin>
 declare type $Location = "cookies" | "headers" | "path" | "query"
 
 declare type $MappedContext<M> = M extends AnySchema
-  ? M["Context"]
+  ? SchemaContext<M>
   : M extends (response: never) => effect_Effect.Effect<unknown, unknown, infer R>
     ? R
     : never
@@ -3163,7 +3165,7 @@ declare type $NeedsOf<Value> = Value extends {
       ? $NeedsOf<Result>
       : never
 
-declare type $NeedsOf$2<S> = S extends AnySchema ? S["Context"] : never
+declare type $NeedsOf$2<S> = SchemaContext<S>
 
 declare type $Nested =
   | (object & {
@@ -3266,7 +3268,7 @@ declare interface $ReadOptions<S, D, IsPartial> {
   readonly schema?: S
 }
 
-declare type $Reading = "bytes" | "empty" | "text" | effect_Schema.Schema.All
+declare type $Reading = "bytes" | "empty" | "text" | $AnyEffectSchema
 
 declare interface $RefreshOptions<R = never> extends $Origins {
   readonly identity?: string | undefined
