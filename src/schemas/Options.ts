@@ -123,6 +123,9 @@ export interface Limit {
     ((response: HttpResponse) => number | undefined | Effect.Effect<number | undefined, unknown>) | undefined
 }
 
+/** A name under which calls share a policy's state. A function that gives `undefined` leaves a request to the default. */
+export type PolicyKey = string | ((request: HttpRequest) => string | undefined)
+
 /** Which redirects are followed, and what goes along. */
 export interface RedirectOptions {
   /** One more than this fails the call with the reason `Redirect`. Default: 10. */
@@ -190,20 +193,25 @@ export interface Options {
   readonly idempotent?: boolean | undefined
   /** Sends one random `Idempotency-Key` on all attempts, which lets a POST be retried but not hedged. Default: off. */
   readonly idempotencyKey?: boolean | undefined
-  /** `false` neither asks nor tells the circuit breaker. Default: on, with one for each backend. */
+  /** `false` neither asks nor tells the circuit breaker. Default: on, for each backend and each route. */
   readonly breaker?:
     | boolean
     | {
-        /** Calls with one key share a breaker, whatever their backend. */
-        readonly key: string
+        /** Calls with one key share one breaker, whatever their backend and route. */
+        readonly key?: PolicyKey | undefined
+        /**
+         * `true` waits for an open breaker for as long as the deadline allows, and `false` fails at once. Default: a
+         * call waits briefly if the outage has only just begun, and otherwise retries as after any failure.
+         */
+        readonly wait?: boolean | undefined
       }
     | undefined
   /** Quotas of the call's own, or the `key` under which the server's announced limits are kept. Default: on. */
   readonly limits?:
     | boolean
     | {
-        /** Calls with one key and one identity share what a server announces, whatever their origin. */
-        readonly key: string
+        /** Calls with one key and one identity share what a server announces, whatever their origin and route. */
+        readonly key: PolicyKey
       }
     | ReadonlyArray<Limit>
     | undefined

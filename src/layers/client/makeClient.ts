@@ -15,7 +15,7 @@ import { applyOptions, scopedCredential, TRANSPORT_OPTIONS } from "../../schemas
 import { type ClientSettings, readClientSettings } from "../../schemas/settings/clientSettings.js"
 import { ownLimit } from "../../schemas/settings/policies.js"
 import * as read from "../../schemas/settings/read.js"
-import { DEFAULT_SETTINGS, type Settings } from "../../schemas/settings/Settings.js"
+import { DEFAULT_SETTINGS, NO_BREAKER, type Settings } from "../../schemas/settings/Settings.js"
 import { allOf } from "../../services/additive.js"
 import { CircuitBreaker } from "../../services/CircuitBreaker.js"
 import { closingOf, settingsBehind } from "../../services/clientSettings.js"
@@ -209,7 +209,12 @@ export const makeClient = (
     const listeners = parts.tracers.flatMap((tracer) => (tracer.event ? [tracer.event.bind(tracer)] : []))
     const hooks = parts.tracers.flatMap((tracer) => hooksOf(tracer) ?? [])
     const tally = hooks.find((each) => each.tally)?.tally
-    const bareSettings = { ...DEFAULT_SETTINGS, breaker: false, redact: settings.redact, pageUrl: settings.pageUrl }
+    const bareSettings = {
+      ...DEFAULT_SETTINGS,
+      breaker: NO_BREAKER,
+      redact: settings.redact,
+      pageUrl: settings.pageUrl
+    }
     const { route: own, routeOf } = new Wiring(context, base, (chosen) => {
       const caller: Caller = { settings: bareSettings, routeOf: () => route }
       const send: Send = (method, url, options) => providers.call(caller, method, url, options) as ReturnType<Send>

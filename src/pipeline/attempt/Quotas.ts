@@ -40,12 +40,12 @@ export class Quotas {
   }
 
   of(request: AttemptRequest): KeyedQuota {
-    const { call, hop } = request[TripKey]
+    const { hop } = request[TripKey]
     const { identity } = hop
     if (identity !== this.#latest.identity) {
       this.#latest = { identity, suffix: identity === "" ? "" : ` ${this.#digest(identity).slice(0, 16)}` }
     }
-    const key = (call.settings.limits.key ?? hop.origin) + this.#latest.suffix
+    const key = (hop.scope.limitsKey ?? hop.origin) + this.#latest.suffix
     return this.#quotas.obtain(key, () => this.#paused.peek(key) ?? { key, quota: new Quota() })
   }
 

@@ -25,7 +25,7 @@ export const pickBackend =
       Effect.mapError(discovery.backends, (error) => noBackend(request, shown(request, messageOf(error))))
     )
     const waits = (backends: ReadonlyArray<Backend>): Effect.Effect<ReadonlyArray<number>, unknown> =>
-      call.settings.breaker === true
+      call.settings.breaker.isOn && hop.scope.breakerKey === undefined
         ? ask(request, "the circuit breaker", breaker, () =>
             Effect.forEach(backends, ({ origin }) => breaker.check(origin, call.now()))
           )

@@ -12,9 +12,8 @@ import { ask, guard } from "../runtime/wait.js"
 const ACTIVITY = "the circuit breaker"
 
 const keyOf = (request: AttemptRequest): string | undefined => {
-  const { call, attempt } = request[TripKey]
-  const { breaker } = call.settings
-  return breaker === true ? attempt.backend : breaker || undefined
+  const { call, hop, attempt } = request[TripKey]
+  return call.settings.breaker.isOn ? (hop.scope.breakerKey ?? attempt.backend) : undefined
 }
 
 const refuse = (request: AttemptRequest, key: string, retryInMs: number): Effect.Effect<never, CircuitOpen> => {

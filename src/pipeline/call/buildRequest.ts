@@ -56,6 +56,7 @@ const urlOf = (target: unknown, options: RawOptions, call: Call): URL => {
     text = expandUrl(templates.obtain(text, compileTemplate), pathValues(options.path, call))
   if (settings.pageUrl && !settings.base) text = fromPage(text as string, settings.pageUrl(), "the URL")
   const url = resolveUrl(text as string, settings.base)
+  if (options.path !== undefined && typeof target === "string") call.template = { text: target, path: url.pathname }
   // `hash` does not show an empty fragment.
   if (url.href.includes("#")) url.hash = ""
   if (settings.query.length === 0 && options.query === undefined) return url

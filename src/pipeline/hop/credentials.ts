@@ -9,7 +9,7 @@ import { NotesKey } from "../../schemas/ResponseValue.js"
 import { isRecord } from "../../schemas/settings/read.js"
 import type { Scoped } from "../../schemas/settings/Settings.js"
 import { isPrompt } from "../../services/prompt.js"
-import { httpError, shown } from "../runtime/failures.js"
+import { httpError, refusingBadInput, shown } from "../runtime/failures.js"
 import { passOn } from "../runtime/foreign.js"
 import type { Parts } from "../runtime/Parts.js"
 import {
@@ -24,6 +24,7 @@ import {
   type Stage
 } from "../runtime/Trip.js"
 import { guard } from "../runtime/wait.js"
+import { scopeOf } from "./scope.js"
 
 const NONE: ReadonlyArray<never> = []
 
@@ -82,7 +83,9 @@ export const prepareCredentials =
       const identity = isAnonymous
         ? ""
         : JSON.stringify([authorization, cookie, parts.jar?.identity, ...credentials.map((each) => each.identity)])
-      return next(onHop(request, callOf(request), new Hop(request.url, origin, credentials, identity)))
+      return refusingBadInput(request, () =>
+        next(onHop(request, callOf(request), new Hop(request.url, origin, scopeOf(request), credentials, identity)))
+      )
     }
 
     return (request) => {

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import { filterHeaders } from "../../rules/headers.js"
 import { EMPTY_BODY } from "../../schemas/Body.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
+import { NO_BREAKER } from "../../schemas/settings/Settings.js"
 import type { Push } from "../../services/Transport.js"
 import { secretHeaders } from "../cache/Entries.js"
 import { detach } from "../runtime/detach.js"
@@ -21,7 +22,7 @@ const accept = (parent: HopRequest, next: Handler<HopRequest>, push: Push): void
       limits: { ...limits, isOn: false },
       cache: { ...cache, mode: isStored ? "reload" : "no-store" },
       hedge: false,
-      breaker: false,
+      breaker: NO_BREAKER,
       dedupe: false,
       attemptMiddleware: []
     },

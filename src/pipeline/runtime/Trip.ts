@@ -16,10 +16,20 @@ export interface PreparedCredential {
   readonly identity: string
 }
 
+/** What the breaker, the retry budget, the bulkhead and announced quotas keep a request's state under. */
+export interface PolicyScope {
+  /** The method, and the path with its ids collapsed: `GET /users/{id}`. It holds no secret. */
+  readonly route: string
+  /** What `breaker.key` and `limits.key` give for this request. They may hold secrets. */
+  readonly breakerKey: string | undefined
+  readonly limitsKey: string | undefined
+}
+
 /** One URL of a call's chain of redirects, with all its attempts. */
 export class Hop {
   readonly url: URL
   readonly origin: string
+  readonly scope: PolicyScope
   credentials: ReadonlyArray<PreparedCredential>
   /** Who is calling: the credentials, the jar and the headers that name a caller. It may hold secrets. */
   readonly identity: string
@@ -35,15 +45,22 @@ export class Hop {
   tried: ReadonlyArray<string> = NONE
   hasUntriedBackend = false
 
-  constructor(url: URL, origin: string, credentials: ReadonlyArray<PreparedCredential>, identity: string) {
+  constructor(
+    url: URL,
+    origin: string,
+    scope: PolicyScope,
+    credentials: ReadonlyArray<PreparedCredential>,
+    identity: string
+  ) {
     this.url = url
     this.origin = origin
+    this.scope = scope
     this.credentials = credentials
     this.identity = identity
   }
 
   copy(changes?: Partial<Hop>): Hop {
-    return Object.assign(new Hop(this.url, this.origin, this.credentials, this.identity), this, changes)
+    return Object.assign(new Hop(this.url, this.origin, this.scope, this.credentials, this.identity), this, changes)
   }
 }
 

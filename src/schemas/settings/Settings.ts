@@ -9,7 +9,7 @@ import type { BaseUrl } from "../../rules/url.js"
 import type { CodecTable } from "../Codec.js"
 import type { Credential } from "../Credential.js"
 import type { CallError } from "../errors.js"
-import type { ErrorMap, Limit, Middleware, Options, RedirectOptions } from "../Options.js"
+import type { ErrorMap, Limit, Middleware, Options, PolicyKey, RedirectOptions } from "../Options.js"
 import { type Compression, type Decompression, DEFAULT_DECOMPRESSION } from "./compression.js"
 import type { HeaderEntries } from "./values.js"
 
@@ -61,8 +61,12 @@ export interface Settings {
   readonly classify: Options["classify"]
   readonly idempotent: boolean | undefined
   readonly idempotencyKey: boolean | string
-  readonly breaker: boolean | string
-  readonly limits: { readonly isOn: boolean; readonly key: string | undefined; readonly own: ReadonlyArray<OwnLimit> }
+  readonly breaker: { readonly isOn: boolean; readonly key: PolicyKey | undefined; readonly wait: boolean | undefined }
+  readonly limits: {
+    readonly isOn: boolean
+    readonly key: PolicyKey | undefined
+    readonly own: ReadonlyArray<OwnLimit>
+  }
   readonly priority: number
   readonly dedupe: boolean
   readonly cache: CachePolicy
@@ -92,6 +96,8 @@ export interface Settings {
 
 export const DEFAULT_MAX_BODY_BYTES = 64 * 1024 * 1024
 
+export const NO_BREAKER: Settings["breaker"] = { isOn: false, key: undefined, wait: undefined }
+
 export const DEFAULT_SETTINGS: Settings = {
   base: undefined,
   pageUrl: undefined,
@@ -105,7 +111,7 @@ export const DEFAULT_SETTINGS: Settings = {
   classify: undefined,
   idempotent: undefined,
   idempotencyKey: false,
-  breaker: true,
+  breaker: { isOn: true, key: undefined, wait: undefined },
   limits: { isOn: true, key: undefined, own: [] },
   priority: 0,
   dedupe: false,

@@ -3,7 +3,7 @@ import { RETRY_BUDGET } from "../../rules/Budget.js"
 import { headerName } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
 import { windowRate } from "../../rules/meters.js"
-import type { RedirectOptions, RetryOptions } from "../Options.js"
+import type { PolicyKey, RedirectOptions, RetryOptions } from "../Options.js"
 import * as read from "./read.js"
 import type { OwnLimit, Settings } from "./Settings.js"
 
@@ -75,10 +75,20 @@ export const hedge: Merger<"hedge"> = (value, name) => {
   throw read.wrong(name, 'false, "auto" or a Schedule', value)
 }
 
-const keyFields = read.fields({ key: read.text })
-const keyOf: read.Reader<string> = (value, name) => read.required(keyFields(value, name).key, `${name}.key`)
+const policyKey: read.Reader<PolicyKey> = (value, name) => {
+  if (typeof value === "function" || (typeof value === "string" && value !== "")) return value as PolicyKey
+  throw read.wrong(name, "a string that is not empty, or a function of the request", value)
+}
 
-export const breaker: Merger<"breaker"> = (value, name) => (typeof value === "boolean" ? value : keyOf(value, name))
+const keyFields = read.fields({ key: policyKey })
+const keyOf: read.Reader<PolicyKey> = (value, name) => read.required(keyFields(value, name).key, `${name}.key`)
+
+const breakerFields = read.fields({ key: policyKey, wait: read.boolean })
+
+export const breaker: Merger<"breaker"> = (value, name, farther) =>
+  typeof value === "boolean"
+    ? { ...farther, isOn: value, key: undefined }
+    : { ...farther, ...breakerFields(value, name), isOn: true }
 
 const limitFields = read.fields({
   key: read.text,
