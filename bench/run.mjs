@@ -1,15 +1,11 @@
 // Usage: npm run bench [-- suite …]. Figures compare within one run only.
 import { readdirSync } from "node:fs"
 import { cpus } from "node:os"
+import { choose } from "./lib/arguments.mjs"
 import { start } from "./lib/harness.mjs"
 
 const known = readdirSync(new URL("suites", import.meta.url)).map((file) => file.replace(".mjs", ""))
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : known
-const unknown = chosen.filter((name) => !known.includes(name))
-if (unknown.length > 0) {
-  console.error(`No suite is named ${unknown.join(" or ")}. There are: ${known.join(", ")}.`)
-  process.exit(2)
-}
+const chosen = choose("suite", process.argv.slice(2), known)
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`)
 const origin = await start(new URL("lib/origin.mjs", import.meta.url))

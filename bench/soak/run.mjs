@@ -4,35 +4,20 @@ import { once } from "node:events"
 import { cpus } from "node:os"
 import { text } from "node:stream/consumers"
 import { fileURLToPath } from "node:url"
-import { parseArgs } from "node:util"
+import { choose, readArguments, refuse } from "../lib/arguments.mjs"
 
 const PARTS = ["calls", "crowd", "origins"]
 /** A part that takes longer is stopped, and counts as a miss. */
 const minutesFor = (scale) => Math.ceil(5 + 85 * scale)
 
-const refuse = (message) => {
-  console.error(message)
-  process.exit(2)
-}
-
-const readArguments = () => {
-  const options = {
-    scale: { type: "string", default: "1" },
-    seed: { type: "string", default: "1" },
-    only: { type: "string", default: "" },
-    "no-timing": { type: "boolean", default: false }
-  }
-  try {
-    return parseArgs({ options, allowPositionals: true })
-  } catch (error) {
-    return refuse(error.message)
-  }
-}
-
-const { values, positionals } = readArguments()
+const { values, positionals } = readArguments({
+  scale: { type: "string", default: "1" },
+  seed: { type: "string", default: "1" },
+  only: { type: "string", default: "" },
+  "no-timing": { type: "boolean", default: false }
+})
 const [scale, seed] = [Number(values.scale), Number(values.seed)]
-const unknown = positionals.filter((name) => !PARTS.includes(name))
-if (unknown.length > 0) refuse(`No part is named ${unknown.join(" or ")}. There are: ${PARTS.join(", ")}.`)
+const chosen = choose("part", positionals, PARTS)
 if (!(scale >= 0.005 && scale <= 10)) refuse(`--scale must be from 0.005 to 10, not ${values.scale}.`)
 if (!Number.isSafeInteger(seed)) refuse(`--seed must be a whole number, not ${values.seed}.`)
 if (values.only !== "" && positionals.length !== 1) refuse("--only picks scenarios of one part: name that part.")
@@ -57,7 +42,6 @@ const run = async (part) => {
 }
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, scale ${scale}, seed ${seed}`)
-const chosen = positionals.length > 0 ? positionals : PARTS
 if (isTimed) for (const part of chosen) await run(part)
 else await Promise.all(chosen.map(run))
 console.log(missed.length === 0 ? "\nEvery check held." : `\nMissed in: ${missed.join(", ")}`)
