@@ -5,9 +5,10 @@ import { shortfalls } from "./lib/bounds.mjs"
 import { openCourier } from "./lib/courier.mjs"
 import { openPlain } from "./lib/plain.mjs"
 import { play } from "./lib/trial.mjs"
+import { variants } from "./variants.mjs"
 import { worlds } from "./worlds.mjs"
 
-const SETS = { "Everyday worlds": worlds }
+const SETS = { "Everyday worlds": worlds, Variants: variants }
 const HEADINGS = ["", "calls", "lost", "plain", "refused", "plain", "seconds", "plain", ""]
 
 const { values, positionals } = readArguments({
