@@ -17,6 +17,7 @@ export default defineConfig({
     isolate: false,
     // The machine's own proxy must see none of it. A lower-case name wins, so both are set.
     env: { NO_PROXY: "*", no_proxy: "*" },
+    setupFiles: "test/support/setup.ts",
     testTimeout: 20_000,
     projects: [
       {
