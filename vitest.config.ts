@@ -18,7 +18,9 @@ export default defineConfig({
     // The machine's own proxy must see none of it. A lower-case name wins, so both are set.
     env: { NO_PROXY: "*", no_proxy: "*" },
     setupFiles: "test/support/setup.ts",
-    testTimeout: 20_000,
+    // These catch a hang. The slowest test that they cover takes 10 s on a busy machine.
+    testTimeout: 45_000,
+    hookTimeout: 45_000,
     projects: [
       {
         extends: true,
