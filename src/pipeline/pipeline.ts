@@ -6,6 +6,7 @@ import { contentCoding } from "./attempt/contentCoding.js"
 import { exchange } from "./attempt/exchange.js"
 import { noCache } from "./cache/noCache.js"
 import { redirects } from "./call/redirects.js"
+import { waitForBreaker } from "./hop/breakerWait.js"
 import { challenge, prepareCredentials, sign } from "./hop/credentials.js"
 import { dedupe } from "./hop/dedupe.js"
 import { hedge } from "./hop/hedge.js"
@@ -29,7 +30,8 @@ export const makePipeline = (parts: Parts, { upstreams, bulkhead, limits, flight
     parts.takesPushes && parts.platform.pushes,
     parts.cache?.stage(parts.jar) ?? noCache,
     dedupe(flights, parts.jar),
-    retry(upstreams),
+    retry(upstreams, parts.breaker),
+    waitForBreaker(),
     challenge,
     hedge(upstreams)
   )

@@ -1,3 +1,4 @@
+import { type Advice, NO_ADVICE, Outage } from "./Outage.js"
 import type { Health } from "./verdict.js"
 
 /** `"closed"` admits every attempt, `"open"` none, and `"half-open"` only probes. */
@@ -19,6 +20,8 @@ export interface BreakerPolicy {
   readonly probes: number
   /** How long an unanswered probe keeps its slot. Absent: one open period. */
   readonly probeTimeoutMs: number | undefined
+  /** Whether it also tries the backend ahead of the timetable. Not where the user has said when to probe. */
+  readonly sendsScouts: boolean
 }
 
 export const DEFAULT_BREAKER: BreakerPolicy = {
@@ -34,13 +37,19 @@ export const DEFAULT_BREAKER: BreakerPolicy = {
   growth: 1.25,
   jitter: 0.2,
   probes: 1,
-  probeTimeoutMs: undefined
+  probeTimeoutMs: undefined,
+  sendsScouts: true
 }
+
+const ORDINARY = 0
+/** These pass a breaker that is not closed, and hold no slot. Only their success changes its phase. */
+const SCOUT = -1
+const BYPASS = -2
 
 /** Ties an attempt's outcome to the state in which it was admitted. */
 export interface Ticket {
   readonly epoch: number
-  /** The round of probing, or 0 for an ordinary attempt. */
+  /** The round of probing, or else `ORDINARY`, `SCOUT` or `BYPASS`. */
   readonly round: number
   /** How many failed or slow attempts the breaker had seen. */
   readonly troubles: number
@@ -61,6 +70,7 @@ interface Sample {
   readonly at: number
   readonly failed: boolean
   readonly slow: boolean
+  readonly latencyMs: number
 }
 
 /** A breaker that opens again this soon after closing never really recovered, and keeps its period. */
@@ -69,12 +79,19 @@ const RELAPSE_MS = 10_000
 /**
  * One circuit breaker. Closed, it counts outcomes. Open, it refuses until its period is over. Half-open, it admits a
  * few probes: one success closes it, one failure opens it for longer. A probe that hangs loses its slot after a while,
- * or a black hole would hide the upstream's return for a whole timeout.
+ * or a black hole would hide the upstream's return for a whole timeout. Between probes, its `Outage` may send a scout.
  */
 export class Breaker {
   phase: BreakerPhase = "closed"
   consecutiveFailures = 0
+  /** Failed or slow attempts. */
+  troublesInRow = 0
+  /** The latest outcome reached a threshold, whether or not that opened it. */
+  isAtThreshold = false
+  /** It has reached one since it was last allowed to open. */
+  wouldBeOpen = false
   probes = 0
+  #outage: Outage | undefined
   readonly #policy: BreakerPolicy
   #samples: Array<Sample> = []
   /** The ordinary attempts of this epoch that have no outcome yet, oldest first. */
@@ -102,13 +119,19 @@ export class Breaker {
     return Math.max(0, this.#until - now)
   }
 
-  admit(now: number): Ticket | undefined {
-    if (this.phase === "closed") {
-      const ticket = { epoch: this.#epoch, round: 0, troubles: this.#troubles }
-      this.#pending.add(ticket)
-      return ticket
+  /** `retryIn`, but 0 also when a scout would be admitted. */
+  check(now: number, isWaiting: boolean): number {
+    return this.#outage?.seemsOver(now) || this.#outage?.isScoutDue(now, isWaiting) ? 0 : this.retryIn(now)
+  }
+
+  admit(now: number, isWaiting: boolean): Ticket | undefined {
+    if (this.#outage?.seemsOver(now)) this.close(now)
+    if (this.phase === "closed") return this.bypass()
+    if (this.retryIn(now) > 0) {
+      if (!this.#outage?.isScoutDue(now, isWaiting)) return undefined
+      this.#outage.tried(now, isWaiting)
+      return this.#ticket(SCOUT)
     }
-    if (this.retryIn(now) > 0) return undefined
     if (this.phase === "open" || this.probes >= this.#policy.probes) {
       if (this.phase === "half-open") this.#periodMs = this.#grown()
       this.phase = "half-open"
@@ -117,25 +140,40 @@ export class Breaker {
     }
     this.probes++
     this.#until = now + (this.#policy.probeTimeoutMs ?? this.#periodMs)
-    return this.probeTicket()
+    return this.probe(now, isWaiting)
   }
 
-  /** For a probe that holds a slot in the current round. */
-  probeTicket(): Ticket {
-    return { epoch: this.#epoch, round: this.#round, troubles: this.#troubles }
+  /** Admits an attempt whatever the phase. */
+  bypass(): Ticket {
+    if (this.phase !== "closed") return this.#ticket(BYPASS)
+    const ticket = this.#ticket(ORDINARY)
+    this.#pending.add(ticket)
+    return ticket
+  }
+
+  /** Admits an attempt that holds a slot in the current round. */
+  probe(now: number, isWaiting: boolean): Ticket {
+    this.#outage?.tried(now, isWaiting)
+    return this.#ticket(this.#round)
+  }
+
+  /** Counts a refusal, and says what the call should do about it. */
+  refuse(now: number, isWaiting: boolean): Advice {
+    return this.#outage?.refuse(now, isWaiting, this.phase === "open" ? this.retryIn(now) : 0) ?? NO_ADVICE
+  }
+
+  isTrouble(health: Health, latencyMs: number): boolean {
+    return health === "failure" || (health === "success" && latencyMs >= this.#policy.slowMs)
   }
 
   /** Takes over a state that was decided elsewhere. */
-  adopt({ phase, at, periodMs, probes, round }: BreakerSnapshot): void {
+  adopt({ phase, at, periodMs, probes, round }: BreakerSnapshot, now: number): void {
     this.#periodMs = periodMs
     if (phase === "closed") {
       this.close(periodMs === 0 ? -Infinity : at)
       return
     }
-    if (this.phase === "closed") {
-      this.#epoch++
-      this.#pending.clear()
-    }
+    if (this.phase === "closed") this.#beginOutage(now)
     this.phase = phase
     this.probes = probes
     this.#round = round
@@ -143,19 +181,22 @@ export class Breaker {
   }
 
   /** `chance`, in [0, 1), spreads the probes of many clients. */
-  settle(ticket: Ticket, health: Health, latencyMs: number, now: number, chance: () => number): void {
+  settle(ticket: Ticket, health: Health, latencyMs: number, now: number, chance: () => number, mayOpen = true): void {
     if (ticket.epoch !== this.#epoch) return
     const slow = health !== "ignored" && latencyMs >= this.#policy.slowMs
-    if (ticket.round === 0) {
-      const sample = { at: now, failed: health === "failure", slow }
-      const opens = health !== "ignored" && this.#trips(sample) && !this.#isTooEarlyToJudge(ticket)
+    if (ticket.round === ORDINARY) {
+      const sample = { at: now, failed: health === "failure", slow, latencyMs }
+      if (health !== "ignored") this.isAtThreshold = this.#trips(sample)
+      const trips = health !== "ignored" && this.isAtThreshold && !this.#isTooEarlyToJudge(ticket)
       this.#pending.delete(ticket)
-      if (!opens) return
-      this.#pending.clear()
+      this.wouldBeOpen = !mayOpen && (trips || this.wouldBeOpen)
+      if (!trips || !mayOpen) return
+      this.#beginOutage(now)
       this.#open(now, now - this.#closedAt < RELAPSE_MS ? this.#periodMs : this.#policy.openMs, chance())
-      this.#epoch++
     } else if (health === "success" && !slow) this.close(now)
-    else if (ticket.round === this.#round && this.phase === "half-open") {
+    else if (ticket.round !== BYPASS) {
+      this.#outage?.ended(health === "ignored" ? undefined : latencyMs)
+      if (ticket.round !== this.#round || this.phase !== "half-open") return
       if (health === "ignored") this.probes--
       else this.#open(now, this.#grown(), chance())
     }
@@ -163,16 +204,29 @@ export class Breaker {
 
   close(now: number): void {
     this.phase = "closed"
+    this.isAtThreshold = this.wouldBeOpen = false
+    this.#outage = undefined
     this.#epoch++
     this.#closedAt = now
     this.#samples = []
     this.#pending.clear()
-    this.#cursor = this.consecutiveFailures = this.probes = 0
+    this.#cursor = this.consecutiveFailures = this.troublesInRow = this.probes = 0
   }
 
   /** Closes, and forgets that it was ever open. */
   reset(): void {
     this.close(-Infinity)
+  }
+
+  #ticket(round: number): Ticket {
+    return { epoch: this.#epoch, round, troubles: this.#troubles }
+  }
+
+  #beginOutage(now: number): void {
+    const latencies = this.#samples.filter(({ failed, slow }) => failed || slow).map(({ latencyMs }) => latencyMs)
+    this.#outage = new Outage(now, latencies.length > 0 ? Math.max(...latencies) : undefined, this.#policy.sendsScouts)
+    this.#epoch++
+    this.#pending.clear()
   }
 
   #grown(): number {
@@ -206,7 +260,8 @@ export class Breaker {
     this.#samples[this.#cursor] = sample
     this.#cursor = (this.#cursor + 1) % policy.window
     this.consecutiveFailures = sample.failed ? this.consecutiveFailures + 1 : 0
-    if (!sample.failed && !sample.slow) return false
+    this.troublesInRow = sample.failed || sample.slow ? this.troublesInRow + 1 : 0
+    if (this.troublesInRow === 0) return false
     this.#troubles++
     if (this.consecutiveFailures >= policy.consecutiveFailures) return true
     const recent = this.#samples.filter(({ at }) => sample.at - at <= policy.maxAgeMs)

@@ -46,3 +46,6 @@ export const routeKey = (
   const route = segments.map((segment) => (segment === ID || isSecret(segment) ? ID : collapse(segment))).join("/")
   return `${method} ${route.slice(0, LONGEST_ROUTE)}`
 }
+
+/** The method and depth of a route. Paths with names in them may never repeat, and have only this in common. */
+export const shapeOf = (route: string): string => route.replace(/\/[^/]*/g, "/*")

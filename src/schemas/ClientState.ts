@@ -1,7 +1,7 @@
 import type * as Duration from "effect/Duration"
 import type { BreakerPhase } from "../rules/Breaker.js"
 
-/** One breaker. Its `key` is the backend's origin, unless the `breaker` option named another. */
+/** One breaker. Its `key` is a backend's origin, that followed by a failing route, or the `breaker` option's `key`. */
 export interface BreakerState {
   readonly key: string
   readonly state: BreakerPhase

@@ -87,7 +87,7 @@ export interface TimeoutOptions {
   readonly idle?: DurationInput | undefined
 }
 
-/** Retries and hedges to an origin each cost a token. */
+/** Retries and hedges to a route each cost a token. */
 export interface BudgetOptions {
   /** Tokens that each call earns. Default: 0.2. */
   readonly ratio?: number | undefined
@@ -294,7 +294,7 @@ export type BodyOptions<R = never> =
 export interface ConcurrencyOptions {
   /** Attempts in flight in all. Default: no limit. */
   readonly limit?: number | undefined
-  /** Attempts in flight to one backend. Default: no limit, but 100 while it answers none of them. */
+  /** Attempts in flight to one backend. Default: no limit, but 100 for a route that has stopped answering. */
   readonly perOrigin?: number | "adaptive" | undefined
   /** Attempts that may wait. Default: 10,000. */
   readonly queue?: number | undefined

@@ -1,6 +1,7 @@
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import type { BreakerPhase } from "../rules/Breaker.js"
+import type { Advice } from "../rules/Outage.js"
 import type { Health } from "../rules/verdict.js"
 import type { BreakerState } from "../schemas/ClientState.js"
 import type { Send } from "../schemas/Credential.js"
@@ -9,6 +10,10 @@ import type { Send } from "../schemas/Credential.js"
 export interface Applicant {
   /** The backend that it would go to. */
   readonly backend: string
+  /** Its method, and its path with the ids collapsed: `GET /users/{id}`. Absent under a `breaker.key`. */
+  readonly route?: string | undefined
+  /** @internal Its call has been refused before, and is waiting for the breaker. */
+  readonly isWaiting?: boolean | undefined
   /** For a health check. */
   readonly send: Send
   /** Policy time, in milliseconds. */
@@ -25,14 +30,24 @@ export type Admission =
   | { readonly _tag: "Admitted"; readonly settle: (health: Health, latencyMs: number) => void }
   | { readonly _tag: "Refused"; readonly retryInMs: number }
 
+/** @internal */
+export interface Refusal extends Advice {
+  /** Of the breaker that refused, which may be a route's. */
+  readonly judge: string
+  /** For the error: the origin's whenever that is down too. */
+  readonly key: string
+}
+
 /** Implement it to keep breakers elsewhere, or to trip them by another rule. `now` is policy time in milliseconds. */
 export interface CircuitBreakerService {
   /**
    * Milliseconds until `key` would admit an attempt: 0 if now. It takes no probe slot. `onChange` is for a change of
    * state that was made elsewhere, as by another process.
    */
-  check(key: string, now: number, onChange?: Applicant["onChange"]): Effect.Effect<number>
+  check(key: string, now: number, onChange?: Applicant["onChange"], applicant?: Applicant): Effect.Effect<number>
   admit(key: string, applicant: Applicant): Effect.Effect<Admission>
+  /** @internal Hears that an attempt was refused. Without it, no call waits unless it asks to. */
+  refuse?(key: string, applicant: Applicant): Refusal
   state(now: number): Effect.Effect<ReadonlyArray<BreakerState>>
   readonly reset: Effect.Effect<void>
 }

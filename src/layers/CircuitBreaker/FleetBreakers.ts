@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto"
 import * as Effect from "effect/Effect"
 import type { Breaker, BreakerPhase } from "../../rules/Breaker.js"
+import type { OriginBreaker } from "../../rules/OriginBreaker.js"
 import type { BreakerState } from "../../schemas/ClientState.js"
-import type { Admission, Applicant } from "../../services/CircuitBreaker.js"
+import type { Admission, Applicant, Refusal } from "../../services/CircuitBreaker.js"
 import { realNow } from "../common/realTime.js"
 import { SHARED_KEPT } from "./breakerScript.js"
 import type { BreakerTable, SharedBreaker } from "./BreakerTable.js"
@@ -13,7 +14,7 @@ interface Link {
   readonly key: string
   /** A hash, since a key may be a secret. */
   readonly id: string
-  readonly breaker: Breaker
+  readonly breaker: OriginBreaker
   /** Of the record that was last adopted. */
   revision: number
   /** The phase that `onChange` last heard of. */
@@ -31,7 +32,8 @@ const LONGEST_PROBE_MS = 600_000
 
 /**
  * Local breakers that follow those in Redis. Each process counts its own outcomes and makes every change locally
- * first, so with no answer from Redis what remains is a `MemoryBreaker`. Only a probe waits for Redis.
+ * first, so with no answer from Redis what remains is a `MemoryBreaker`. Only a probe waits for Redis. The
+ * breakers of routes are not shared, so a member that alone cannot reach a backend ends up stopping only itself.
  */
 export class FleetBreakers {
   readonly #local: LocalBreakers
@@ -45,9 +47,13 @@ export class FleetBreakers {
     this.#table = table
   }
 
-  check(key: string, onChange?: Applicant["onChange"]): number {
-    const { breaker } = this.#current(key, onChange)
-    return breaker.phase === "closed" ? 0 : breaker.retryIn(realNow())
+  check(key: string, onChange?: Applicant["onChange"], applicant?: Applicant): number {
+    this.#current(key, onChange)
+    return this.#local.check(key, realNow(), applicant)
+  }
+
+  refuse(key: string, applicant: Applicant): Refusal {
+    return this.#local.refuse(key, realNow(), applicant)
   }
 
   isProbing(key: string): boolean {
@@ -57,7 +63,7 @@ export class FleetBreakers {
   admit(key: string, applicant: Applicant): Effect.Effect<Admission> {
     const link = this.#current(key, listenerOf(applicant))
     const { breaker } = link
-    if (breaker.phase === "closed" || breaker.retryIn(realNow()) > 0) {
+    if (breaker.retryIn(realNow()) > 0 || this.#local.judgeOf(key, applicant) !== breaker) {
       return Effect.succeed(this.#admitLocally(link, applicant))
     }
     if (link.claims >= this.#local.policy.probes)
@@ -105,7 +111,7 @@ export class FleetBreakers {
     return (this.#table.records.get(id)?.phase ?? "closed") !== "closed"
   }
 
-  #linkOf(key: string, breaker: Breaker): Link {
+  #linkOf(key: string, breaker: OriginBreaker): Link {
     let link = this.#links.get(breaker)
     if (link === undefined) {
       const id = createHash("sha256").update(key).digest("base64url").slice(0, 22)
@@ -129,7 +135,7 @@ export class FleetBreakers {
 
   #adopt(link: Link, record: SharedBreaker): void {
     link.revision = record.revision
-    link.breaker.adopt(record)
+    link.breaker.adopt(record, realNow())
     if (record.phase !== "closed") this.#troubled.add(link)
   }
 
@@ -145,11 +151,14 @@ export class FleetBreakers {
   #sharing(link: Link, applicant: Applicant, round?: number): Applicant {
     return {
       backend: applicant.backend,
+      route: applicant.route,
+      isWaiting: applicant.isWaiting,
       send: applicant.send,
       now: realNow,
       chance: () => applicant.chance(),
-      onChange: (_key, _from, to) => {
-        if (to === "closed") this.#write(link, "close")
+      onChange: (key, from, to) => {
+        if (key !== link.key) applicant.onChange(key, from, to)
+        else if (to === "closed") this.#write(link, "close")
         else if (to === "open") {
           this.#troubled.add(link)
           if (round === undefined) this.#write(link, "open", ...periodOf(link.breaker))
@@ -177,16 +186,16 @@ export class FleetBreakers {
     report(link, listenerOf(applicant))
     if (record.phase === "closed") return this.#admitLocally(link, applicant)
     if (!isGranted) return { _tag: "Refused", retryInMs: Math.max(1, breaker.retryIn(realNow())) }
-    const settle = this.#local.settler(
-      link.key,
-      breaker,
-      breaker.probeTicket(),
-      this.#sharing(link, applicant, record.round)
-    )
+    const probe = breaker.probe(realNow(), applicant.isWaiting === true)
+    const admission = this.#local.admit(link.key, this.#sharing(link, applicant, record.round), probe)
+    if (admission._tag === "Refused") {
+      this.#write(link, "release", record.round)
+      return admission
+    }
     return {
       _tag: "Admitted",
       settle: (health, latencyMs) => {
-        settle(health, latencyMs)
+        admission.settle(health, latencyMs)
         if (health === "ignored") this.#write(link, "release", record.round)
       }
     }

@@ -66,7 +66,8 @@ export const make = <Url extends RedisUrl = string>(
     yield* Effect.forkScoped(Effect.interruptible(syncing))
 
     const service = markPrompt<CircuitBreakerService>({
-      check: (key, _now, onChange) => Effect.sync(() => fleet.check(key, onChange)),
+      check: (key, _now, onChange, applicant) => Effect.sync(() => fleet.check(key, onChange, applicant)),
+      refuse: (key, applicant) => fleet.refuse(key, applicant),
       admit: (key, applicant) => Effect.suspend(() => fleet.admit(key, applicant)),
       state: () => Effect.sync(() => fleet.state()),
       reset: Effect.promise(() => fleet.reset())

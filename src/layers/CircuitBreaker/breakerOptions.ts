@@ -105,6 +105,7 @@ export const toBreakerPolicy = (given: read.Read<typeof breakerReaders>): Breake
     growth: openFor.factor ?? DEFAULT.growth,
     jitter: openFor.jitter ?? DEFAULT.jitter,
     probes: given.probes ?? DEFAULT.probes,
-    probeTimeoutMs: given.probeTimeout
+    probeTimeoutMs: given.probeTimeout,
+    sendsScouts: [given.openFor, given.probes, given.probeTimeout, slowCalls].every((option) => option === undefined)
   }
 }

@@ -1,100 +1,121 @@
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import { Breaker, type BreakerPhase, type BreakerPolicy, type Ticket } from "../../rules/Breaker.js"
+import type { Breaker, BreakerPhase, BreakerPolicy, Ticket } from "../../rules/Breaker.js"
+import { OriginBreaker, RouteBreaker } from "../../rules/OriginBreaker.js"
+import { NO_ADVICE } from "../../rules/Outage.js"
 import { RecentMap } from "../../rules/RecentMap.js"
-import type { Health } from "../../rules/verdict.js"
 import type { BreakerState } from "../../schemas/ClientState.js"
-import type { Admission, Applicant, CircuitBreakerService } from "../../services/CircuitBreaker.js"
-import { type DirectBreaker, directBreakers } from "../../services/directBreaker.js"
+import type { Admission, Applicant, CircuitBreakerService, Refusal } from "../../services/CircuitBreaker.js"
 import { markPrompt } from "../../services/prompt.js"
 import type { HealthChecks } from "./healthChecks.js"
 
-/** Up to twice as many keys are remembered. */
+/** Up to twice as many keys are remembered, and as many routes. */
 const BREAKERS_KEPT = 2500
 
+const routeKeyOf = (key: string, { route = "" }: Applicant): string => `${key} ${route}`
+
 /** The breakers that one process keeps, with their health checks. */
-export interface LocalBreakers extends DirectBreaker {
+export class LocalBreakers {
   readonly policy: BreakerPolicy
-  readonly breakers: RecentMap<Breaker>
-  obtain(key: string): Breaker
-  settler(
-    key: string,
-    breaker: Breaker,
-    ticket: Ticket,
-    applicant: Applicant
-  ): (health: Health, latencyMs: number) => void
-  state(now: number): ReadonlyArray<BreakerState>
-  reset(): void
-}
+  readonly breakers = new RecentMap<OriginBreaker>(BREAKERS_KEPT)
+  readonly #routes = new RecentMap<RouteBreaker>(BREAKERS_KEPT)
+  readonly #checks: HealthChecks | undefined
 
-export const localBreakers = (policy: BreakerPolicy, checks?: HealthChecks): LocalBreakers => {
-  const breakers = new RecentMap<Breaker>(BREAKERS_KEPT)
-  const create = (): Breaker => new Breaker(policy)
-  const obtain = (key: string): Breaker => breakers.obtain(key, create)
-
-  const announce = (key: string, breaker: Breaker, from: BreakerPhase, applicant: Applicant): void => {
-    if (breaker.phase === from) return
-    applicant.onChange(key, from, breaker.phase)
-    if (breaker.phase === "closed") checks?.stop(breaker)
-    if (breaker.phase !== "open") return
-    const isWanted = (): boolean => breaker.phase !== "closed" && breakers.peek(key) === breaker
-    checks?.start(breaker, applicant, isWanted, () => {
-      const { phase } = breaker
-      breaker.close(applicant.now())
-      announce(key, breaker, phase, applicant)
-    })
+  constructor(policy: BreakerPolicy, checks?: HealthChecks) {
+    this.policy = policy
+    this.#checks = checks
   }
 
-  const settler: LocalBreakers["settler"] = (key, breaker, ticket, applicant) => (outcome, latencyMs) => {
-    const before = breaker.phase
-    breaker.settle(ticket, outcome, latencyMs, applicant.now(), () => applicant.chance())
-    announce(key, breaker, before, applicant)
+  obtain(key: string): OriginBreaker {
+    return this.breakers.obtain(key, () => new OriginBreaker(this.policy))
   }
 
-  const admit = (key: string, applicant: Applicant): Admission => {
-    const breaker = obtain(key)
-    const { phase } = breaker
-    const now = phase === "closed" ? 0 : applicant.now()
-    const ticket = breaker.admit(now)
-    if (ticket === undefined) return { _tag: "Refused", retryInMs: breaker.retryIn(now) }
-    announce(key, breaker, phase, applicant)
-    return { _tag: "Admitted", settle: settler(key, breaker, ticket, applicant) }
+  /** The breaker that decides on the attempt, if any could refuse it. */
+  judgeOf(key: string, applicant: Applicant | undefined): Breaker | undefined {
+    return this.breakers.get(key)?.judgeOf(applicant && this.#routeOf(key, applicant))
   }
 
-  return {
-    policy,
-    breakers,
-    obtain,
-    check: (key, now) => breakers.get(key)?.retryIn(now) ?? 0,
-    admit,
-    settler,
-    state: (now) =>
-      breakers.entries().map(([key, breaker]) => ({
-        key,
-        state: breaker.phase,
-        consecutiveFailures: breaker.consecutiveFailures,
-        probes: breaker.probes,
-        retryIn: Duration.millis(Math.ceil(breaker.retryIn(now)))
-      })),
-    reset: () => {
-      for (const [, breaker] of breakers.entries()) {
-        breaker.reset()
-        checks?.stop(breaker)
+  check(key: string, now: number, applicant?: Applicant): number {
+    return this.judgeOf(key, applicant)?.check(now, applicant?.isWaiting === true) ?? 0
+  }
+
+  /** `probe` is a slot that was granted elsewhere. */
+  admit(key: string, applicant: Applicant, probe?: Ticket): Admission {
+    const origin = this.obtain(key)
+    const route = this.#routeOf(key, applicant)
+    const announcing = <A>(change: (now: number) => A): A => {
+      const [originFrom, routeFrom] = [origin.phase, route?.phase]
+      const result = change(applicant.now())
+      if (origin.phase !== originFrom) this.#announce(key, origin, originFrom, applicant)
+      if (routeFrom && route && route.phase !== routeFrom) {
+        this.#announce(routeKeyOf(key, applicant), route, routeFrom, applicant)
+      }
+      return result
+    }
+
+    const pass = announcing((now) => origin.enter(route, now, applicant.isWaiting === true, probe))
+    if (pass === undefined) return { _tag: "Refused", retryInMs: this.check(key, applicant.now(), applicant) }
+    return {
+      _tag: "Admitted",
+      settle: (health, latencyMs) => {
+        announcing((now) => origin.leave(pass, health, latencyMs, now, () => applicant.chance()))
       }
     }
+  }
+
+  refuse(key: string, now: number, applicant: Applicant): Refusal {
+    const judge = this.judgeOf(key, applicant)
+    const judgeKey = judge instanceof RouteBreaker ? routeKeyOf(key, applicant) : key
+    const advice = judge?.refuse(now, applicant.isWaiting === true) ?? NO_ADVICE
+    return { ...advice, judge: judgeKey, key: this.breakers.peek(key)?.phase === "closed" ? judgeKey : key }
+  }
+
+  /** A route's breaker is listed only while it is not closed. */
+  state(now: number): ReadonlyArray<BreakerState> {
+    const routes = this.#routes.entries().filter(([, { phase }]) => phase !== "closed")
+    return [...this.breakers.entries(), ...routes].map(([key, breaker]) => ({
+      key,
+      state: breaker.phase,
+      consecutiveFailures: breaker.consecutiveFailures,
+      probes: breaker.probes,
+      retryIn: Duration.millis(Math.ceil(breaker.retryIn(now)))
+    }))
+  }
+
+  reset(): void {
+    for (const [, breaker] of [...this.breakers.entries(), ...this.#routes.entries()]) {
+      breaker.reset()
+      this.#checks?.stop(breaker)
+    }
+  }
+
+  #routeOf(key: string, applicant: Applicant): RouteBreaker | undefined {
+    if (applicant.route === undefined) return undefined
+    return this.#routes.obtain(routeKeyOf(key, applicant), () => new RouteBreaker(this.policy))
+  }
+
+  #announce(key: string, breaker: Breaker, from: BreakerPhase, applicant: Applicant): void {
+    applicant.onChange(key, from, breaker.phase)
+    if (breaker.phase === "closed") this.#checks?.stop(breaker)
+    if (breaker.phase !== "open") return
+    const isWanted = (): boolean =>
+      breaker.phase !== "closed" && (this.breakers.peek(key) ?? this.#routes.peek(key)) === breaker
+    this.#checks?.start(breaker, applicant, isWanted, () => {
+      const { phase } = breaker
+      breaker.close(applicant.now())
+      this.#announce(key, breaker, phase, applicant)
+    })
   }
 }
 
 /** The service that asks these breakers and no others. */
-export const localService = (local: LocalBreakers): CircuitBreakerService => {
-  const breaker = markPrompt<CircuitBreakerService>({
-    check: (key, now) => Effect.sync(() => local.check(key, now)),
+export const localService = (local: LocalBreakers): CircuitBreakerService =>
+  markPrompt<CircuitBreakerService>({
+    check: (key, now, _onChange, applicant) => Effect.sync(() => local.check(key, now, applicant)),
     admit: (key, applicant) => Effect.sync(() => local.admit(key, applicant)),
+    refuse: (key, applicant) => local.refuse(key, applicant.now(), applicant),
     state: (now) => Effect.sync(() => local.state(now)),
     reset: Effect.sync(() => {
       local.reset()
     })
   })
-  directBreakers.set(breaker, local)
-  return breaker
-}

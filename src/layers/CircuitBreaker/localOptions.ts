@@ -3,7 +3,7 @@ import type * as Scope from "effect/Scope"
 import type * as read from "../../schemas/settings/read.js"
 import { breakerReaders, toBreakerPolicy } from "./breakerOptions.js"
 import { healthReader, makeHealthChecks } from "./healthChecks.js"
-import { type LocalBreakers, localBreakers } from "./localBreakers.js"
+import { LocalBreakers } from "./localBreakers.js"
 
 // Apart from localBreakers.ts, so that a bundle with only the default breaker has no readers and no health checks.
 export const localReaders = { ...breakerReaders, health: healthReader }
@@ -13,5 +13,5 @@ export const makeLocalBreakers = ({
   ...given
 }: read.Read<typeof localReaders>): Effect.Effect<LocalBreakers, never, Scope.Scope> =>
   Effect.gen(function* () {
-    return localBreakers(toBreakerPolicy(given), health && (yield* makeHealthChecks(health)))
+    return new LocalBreakers(toBreakerPolicy(given), health && (yield* makeHealthChecks(health)))
   })

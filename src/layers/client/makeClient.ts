@@ -24,7 +24,7 @@ import { timeOn } from "../../services/Deadline.js"
 import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
 import { HttpTracer, type HttpTracerService } from "../../services/HttpTracer.js"
 import { Transport, type TransportService } from "../../services/Transport.js"
-import { localBreakers, localService } from "../CircuitBreaker/localBreakers.js"
+import { LocalBreakers, localService } from "../CircuitBreaker/localBreakers.js"
 import { memoryLimiter } from "../HttpRateLimiter/memoryLimiter.js"
 import { clientTracers } from "../HttpTracer/clientTracers.js"
 import { readTransports } from "../Transport/byScheme.js"
@@ -76,7 +76,7 @@ const orDefault = <Id, Service>(
 ): Effect.Effect<Service, never, Scope.Scope> =>
   Effect.flatMap(Effect.serviceOption(tag), Option.match({ onNone: () => make, onSome: Effect.succeed }))
 
-const defaultBreaker = Effect.sync(() => localService(localBreakers(DEFAULT_BREAKER)))
+const defaultBreaker = Effect.sync(() => localService(new LocalBreakers(DEFAULT_BREAKER)))
 
 const gatherParts = (
   context: Context.Context<never>,

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import { constVoid } from "effect/Function"
 import { Heap } from "../../rules/Heap.js"
 import { RecentMap } from "../../rules/RecentMap.js"
+import { shapeOf } from "../../rules/routeKey.js"
 import type { BackendState } from "../../schemas/ClientState.js"
 import type { CallError, HttpError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
@@ -38,24 +39,32 @@ export class Bulkhead {
   }
 
   state(now: number): ReadonlyArray<BackendState> {
-    return this.#lanes.entries().map(([origin, lane]) => ({
-      origin,
-      inFlight: lane.held,
-      queued: lane.queue.size,
-      limit: Math.min(this.#settings.limit, lane.limit(now))
-    }))
+    const backends = new Map<string, BackendState>()
+    for (const [, lane] of this.#lanes.entries()) {
+      const { inFlight = 0, queued = 0, limit = this.#settings.limit } = backends.get(lane.backend) ?? {}
+      backends.set(lane.backend, {
+        origin: lane.backend,
+        inFlight: inFlight + lane.held,
+        queued: queued + lane.queue.size,
+        limit: Math.min(limit, lane.limit(now))
+      })
+    }
+    return [...backends.values()]
   }
 
   /** Forgets what was learnt about the backends that are idle. */
   reset(): void {
-    for (const [origin, lane] of this.#lanes.entries())
-      if (lane.held + lane.queue.size === 0) this.#lanes.delete(origin)
+    for (const [key, lane] of this.#lanes.entries()) if (lane.held + lane.queue.size === 0) this.#lanes.delete(key)
   }
 
   /** Takes a permit. Gives the wait for one, if none is free. */
   #enter(request: AttemptRequest, now: number): Effect.Effect<void, CallError> | undefined {
-    const { attempt } = request[TripKey]
-    const lane = this.#lanes.obtain(attempt.backend, this.#newLane)
+    const { hop, attempt } = request[TripKey]
+    const { perOrigin } = this.#settings
+    // First calls share a lane, so that a backend that hangs is noticed even if no path is met twice.
+    const route = hop.earlierCalls === 0 ? shapeOf(hop.scope.route) : hop.scope.route
+    const key = perOrigin === undefined ? `${attempt.backend} ${route}` : attempt.backend
+    const lane = this.#lanes.obtain(key, () => new Lane(attempt.backend, perOrigin))
     if (lane.queue.size === 0 && this.#held < this.#settings.limit && lane.hasRoom(now)) {
       this.#grant(lane, request)
       return undefined
@@ -64,8 +73,6 @@ export class Bulkhead {
       ? overloaded(request, "too many calls are in flight for a hedge")
       : this.#queue(lane, request, now)
   }
-
-  readonly #newLane = (): Lane => new Lane(this.#settings.perOrigin)
 
   #grant(lane: Lane, request: AttemptRequest): void {
     const { call, attempt } = request[TripKey]

@@ -21,9 +21,10 @@ const isOverload = ({ response, error, health }: AttemptResult): boolean =>
     ? response[NotesKey].verdict === "throttled" || response.status === 503 || response.status === 529
     : error instanceof TimeoutError && health === "failure"
 
-/** One backend's share of the bulkhead. */
+/** One backend's share of the bulkhead or, where only silence limits it, one route's. */
 export class Lane {
   slot = -1
+  readonly backend: string
   /** Permits, and of those the ones whose attempts still wait for a rate limit or the breaker. */
   held = 0
   preparing = 0
@@ -35,7 +36,8 @@ export class Lane {
   readonly queue = new Heap<Waiter>(goesFirst)
   readonly #limit: number | AdaptiveLimit | Silence
 
-  constructor(perOrigin: ConcurrencySettings["perOrigin"]) {
+  constructor(backend: string, perOrigin: ConcurrencySettings["perOrigin"]) {
+    this.backend = backend
     this.#limit = perOrigin === "adaptive" ? new AdaptiveLimit() : (perOrigin ?? new Silence())
   }
 

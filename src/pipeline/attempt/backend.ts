@@ -8,6 +8,7 @@ import type { Parts } from "../runtime/Parts.js"
 import type { AttemptRequest, Stage } from "../runtime/Trip.js"
 import type { Upstreams } from "../runtime/Upstreams.js"
 import { ask } from "../runtime/wait.js"
+import { applicantOf } from "./breaker.js"
 
 const noBackend = (request: AttemptRequest, why: string): HttpError =>
   httpError(request, { _tag: "Network", code: "ENOBACKEND", description: `no backend is known: ${why}` }, true)
@@ -27,7 +28,9 @@ export const pickBackend =
     const waits = (backends: ReadonlyArray<Backend>): Effect.Effect<ReadonlyArray<number>, unknown> =>
       call.settings.breaker.isOn && hop.scope.breakerKey === undefined
         ? ask(request, "the circuit breaker", breaker, () =>
-            Effect.forEach(backends, ({ origin }) => breaker.check(origin, call.now()))
+            Effect.forEach(backends, ({ origin }) =>
+              breaker.check(origin, call.now(), undefined, applicantOf(request, origin))
+            )
           )
         : Effect.succeed([])
 

@@ -16,8 +16,11 @@ import { Lookup } from "./Lookup.js"
 export const isOutage = (error: unknown): boolean =>
   isCallError(error) && (error._tag !== "HttpError" || error.transient)
 
+const ageOfFallback = (lookup: Lookup, stale: Stored | undefined): number | undefined =>
+  stale && ageIfUsableOnError(stale, lookup.asked, lookup.policy, callOf(lookup.request).wallTime())
+
 export const staleOr = (lookup: Lookup, stale: Stored | undefined, otherwise: Outcome): Outcome => {
-  const ageMs = stale && ageIfUsableOnError(stale, lookup.asked, lookup.policy, callOf(lookup.request).wallTime())
+  const ageMs = ageOfFallback(lookup, stale)
   const response = stale && ageMs !== undefined ? lookup.answer(stale, "stale", ageMs) : undefined
   return response ? judge(lookup.request, response) : otherwise
 }
@@ -47,6 +50,7 @@ export const fetchAndStore = (lookup: Lookup, stale: Stored | undefined, next: H
   const sent = copyOf(request)
   sent.headers = { ...headersForMode(policy.mode, request.headers), ...(validated && conditionsFor(validated)) }
   request[TripKey].hop.isRevalidating = validated !== undefined
+  request[TripKey].hop.hasFallback = ageOfFallback(lookup, stale) !== undefined
   const { generation } = slot
   request[TripKey].hop.cacheGeneration = generation
   const startedAt = call.wallTime()

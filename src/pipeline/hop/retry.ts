@@ -4,23 +4,39 @@ import * as Either from "effect/Either"
 import * as Random from "effect/Random"
 import { DEFAULT_BACKOFF, fullJitter } from "../../rules/backoff.js"
 import type { Budget } from "../../rules/Budget.js"
-import type { CallError } from "../../schemas/errors.js"
+import { type CallError, isCallError, restamp } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
 import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
 import { TransportError } from "../../schemas/TransportError.js"
+import type { CircuitBreakerService } from "../../services/CircuitBreaker.js"
+import { breakerDelay } from "../attempt/breaker.js"
 import { statusError, waitAskedBy } from "../runtime/failures.js"
 import { Stepper } from "../runtime/Stepper.js"
-import type { Handler, HopRequest, Outcome, Stage } from "../runtime/Trip.js"
+import { callOf, type Handler, type HopRequest, type Outcome, type Stage } from "../runtime/Trip.js"
 import type { Upstreams } from "../runtime/Upstreams.js"
 import { guard, sleep } from "../runtime/wait.js"
+import { refusalIn, refusesAtOnce } from "./breakerWait.js"
+import { mayHaveMetItself } from "./conditionalWrites.js"
 import { mayRepeatAfterError, mayRepeatAfterResponse } from "./repeats.js"
 
 const DEFAULT_ATTEMPTS = 3
 
 type Result = Either.Either<ResponseValue, unknown>
 
-const mayRepeat = (request: HopRequest, result: Result): boolean =>
-  Either.isRight(result) ? mayRepeatAfterResponse(request, result.right) : mayRepeatAfterError(request, result.left)
+/** A refusal is an attempt that was not sent, so any request may go on from it. */
+const isRefusal = (request: HopRequest, result: Result): boolean =>
+  Either.isLeft(result) && refusalIn(request, result.left) !== undefined && !refusesAtOnce(request)
+
+const mayRepeat = (request: HopRequest, result: Result): boolean => {
+  if (Either.isRight(result)) return mayRepeatAfterResponse(request, result.right)
+  if (isRefusal(request, result)) return callOf(request).canReplay(request.body)
+  return mayRepeatAfterError(request, result.left)
+}
+
+const mayHaveBeenProcessed = (request: HopRequest, result: Result): boolean =>
+  Either.isRight(result)
+    ? result.right[NotesKey].verdict === "retryable"
+    : request[TripKey].hop.latest?.mayBeSent === true
 
 const wasTurnedAway = (result: Result): boolean => {
   const error = Either.isLeft(result) ? (result.left as Partial<CallError> | undefined) : undefined
@@ -38,18 +54,37 @@ const dropBody = (response: ResponseValue): void => {
   notes.open = { ...notes.open, source: { read, cancel: () => undefined } }
 }
 
-const retries = (request: HopRequest, next: Handler<HopRequest>, budget: Budget | undefined, first: Result): Outcome =>
+/** Whether the breaker would hold a retry back. It then bounds the load, and the budget need not. */
+const isHeldBack = (breaker: CircuitBreakerService, request: HopRequest): Effect.Effect<boolean> => {
+  const { hop } = request[TripKey]
+  if (refusesAtOnce(request)) return Effect.succeed(false)
+  const delay = breakerDelay(breaker, request, hop.latest?.backend ?? hop.origin)
+  return Effect.match(delay, { onSuccess: (ms) => ms > 0, onFailure: () => false })
+}
+
+const retries = (
+  request: HopRequest,
+  next: Handler<HopRequest>,
+  breaker: CircuitBreakerService,
+  budget: Budget | undefined,
+  first: Result
+): Outcome =>
   Effect.gen(function* () {
     const { call, hop } = request[TripKey]
     const { schedule, when, attempts = schedule ? Infinity : DEFAULT_ATTEMPTS } = call.settings.retry
     const stepper = schedule && new Stepper(schedule, call)
-    let last = first
+    let latest = first
+    /** The latest outcome, unless that is a refusal and an earlier attempt was sent. */
+    let reported = first
+    /** The first failure after which the server may have carried the request out. */
+    let inDoubt: Result | undefined
 
-    for (let made = 1; made < attempts && mayRepeat(request, last); made++) {
-      const response = Either.getOrUndefined(last)
-      const error = Either.isRight(last) ? statusError(request, last.right) : (last.left as CallError)
+    for (let made = 1; made < attempts && mayRepeat(request, latest); made++) {
+      const response = Either.getOrUndefined(latest)
+      const error = Either.isRight(latest) ? statusError(request, latest.right) : (latest.left as CallError)
       if (when && !when(error)) break
       if (error._tag === "HttpError") call.lastFailure = error
+      if (mayHaveBeenProcessed(request, latest)) inDoubt ??= latest
       const floorMs = response && waitAskedBy(request, response)
       const backoffMs = stepper
         ? yield* guard(request, "the retry Schedule", () => stepper.next(error))
@@ -61,7 +96,8 @@ const retries = (request: HopRequest, next: Handler<HopRequest>, budget: Budget 
       const leavesAt = call.now() + delayMs
       if (leavesAt >= call.deadlineOf(request)) break
       // A server that names the time for a repeat has asked for it.
-      const paidFrom = floorMs && response[NotesKey].verdict === "throttled" ? undefined : budget
+      const isFree = isRefusal(request, latest) || (floorMs && response[NotesKey].verdict === "throttled")
+      const paidFrom = isFree || (yield* isHeldBack(breaker, request)) ? undefined : budget
       if (paidFrom?.withdraw(call.now()) === false) break
 
       call.emit(request, { _tag: "Retry", attempt: call.attempts + 1, delay: Duration.millis(delayMs), error })
@@ -69,32 +105,37 @@ const retries = (request: HopRequest, next: Handler<HopRequest>, budget: Budget 
       yield* delayMs > 0 ? sleep(request, "the next retry", delayMs) : Effect.yieldNow()
 
       const requestsBefore = call.requests
-      const result = yield* Effect.either(Effect.suspend(() => next(request)))
+      latest = yield* Effect.either(Effect.suspend(() => next(request)))
       // A retry that left and met a challenge has been made, even if the answer to that is turned away.
-      if (wasTurnedAway(result) && call.requests === requestsBefore) {
+      if (wasTurnedAway(latest) && call.requests === requestsBefore) {
         paidFrom?.refund()
-        break
-      }
-      last = result
+        if (!isRefusal(request, latest)) break
+        if (wasTurnedAway(reported)) reported = latest
+      } else if (inDoubt && Either.isRight(latest) && mayHaveMetItself(request, latest.right.status)) {
+        dropBody(latest.right)
+        const facts = { attempts: call.attempts, sent: true }
+        return yield* Either.mapLeft(inDoubt, (failure) => (isCallError(failure) ? restamp(failure, facts) : failure))
+      } else reported = latest
     }
-    return yield* last
+    return yield* reported
   })
 
-/** Repeats what failed for a passing reason, where that is safe. When it stops, the last real outcome passes outward. */
+/** Repeats what failed for a transient reason, where that is safe. When it stops, the last real outcome passes outward. */
 export const retry =
-  (upstreams: Upstreams): Stage<HopRequest> =>
+  (upstreams: Upstreams, breaker: CircuitBreakerService): Stage<HopRequest> =>
   (next) =>
   (request) => {
     const { call, hop } = request[TripKey]
     const { isOn, budget: policy } = call.settings.retry
-    const budget = policy ? upstreams.budget(hop.origin, policy, call.startedAt) : undefined
+    hop.earlierCalls = upstreams.countCall(hop)
+    const budget = policy ? upstreams.budget(hop, policy, call.startedAt) : undefined
     budget?.deposit(call.startedAt)
     if (!isOn) return next(request)
     return Effect.matchEffect(next(request), {
       onSuccess: (response) =>
         mayRepeatAfterResponse(request, response)
-          ? retries(request, next, budget, Either.right(response))
+          ? retries(request, next, breaker, budget, Either.right(response))
           : Effect.succeed(response),
-      onFailure: (error) => retries(request, next, budget, Either.left(error))
+      onFailure: (error) => retries(request, next, breaker, budget, Either.left(error))
     })
   }

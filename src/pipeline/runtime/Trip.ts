@@ -4,6 +4,7 @@ import type * as Effect from "effect/Effect"
 import type { Credential } from "../../schemas/Credential.js"
 import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
+import type { Refusal } from "../../services/CircuitBreaker.js"
 import type { Pushes } from "../../services/Transport.js"
 import type { Attempt } from "./Attempt.js"
 import type { Call } from "./Call.js"
@@ -36,6 +37,8 @@ export class Hop {
   wasChallenged = false
   /** The cache has made the request conditional. */
   isRevalidating = false
+  /** The cache has a stale response to give if this fails. */
+  hasFallback = false
   /** Tells requests from before a write to the URL from those after it, which must not share a response. */
   cacheGeneration: number | undefined = undefined
   pushes: Pushes | undefined = undefined
@@ -44,6 +47,13 @@ export class Hop {
   /** The backends that its attempts went to, if there is a choice. */
   tried: ReadonlyArray<string> = NONE
   hasUntriedBackend = false
+  /** What the breaker said, if it refused the latest attempt. */
+  refusal: (Refusal & { readonly retryInMs: number }) | undefined = undefined
+  /** The call is waiting for the breaker, and wants to hear when an attempt gets past its first check. */
+  isWaiting = false
+  onPassed: (() => void) | undefined = undefined
+  /** How many calls its route had before this one. */
+  earlierCalls = 0
 
   constructor(
     url: URL,

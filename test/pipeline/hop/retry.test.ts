@@ -140,14 +140,17 @@ describe("when it stops", () => {
   it.effect("the status passes outward when the breaker refuses the retry", () =>
     Effect.gen(function* () {
       expect(yield* elapse(Effect.flip(Http.get("/a")))).toMatchObject({ status: 503, attempts: 1 })
-    }).pipe(mocked({ "GET /a": down }, { retry: Schedule.once }, touchy))
+    }).pipe(mocked({ "GET /a": down }, { retry: Schedule.once, breaker: { wait: false } }, touchy))
   )
 
   it.scoped("a stream's body that was given up for a refused retry does not pass for empty", () =>
     Effect.gen(function* () {
       const response = yield* Http.stream("GET", "/a", { ok: "any", classify: () => "retryable" })
       expect((yield* Effect.flip(Stream.runDrain(response.body))).reason.code).toBe("ECANCELED")
-    }).pipe(Effect.scoped, mocked({ "GET /a": Reply.stream(["a"]) }, { retry: Schedule.once }, touchy))
+    }).pipe(
+      Effect.scoped,
+      mocked({ "GET /a": Reply.stream(["a"]) }, { retry: Schedule.once, breaker: { wait: false } }, touchy)
+    )
   )
 
   it.effect("the budget is spent by origin, and refilled by calls and by time", () =>

@@ -1,0 +1,132 @@
+import * as Effect from "effect/Effect"
+import { CircuitOpen, TimeoutError } from "../../schemas/errors.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import { BREAKER_ACTIVITY } from "../attempt/breaker.js"
+import { alarm } from "../runtime/Timer.js"
+import type { Handler, Hop, HopRequest, Outcome, Stage } from "../runtime/Trip.js"
+import { sleep, wait } from "../runtime/wait.js"
+
+/** A health check or another process may close a breaker long before its next probe. */
+const LONGEST_POLL_MS = 1000
+
+interface Waiter {
+  wake: (() => void) | undefined
+}
+
+/** Whether a refusal is final and immediate. */
+export const refusesAtOnce = (request: HopRequest): boolean => {
+  const { call, hop } = request[TripKey]
+  const { breaker, retry } = call.settings
+  return !breaker.isOn || !(breaker.wait ?? (retry.isOn && !hop.hasFallback))
+}
+
+/** What the breaker said, if this failure is its refusal and not, say, that of a call which a middleware made. */
+export const refusalIn = (request: HopRequest, error: unknown): Hop["refusal"] =>
+  error instanceof CircuitOpen ? request[TripKey].hop.refusal : undefined
+
+/** Calls that wait for the same verdict. Only the first asks again, and each that leaves wakes the next. */
+class Queues {
+  readonly #queues = new Map<string, Set<Waiter>>()
+
+  /** Gives whether it is the first. */
+  join(key: string, waiter: Waiter): boolean {
+    const queue = this.#queues.get(key) ?? new Set()
+    this.#queues.set(key, queue.add(waiter))
+    return this.#firstOf(key) === waiter
+  }
+
+  leave(key: string, waiter: Waiter): void {
+    const queue = this.#queues.get(key)
+    const wasFirst = this.#firstOf(key) === waiter
+    queue?.delete(waiter)
+    if (queue?.size === 0) this.#queues.delete(key)
+    else if (wasFirst) this.wakeFirst(key)
+  }
+
+  wakeFirst(key: string): void {
+    this.#firstOf(key)?.wake?.()
+  }
+
+  #firstOf(key: string): Waiter | undefined {
+    return this.#queues.get(key)?.values().next().value
+  }
+}
+
+const waitAndAskAgain = (queues: Queues, request: HopRequest, next: Handler<HopRequest>, first: unknown): Outcome => {
+  const { call, hop } = request[TripKey]
+  const { wait: isPatient } = call.settings.breaker
+  let key = ""
+  const waiter: Waiter = { wake: undefined }
+  const leave = (): void => queues.leave(key, waiter)
+
+  const takeTurn = (pollMs: number): Effect.Effect<void, unknown> =>
+    wait(request, BREAKER_ACTIVITY, (done) => {
+      const stop = (): void => {
+        call.timer.clear(poll)
+        waiter.wake = undefined
+      }
+      const wake = (): void => {
+        if (call.timer.isClosed) return
+        stop()
+        done(Effect.void)
+      }
+      const poll = alarm(wake)
+      waiter.wake = wake
+      if (queues.join(key, waiter)) call.timer.set(poll, call.now() + pollMs)
+      return stop
+    })
+
+  const onFailure = (error: unknown): Outcome => {
+    const refusal = refusalIn(request, error)
+    if (refusal === undefined) return Effect.fail(error)
+    const pollMs = refusal.waitMs ?? (isPatient ? LONGEST_POLL_MS : undefined)
+    // Time that runs out here is the breaker's doing, so the call fails as refused.
+    const asRefused = (failure: unknown): Outcome => Effect.fail(failure instanceof TimeoutError ? error : failure)
+    if (pollMs === undefined) {
+      leave()
+      return Effect.matchEffect(sleep(request, BREAKER_ACTIVITY, refusal.pauseMs), {
+        onFailure: asRefused,
+        onSuccess: () => Effect.fail(error)
+      })
+    }
+    // A patient call must not hold up those behind it that will give up sooner.
+    const queue = `${String(isPatient)} ${refusal.judge}`
+    if (queue !== key) leave()
+    key = queue
+    return Effect.matchEffect(takeTurn(Math.max(1, Math.min(pollMs, refusal.retryInMs))), {
+      onFailure: asRefused,
+      onSuccess: () => {
+        if (call.now() >= call.deadlineOf(request)) return Effect.fail(error)
+        hop.refusal = undefined
+        return Effect.catchAll(next(request), onFailure)
+      }
+    })
+  }
+
+  return Effect.ensuring(
+    Effect.suspend(() => {
+      hop.isWaiting = true
+      hop.onPassed = leave
+      return onFailure(first)
+    }),
+    Effect.sync(() => {
+      hop.isWaiting = false
+      hop.onPassed = undefined
+      leave()
+      // If this call was the probe, the verdict is in.
+      if (hop.refusal === undefined) queues.wakeFirst(key)
+    })
+  )
+}
+
+/** Holds a refused call while the breaker's verdict is worth waiting for. It holds no permit and spends no attempt. */
+export const waitForBreaker = (): Stage<HopRequest> => {
+  const queues = new Queues()
+  return (next) => (request) => {
+    request[TripKey].hop.refusal = undefined
+    if (refusesAtOnce(request)) return next(request)
+    return Effect.catchAll(next(request), (error) =>
+      refusalIn(request, error) ? waitAndAskAgain(queues, request, next, error) : Effect.fail(error)
+    )
+  }
+}
