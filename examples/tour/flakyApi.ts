@@ -6,11 +6,17 @@ import type { AddressInfo } from "node:net"
 const routes = (): RequestListener => {
   const visits = new Map<string, number>()
   let isDown = false
+  let restartEndsAt = 0
   return ({ url = "" }, response) => {
     const visit = (visits.get(url) ?? 0) + 1
     visits.set(url, visit)
     const json = (status: number, body: unknown) =>
       response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify(body))
+
+    if (url === "/items/50" && visit === 1) restartEndsAt = Date.now() + 150
+    if (url.startsWith("/items/")) return json(Date.now() < restartEndsAt ? 503 : 200, {})
+    if (url.startsWith("/reports/")) return json(500, {})
+    if (url.startsWith("/teams/")) return json(200, {})
 
     switch (url) {
       case "/users/1":

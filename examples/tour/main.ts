@@ -1,5 +1,5 @@
 // What `npm start` runs: the default client against an API that misbehaves.
-import { Console, Duration, Effect, Schedule, Schema } from "effect"
+import { Array, Console, Duration, Effect, Schedule, Schema } from "effect"
 import { type CallError, Http, type HttpEvent, HttpLive } from "effect-courier"
 import { flakyApi } from "./flakyApi.js"
 
@@ -8,13 +8,17 @@ const Visit = Schema.Struct({ visit: Schema.Number })
 
 const heading = (text: string) => Console.log(`\n${text}`)
 
+const showBreaker = (event: HttpEvent) => {
+  if (event._tag === "BreakerChange") console.log(`  breaker  ${event.from} -> ${event.to}: ${event.key}`)
+}
+
 const showEvent = (event: HttpEvent) => {
   if (event._tag === "Retry") {
     const delay = Math.round(Duration.toMillis(event.delay))
     console.log(`  retry    attempt ${event.attempt} in ${delay} ms, after: ${event.error.message}`)
   }
   if (event._tag === "Hedge") console.log(`  hedge    no answer yet, so attempt ${event.attempt} starts alongside`)
-  if (event._tag === "BreakerChange") console.log(`  breaker  ${event.from} -> ${event.to}`)
+  showBreaker(event)
 }
 
 const show = <A>(call: Effect.Effect<A, CallError>) => Effect.flatMap(call, (value) => Console.log("  ok      ", value))
@@ -51,6 +55,21 @@ const tour = Effect.gen(function* () {
 
   yield* heading("6. A response that does not fit the Schema names its bad field")
   yield* showFailure(api.get("/users/{id}", { path: { id: 2 }, schema: User }))
+
+  yield* heading("7. The API restarts during a batch: calls wait for the breaker's probe, and none is lost")
+  const quiet = (yield* Http).with({ baseUrl, onEvent: showBreaker })
+  const item = (id: number) => quiet.get("/items/{id}", { path: { id } })
+  const [, items] = yield* Effect.partition(Array.range(1, 200), item, { concurrency: 10 })
+  yield* Console.log(`  ok       ${items.length} of 200 items`)
+
+  yield* heading("8. A broken route gets a breaker of its own, and its neighbour carries on")
+  // A report is optional, so it does not wait for a probe.
+  const report = (id: number) => quiet.get("/reports/{id}", { path: { id }, breaker: { wait: false } })
+  const team = (id: number) => quiet.get("/teams/{id}", { path: { id } })
+  const page = (id: number) => Effect.zipLeft(team(id), Effect.ignore(report(id)))
+  const [, teams] = yield* Effect.partition(Array.range(1, 20), page)
+  yield* showFailure(report(21))
+  yield* Console.log(`  ok       ${teams.length} of 20 teams, each fetched beside a failing report`)
 })
 
 // The API runs on this machine, out of reach of any HTTP_PROXY.
