@@ -6,6 +6,7 @@ import type * as Scope from "effect/Scope"
 import { LONGEST_TIMER_MS } from "../../rules/longestTimer.js"
 import { InputError, messageOf } from "../../rules/InputError.js"
 import type { Read } from "../../schemas/settings/read.js"
+import { adapted } from "./borrowed.js"
 import { type AnyClient, type Argument, isCluster, Link, type ServerClient } from "./Link.js"
 import type { Address, redisReaders } from "./redisOptions.js"
 
@@ -44,6 +45,8 @@ const DEFAULT_TIMEOUT_MS = 250
 const STARTUP_MS = 1000
 /** A connection whose commands have gone unanswered for this long is replaced. */
 const SILENCE_MS = 2000
+/** A server that stays read-only is dialled anew no more often than this. */
+const DEMOTED_GAP_MS = 1000
 const BLOB_STRING = "$".charCodeAt(0)
 
 /** Counts in two halves and then lets sockets be read, so that a stall of this process is not blamed on Redis. */
@@ -65,6 +68,14 @@ const makeConnection = (source: Source, prefix: string, timeoutMs: number, comma
   const asText = { ...commandOptions, typeMapping: {} }
   const asBytes = { ...commandOptions, typeMapping: { [BLOB_STRING]: Buffer } }
   let silentSince: number | undefined
+  let demotedAt = -Infinity
+
+  /** A primary that a failover made a replica keeps its connections, while its address leads to the new one. */
+  const leaveIfDemoted = (cause: unknown): void => {
+    if (!/^(?:READONLY|MASTERDOWN)\b/.test(messageOf(cause)) || performance.now() - demotedAt < DEMOTED_GAP_MS) return
+    demotedAt = performance.now()
+    source.renew()
+  }
 
   // A server that does not know a command repeats its arguments, which for AUTH are secret.
   const failure = (cause: unknown): Effect.Effect<never, RedisError> =>
@@ -95,12 +106,21 @@ const makeConnection = (source: Source, prefix: string, timeoutMs: number, comma
         .then(work)
         .then(
           (reply) => end(Effect.succeed(reply)),
-          (cause: unknown) => end(failure(cause))
+          (cause: unknown) => {
+            leaveIfDemoted(cause)
+            end(failure(cause))
+          }
         )
     })
 
   const route = (client: AnyClient, key: string, args: ReadonlyArray<Argument>, options: object): Promise<unknown> =>
     isCluster(client) ? client.sendCommand(key, false, args, options) : client.sendCommand(args, options)
+
+  // A cluster refuses a command whose keys are in different slots, and a pool would open a connection per command.
+  const unlink = (client: AnyClient, keys: ReadonlyArray<string>): Promise<unknown> =>
+    isCluster(client)
+      ? Promise.all(keys.map((key) => route(client, key, ["UNLINK", key], asText)))
+      : client.sendCommand(["UNLINK", ...keys], asText)
 
   const clearNode = (node: ServerClient, pattern: string): Effect.Effect<void, RedisError> =>
     Effect.gen(function* () {
@@ -108,8 +128,7 @@ const makeConnection = (source: Source, prefix: string, timeoutMs: number, comma
       do {
         const scan = ["SCAN", cursor, "MATCH", pattern, "COUNT", "250"]
         const [next, keys] = (yield* limited(() => node.sendCommand(scan, asText))) as [string, Array<string>]
-        // One by one, as a cluster refuses a command whose keys are in different slots.
-        yield* limited((client) => Promise.all(keys.map((key) => route(client, key, ["UNLINK", key], asText))))
+        if (keys.length > 0) yield* limited((client) => unlink(client, keys))
         cursor = next
       } while (cursor !== "0")
     })
@@ -163,8 +182,8 @@ export const connect = (
   if (client === undefined || url !== undefined) {
     throw new InputError(`exactly one of the options "${name}.url" and "${name}.client" is required`)
   }
-  const borrowed = { client: client as unknown as AnyClient, lastError: undefined, renew: () => undefined }
   // The app's cluster may queue commands for a node that is down. The library's timeout takes them out again.
   const timeout = Math.min(Math.ceil(2 * commandTimeout), LONGEST_TIMER_MS)
+  const borrowed = { client: adapted(client, timeout), lastError: undefined, renew: () => undefined }
   return Effect.sync(() => makeConnection(borrowed, prefix, commandTimeout, { timeout }))
 }

@@ -12,7 +12,7 @@ type Url = string | Redacted.Redacted
 /** The URL of a server, or a list with those of some nodes of a cluster. */
 export type RedisUrl = Url | ReadonlyArray<Url> | Config.Config<Url | ReadonlyArray<Url>>
 
-/** What `createClient` or `createCluster` of `@redis/client` or `redis` gives. */
+/** What `createClient`, `createClientPool`, `createCluster` or `createSentinel` of `@redis/client` or `redis` gives. */
 export interface RedisClient {
   readonly isOpen: boolean
   sendCommand(...args: never): Promise<unknown>

@@ -1,4 +1,6 @@
 import { execFile } from "node:child_process"
+import { writeFileSync } from "node:fs"
+import { join } from "node:path"
 import { setTimeout as sleep } from "node:timers/promises"
 import { promisify } from "node:util"
 import { type Certificate, leaf } from "./certificates.js"
@@ -27,6 +29,21 @@ export const redisOverTls = (caIn: (dir: string) => Certificate): Program => ({
     const { cert, key } = leaf(dir, caIn(dir))
     const tls = ["--tls-port", String(port), "--tls-cert-file", cert, "--tls-key-file", key, "--tls-auth-clients", "no"]
     return { args: ["--bind", "127.0.0.1", "--port", "0", "--save", "", "--dir", dir, ...tls] }
+  }
+})
+
+/** A Sentinel that watches the primary on `primaryPort` as "main", and fails over by itself within seconds. */
+export const sentinel = (primaryPort: number): Program => ({
+  ...redis(),
+  prepare: ({ dir, port }) => {
+    const file = join(dir, "sentinel.conf")
+    const watch = [
+      `monitor main 127.0.0.1 ${primaryPort} 1`,
+      "down-after-milliseconds main 1500",
+      "failover-timeout main 5000"
+    ]
+    writeFileSync(file, watch.map((line) => `sentinel ${line}\n`).join(""))
+    return { args: [file, "--sentinel", "--bind", "127.0.0.1", "--port", String(port), "--dir", dir] }
   }
 })
 
