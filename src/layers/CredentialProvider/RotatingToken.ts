@@ -165,14 +165,14 @@ const build = (options: unknown, hasTimer: boolean): Credential => {
   const credential: Credential<{ sent: string }> = {
     kind: `header:${header}`,
     origins,
-    prepare: (_request, send) =>
-      Effect.map(keeper.current(send), ({ token }) => ({ token: { sent: token }, identity })),
+    prepare: (request, send) =>
+      Effect.map(keeper.current(request, send), ({ token }) => ({ token: { sent: token }, identity })),
     sign: (request, latest, send) =>
-      Effect.map(keeper.current(send), ({ token }) => {
+      Effect.map(keeper.current(request, send), ({ token }) => {
         latest.sent = token
         return HttpRequest.setHeader(request, header, Redacted.make(`${scheme} ${token}`.trimStart()))
       }),
-    challenge: (_response, { sent }, _request, send) => keeper.replace(send, sent)
+    challenge: (_response, { sent }, request, send) => keeper.replace(request, send, sent)
   }
   return credential
 }

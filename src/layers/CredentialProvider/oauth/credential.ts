@@ -148,10 +148,13 @@ export const oauthCredential = (options: unknown, hasTimer: boolean): Credential
   const credential: Credential<{ sent: string }> = {
     kind: "header:authorization",
     origins,
-    prepare: (_request, send) =>
-      Effect.zipWith(keeper.current(send), identify, ({ token }, who) => ({ token: { sent: token }, identity: who })),
+    prepare: (request, send) =>
+      Effect.zipWith(keeper.current(request, send), identify, ({ token }, who) => ({
+        token: { sent: token },
+        identity: who
+      })),
     sign: (request, latest, send) =>
-      Effect.flatMap(keeper.current(send), ({ token, isBound }) => {
+      Effect.flatMap(keeper.current(request, send), ({ token, isBound }) => {
         latest.sent = token
         const authorized = (scheme: string): HttpRequest =>
           HttpRequest.setHeader(request, "authorization", Redacted.make(`${scheme} ${token}`))
@@ -160,8 +163,8 @@ export const oauthCredential = (options: unknown, hasTimer: boolean): Credential
           HttpRequest.setHeader(authorized("DPoP"), "dpop", Redacted.make(proof))
         )
       }),
-    challenge: (response, { sent }, _request, send) =>
-      proofs && asksForNonce(response) ? Effect.succeed(true) : keeper.replace(send, sent),
+    challenge: (response, { sent }, request, send) =>
+      proofs && asksForNonce(response) ? Effect.succeed(true) : keeper.replace(request, send, sent),
     ...(proofs && { observe: (response, request) => proofs.note(request.url.origin, response) })
   }
   return credential

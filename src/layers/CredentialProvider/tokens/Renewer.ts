@@ -38,6 +38,8 @@ const within = <A, R>(
     onTimeout: () => ({ message: `${what} took more than ${STEP_LIMIT}`, transient: true, fate })
   })
 
+const fromIssuer = (failure: TokenFailure): TokenFailure => ({ ...failure, fromIssuer: true })
+
 const inBackground = (send: Send, work: Effect.Effect<void>): Effect.Effect<void> =>
   Effect.withFiberRuntime((fiber) => {
     Errands.of(send).start(fiber, work, false)
@@ -68,7 +70,7 @@ export class Renewer {
     return Effect.scoped(
       Effect.gen(this, function* () {
         const { source, store, label } = this.#settings
-        const issuer = yield* within(source(send), "preparing the token request")
+        const issuer = yield* Effect.mapError(within(source(send), "preparing the token request"), fromIssuer)
         if (store === undefined) return yield* this.#exchange(send, issuer, yield* this.#refreshToken(false))
 
         const shared = new SharedState(store, issuer.name)
@@ -156,7 +158,9 @@ export class Renewer {
         const isLost = refreshToken !== undefined && (fate === "revoked" || (isSingleUse && fate === "unknown"))
         if (isLost) this.#whySpent = `the last was ${fate === "revoked" ? "refused" : "possibly spent"}: ${message}`
         if (isLost || isSingleUse) yield* this.#commit(send, { ...(isLost ? struck : before), revision }, shared)
-        return yield* Effect.fail(isLost ? { ...result.left, transient: false } : result.left)
+        // A source that began without a refresh token can begin again.
+        const isFinal = isLost && this.#settings.seed !== undefined
+        return yield* Effect.fail(isFinal ? { ...result.left, transient: false } : fromIssuer(result.left))
       }
 
       const grant = result.right

@@ -23,6 +23,8 @@ export interface TokenFailure {
   readonly transient: boolean
   /** What became of the grant that was presented, such as a refresh token. */
   readonly fate: "unspent" | "unknown" | "revoked"
+  /** Whether the server that issues tokens failed, and not the store that shares them. */
+  readonly fromIssuer?: boolean | undefined
   readonly retryAfterMs?: number | undefined
   /** The server's error code. */
   readonly code?: string | undefined
