@@ -2,6 +2,7 @@ import type { HttpClient } from "@effect/platform/HttpClient"
 import type { HttpClientRequest } from "@effect/platform/HttpClientRequest"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { lazyModule } from "../layers/platform/lazyModule.js"
 import type { Options as SharedOptions } from "../schemas/Options.js"
 import * as read from "../schemas/settings/read.js"
 import { derive } from "./bridges/derive.js"
@@ -22,6 +23,8 @@ const STREAMING_TYPE = /event-stream|ndjson|jsonl|json-seq|stream\+json|octet-st
 const isPlainRead = ({ method, headers }: HttpClientRequest): boolean =>
   (method === "GET" || method === "HEAD") && headers.range === undefined && !STREAMING_TYPE.test(headers.accept ?? "")
 
+const bridge = lazyModule(32, () => import("./bridges/platformClient.js"))
+
 /** Provides `@effect/platform`'s `HttpClient` from `Http`. The platform's modules load when the layer is built. */
 export const layer = <C extends AnyClient | undefined = undefined>(
   options: Options<C> = {}
@@ -36,7 +39,7 @@ export const layer = <C extends AnyClient | undefined = undefined>(
       const { dedupe, hedge } = derived.settings
       const choice = buffer ?? ((dedupe || hedge !== false) && isPlainRead)
       const isBuffered = typeof choice === "function" ? choice : () => choice
-      const { contextFor } = yield* Effect.promise(() => import("./bridges/platformClient.js"))
+      const { contextFor } = yield* Effect.promise(bridge)
       return contextFor({ ...derived, isBuffered, services: client && (yield* Effect.context<never>()) })
     })
   )

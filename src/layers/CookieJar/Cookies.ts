@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Tough from "tough-cookie"
+import { lazyModule } from "../platform/lazyModule.js"
 
 /** The least that RFC 6265 §6.1 asks a client to keep, in all and per cookie. */
 const MOST_COOKIES = 3000
@@ -162,9 +163,8 @@ export class Cookies {
   }
 }
 
+const library = lazyModule(4, () => import("tough-cookie"))
+
 /** The library carries the public suffix list, so it is loaded only for those who use cookies. */
 export const loadCookies = (most = MOST_COOKIES): Effect.Effect<Cookies> =>
-  Effect.map(
-    Effect.promise(() => import("tough-cookie")),
-    (tough) => new Cookies(tough, most)
-  )
+  Effect.map(Effect.promise(library), (tough) => new Cookies(tough, most))

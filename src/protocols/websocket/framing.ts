@@ -1,5 +1,6 @@
 import type { Writable } from "node:stream"
 import * as Effect from "effect/Effect"
+import { importOrRequire, lazyModule } from "../../layers/platform/lazyModule.js"
 import { concatBytes } from "../../rules/bytes.js"
 import type { Message } from "./options.js"
 
@@ -41,9 +42,11 @@ const faultOf = (error: Error & { readonly code?: string }): Frame =>
 export const closePayload = ({ code, reason }: Close): Uint8Array =>
   code === 1005 ? new Uint8Array(0) : concatBytes([Uint8Array.of(code >> 8, code & 0xff), Buffer.from(reason)])
 
+const library = lazyModule(8, () => importOrRequire("ws", import("ws") as unknown as Promise<Library>))
+
 export const makeFraming = (maxPayload: number): Effect.Effect<Framing> =>
   Effect.promise(async () => {
-    const { Receiver, Sender } = (await import("ws")) as unknown as Library
+    const { Receiver, Sender } = await library()
     const frames: Array<Frame> = []
     // The bounds on parts stop a message of tiny pieces from costing far more memory than its size.
     const receiver = new Receiver({ maxPayload, maxFragments: 16 * 1024, maxBufferedChunks: 256 * 1024 })

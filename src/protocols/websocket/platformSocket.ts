@@ -1,6 +1,7 @@
 import type * as Socket from "@effect/platform/Socket"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import { lazyModule } from "../../layers/platform/lazyModule.js"
 import { encodeText } from "../../rules/text.js"
 import { closeOf } from "./Link.js"
 import { isMessage } from "./options.js"
@@ -8,23 +9,22 @@ import type { Session } from "./session.js"
 
 const TypeId = Symbol.for("@effect/platform/Socket")
 
+const socketModule = lazyModule(32, () => import("@effect/platform/Socket"))
+
 /** Only the error classes need the optional peer, so it is loaded at the first failure. */
 const failAs =
   (reason: "Read" | "Write") =>
   (cause: unknown): Effect.Effect<never, Socket.SocketError> =>
-    Effect.flatMap(
-      Effect.promise(() => import("@effect/platform/Socket")),
-      ({ SocketCloseError, SocketGenericError }) => {
-        const close = closeOf(cause)
-        return Effect.fail(
-          close === undefined
-            ? new SocketGenericError({ reason, cause })
-            : Object.assign(new SocketCloseError({ reason: "Close", code: close.code, closeReason: close.reason }), {
-                cause
-              })
-        )
-      }
-    )
+    Effect.flatMap(Effect.promise(socketModule), ({ SocketCloseError, SocketGenericError }) => {
+      const close = closeOf(cause)
+      return Effect.fail(
+        close === undefined
+          ? new SocketGenericError({ reason, cause })
+          : Object.assign(new SocketCloseError({ reason: "Close", code: close.code, closeReason: close.reason }), {
+              cause
+            })
+      )
+    })
 
 /** The members of `@effect/platform`'s Socket. */
 export const platformSocket = (session: Session): object => {

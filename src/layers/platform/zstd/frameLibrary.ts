@@ -1,15 +1,14 @@
 import type * as Zstd from "@bokuweb/zstd-wasm"
 import { messageOf } from "../../../rules/InputError.js"
+import { lazyModule } from "../lazyModule.js"
 import { libraryError } from "./streamingLibrary.js"
 
 /** libzstd for whole frames, which is the only build for Node 20 that compresses and takes dictionaries. */
-let loading: Promise<typeof Zstd> | undefined
-
-const library = (): Promise<typeof Zstd> =>
-  (loading ??= import("@bokuweb/zstd-wasm").then(async (zstd) => {
-    await zstd.init()
-    return zstd
-  }))
+const library = lazyModule(2, async (): Promise<typeof Zstd> => {
+  const zstd = await import("@bokuweb/zstd-wasm")
+  await zstd.init()
+  return zstd
+})
 
 export const compressFrame = async (bytes: Uint8Array, level: number, dictionary?: Uint8Array): Promise<Uint8Array> => {
   const zstd = await library()

@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises"
 import { createRequire } from "node:module"
 import { brokenZstd, MAX_BLOCK } from "../../../rules/zstdFrame.js"
+import { lazyModule } from "../lazyModule.js"
 
 /**
  * libzstd's streaming decoder, from the WebAssembly in `zstddec`. That package's wrapper cannot wait for input and
@@ -90,6 +91,6 @@ const load = async (): Promise<() => BlockDecoder> => {
   }
 }
 
-let loading: ReturnType<typeof load> | undefined
+const library = lazyModule(2, load)
 
-export const openBlockDecoder = async (): Promise<BlockDecoder> => (await (loading ??= load()))()
+export const openBlockDecoder = async (): Promise<BlockDecoder> => (await library())()

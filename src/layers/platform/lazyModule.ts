@@ -1,0 +1,42 @@
+// Node 20 remembers a failed `import()` until the process ends, and Node 24 a package.json that it could not open. So
+// a module that is loaded late is asked for only while there are file descriptors to read it with.
+import { lacksDescriptors } from "../../rules/shortage.js"
+import { descriptorShortage } from "./descriptors.js"
+
+const POLL_MS = 100
+const LONGEST_WAIT_MS = 10_000
+
+/** Keeps what `load` gives, but no failure. It rejects with `EMFILE` while fewer than `descriptors` are free. */
+export const loadOnce = <A>(descriptors: number, load: () => Promise<A>): (() => Promise<A>) => {
+  let loading: Promise<A> | undefined
+  return async () => {
+    const shortage = loading ? undefined : descriptorShortage(descriptors)
+    if (shortage) throw shortage
+    return (loading ??= load().catch((thrown: unknown) => {
+      loading = undefined
+      throw thrown
+    }))
+  }
+}
+
+/** `loadOnce`, which waits a while for the descriptors. An ES module needs one for each file that it imports at once. */
+export const lazyModule = <A>(descriptors: number, load: () => Promise<A>): (() => Promise<A>) => {
+  const once = loadOnce(descriptors, load)
+  return async () => {
+    for (let waitedMs = 0; ; waitedMs += POLL_MS) {
+      try {
+        return await once()
+      } catch (thrown) {
+        if (!lacksDescriptors(thrown) || waitedMs >= LONGEST_WAIT_MS) throw thrown
+        await new Promise((resolve) => setTimeout(resolve, POLL_MS))
+      }
+    }
+  }
+}
+
+export const requireModule = (name: string): unknown =>
+  process.getBuiltinModule("node:module").createRequire(import.meta.url)(name)
+
+/** For a CommonJS module, whose import may have failed earlier. `require` tries again, but bundlers do not follow it. */
+export const importOrRequire = <A>(name: string, imported: Promise<A>): Promise<A> =>
+  imported.catch(() => requireModule(name) as A)
