@@ -44,6 +44,8 @@ export interface Exchange {
   onEnd(release: () => void): void
   /** For a request that the server has certainly not processed: makes `body` readable from its start, if it can be. */
   rewind(): boolean
+  /** @internal Between `"connecting"` and `"sending"`: the request starts or stops waiting for room in a pool. */
+  queued?(isQueued: boolean): void
   /** @internal Present when the client takes pushes. */
   readonly pushes?: Pushes | undefined
 }

@@ -40,6 +40,7 @@ export const directTransport = (dispatch: Dispatch, rest: Omit<TransportService,
           },
           onEnd,
           report: (step) => exchange.report(step),
+          queued: (isQueued) => exchange.queued?.(isQueued),
           rewind: () => exchange.rewind()
         },
         {

@@ -1,6 +1,8 @@
 import * as Cause from "effect/Cause"
+import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { lacksDescriptors } from "../../rules/shortage.js"
 import { type Health, healthOf } from "../../rules/verdict.js"
 import type { ByteSource } from "../../schemas/ByteSource.js"
 import { HttpError, TimeoutError } from "../../schemas/errors.js"
@@ -18,16 +20,22 @@ const LEAST_BORROWED_MS = 1000
 const fairChanceMs = ({ limitMs, settings }: Call): number =>
   Math.max(limitMs / 2, Math.min(settings.timeout.total / 2, LEAST_BORROWED_MS))
 
+/** A timeout is the backend's doing only if the backend had this much of the time. */
+const FAIR_SHARE = 0.8
+
+const hadFairChance = (error: TimeoutError, { ownMs }: Attempt, latencyMs: number, call: Call): boolean =>
+  latencyMs >= FAIR_SHARE * Math.min(Duration.toMillis(error.limit), latencyMs + ownMs) &&
+  // An attempt that was left with a sliver of the deadline says nothing about the backend.
+  (error.phase !== "total" || latencyMs >= fairChanceMs(call))
+
 const healthOfError = (error: unknown, attempt: Attempt, latencyMs: number, call: Call): Health => {
   if (!attempt.reachedTransport || (attempt.isShortOfProxy && !attempt.mayBeSent)) return "ignored"
-  // An attempt that was left with a sliver of the deadline says nothing about the backend.
-  if (error instanceof TimeoutError)
-    return error.phase !== "total" || latencyMs >= fairChanceMs(call) ? "failure" : "ignored"
+  if (error instanceof TimeoutError) return hadFairChance(error, attempt, latencyMs, call) ? "failure" : "ignored"
   if (!(error instanceof HttpError)) return "ignored"
   const { reason, transient } = error
   // Only a proxy's word that it could not get through is about the backend.
   if (reason._tag === "Proxy") return reason.code === "EPROXYREFUSED" && transient ? "failure" : "ignored"
-  return reason._tag === "Network" || reason._tag === "Tls" ? "failure" : "ignored"
+  return (reason._tag === "Network" && !lacksDescriptors(reason)) || reason._tag === "Tls" ? "failure" : "ignored"
 }
 
 /** Ends the attempt when its body does. */
@@ -56,7 +64,8 @@ export const closeAttempt = (request: AttemptRequest, response: ResponseValue | 
   const { call, hop, attempt } = request[TripKey]
   if (call.openAttempt === request) call.openAttempt = undefined
   const now = call.now()
-  const latencyMs = now - (attempt.departedAt ?? now)
+  attempt.resume(now, call.timer.stalledMs(now))
+  const latencyMs = Math.max(0, now - (attempt.departedAt ?? now) - attempt.ownMs)
   const notes = response?.[NotesKey]
   const health = notes ? healthOf(notes.verdict, notes.status) : healthOfError(error, attempt, latencyMs, call)
   hop.latest = attempt
@@ -107,7 +116,7 @@ export const depart =
     attempt.deadline = now + attempt.limitMs
     attempt.resendCount = call.requests++
     request.attempt = ++call.attempts
-    attempt.depart(now)
+    attempt.depart(now, call.timer.stalledMs(now))
     racer?.onDeparture(attempt)
     return next(request)
   }

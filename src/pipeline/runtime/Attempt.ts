@@ -8,7 +8,7 @@ export interface AttemptResult {
   readonly health: Health
   readonly response: ResponseValue | undefined
   readonly error: unknown
-  /** From its departure. Zero if it never departed. */
+  /** The backend's time: from its departure, less `ownMs`. Zero if it never departed. */
   readonly latencyMs: number
   readonly now: number
 }
@@ -41,6 +41,8 @@ export class Attempt {
   /** The `attempt` limit, and when it runs out. */
   limitMs = Infinity
   deadline = Infinity
+  /** Time since its departure that was not the backend's: waits for a pooled connection, and stalls of this process. */
+  ownMs = 0
   resendCount = 0
   reachedTransport = false
   mayBeSent = false
@@ -63,6 +65,9 @@ export class Attempt {
   #onDeparture: ((now: number) => void) | undefined
   #onSettled: Listener<AttemptResult> | undefined
   #onEnd: Listener<undefined> | undefined
+  /** The timer's count of stalls, as far as `ownMs` holds them. */
+  #stalledMs = 0
+  #pause: { readonly at: number; readonly deadline: number } | undefined
   #isSettled = false
   #hasEnded = false
 
@@ -77,9 +82,35 @@ export class Attempt {
     this.#onDeparture = listener
   }
 
-  depart(now: number): void {
+  depart(now: number, stalledMs = 0): void {
     this.departedAt = now
+    this.#stalledMs = stalledMs
     this.#onDeparture?.(now)
+  }
+
+  /** Stops its clock while it waits for a pooled connection. */
+  pause(now: number, stalledMs: number): void {
+    this.allowForStalls(stalledMs)
+    this.#pause ??= { at: now, deadline: this.deadline }
+    this.deadline = Infinity
+  }
+
+  /** Brings `ownMs` up to date, and starts its clock again if that was stopped. */
+  resume(now: number, stalledMs: number): void {
+    const pause = this.#pause
+    this.allowForStalls(stalledMs)
+    if (pause === undefined) return
+    this.#pause = undefined
+    this.ownMs += now - pause.at
+    this.deadline = pause.deadline + now - pause.at
+  }
+
+  allowForStalls(stalledMs: number): void {
+    const lostMs = stalledMs - this.#stalledMs
+    this.#stalledMs = stalledMs
+    if (this.departedAt === undefined || this.#pause !== undefined) return
+    this.ownMs += lostMs
+    this.deadline += lostMs
   }
 
   /** Runs when the outcome is known. For a stream that is at its head. */

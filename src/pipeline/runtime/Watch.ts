@@ -1,11 +1,15 @@
 import * as Duration from "effect/Duration"
 import { type CallError, TimeoutError, type TimeoutPhase, UNCHECKED } from "../../schemas/errors.js"
 import { callFieldsOf, TripKey } from "../../schemas/HttpRequest.js"
+import { isLive } from "../../services/Deadline.js"
 import { closed } from "./failures.js"
 import type { Alarm } from "./Timer.js"
 import { callOf, type CallRequest } from "./Trip.js"
 
-/** Rings with the right error when the first limit that applies to a wait runs out, or when the client closes. */
+/**
+ * Rings with the right error when the first limit that applies to a wait runs out, or when the client closes. Only
+ * `total` is the caller's time. The other limits judge the backend, so a stall of this process does not count.
+ */
 export class Watch implements Alarm {
   slot = -1
   at = 0
@@ -13,11 +17,18 @@ export class Watch implements Alarm {
   /** What is being waited for, in words. */
   activity: string
   onExpiry: (error: CallError) => void
+  /** Whether what it waits for may have arrived unread. If so, that is read before a limit ends the wait. */
+  mayBeAnswered = true
   readonly #request: CallRequest
   readonly #obeysDeadlines: boolean
   #phase: TimeoutPhase = "total"
   #phaseMs = Infinity
   #phaseEnd = Infinity
+  /** The timer's count of stalls, as far as `#phaseEnd` allows for them. */
+  #stalledMs = 0
+  /** A limit that has run out, and until when it is held back for input to be read. */
+  #heldEnd = -Infinity
+  #heldUntil = -Infinity
 
   constructor(request: CallRequest, activity: string, onExpiry: (error: CallError) => void, obeysDeadlines = true) {
     this.#request = request
@@ -27,7 +38,7 @@ export class Watch implements Alarm {
   }
 
   start(): this {
-    callOf(this.#request).timer.set(this, this.#end())
+    callOf(this.#request).timer.set(this, Math.max(this.#end(), this.#heldUntil))
     return this
   }
 
@@ -36,7 +47,16 @@ export class Watch implements Alarm {
     const call = callOf(this.#request)
     this.#phase = phase
     this.#phaseMs = call.settings.timeout[phase]
-    this.#phaseEnd = this.#phaseMs === Infinity ? Infinity : (now ?? call.now()) + this.#phaseMs
+    if (this.#phaseMs === Infinity) return this.unlimit()
+    const from = now ?? call.now()
+    this.#phaseEnd = from + this.#phaseMs
+    this.#stalledMs = call.timer.stalledMs(from)
+    return this.start()
+  }
+
+  /** Starts, with no phase's limit. */
+  unlimit(): this {
+    this.#phaseEnd = Infinity
     return this.start()
   }
 
@@ -46,13 +66,38 @@ export class Watch implements Alarm {
 
   /** The error, if the time is already up. */
   expired(now: number): CallError | undefined {
-    return callOf(this.#request).timer.isClosed || now >= this.#end() ? this.#error() : undefined
+    return this.#isOver(now) ? this.#error() : undefined
   }
 
   ring(): void {
-    const error = this.expired(this.at)
-    if (error === undefined) this.start()
-    else this.onExpiry(error)
+    const { timer } = callOf(this.#request)
+    if (!this.#isOver(this.at)) this.start()
+    else if (this.mayBeAnswered && !timer.isClosed && isLive(timer.clock) && this.#heldEnd !== this.#end()) this.#hold()
+    else this.onExpiry(this.#error())
+  }
+
+  /** Node runs timers before it reads sockets, so after a stall a limit would beat an answer that came in time. */
+  #hold(): void {
+    const { timer } = callOf(this.#request)
+    const { catchesUpAt } = timer
+    this.#heldEnd = this.#end()
+    this.#heldUntil = Infinity
+    this.start()
+    timer.afterPendingInput(() => {
+      this.#heldUntil = catchesUpAt
+      if (this.slot !== -1) this.start()
+    })
+  }
+
+  #isOver(now: number): boolean {
+    const { call, attempt } = this.#request[TripKey]
+    if (call.timer.isClosed) return true
+    if (now < this.#end()) return false
+    const stalledMs = call.timer.stalledMs(call.now())
+    this.#phaseEnd += stalledMs - this.#stalledMs
+    this.#stalledMs = stalledMs
+    attempt?.allowForStalls(stalledMs)
+    return now >= this.#end()
   }
 
   #end(): number {

@@ -2,7 +2,7 @@ import { InputError, messageOf } from "../../../rules/InputError.js"
 import { TransportError } from "../../../schemas/TransportError.js"
 
 /** Failures that come before there is a connection. */
-const UNCONNECTED = /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$/
+const UNCONNECTED = /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EMFILE|ENFILE|UND_ERR_CONNECT_TIMEOUT)$/
 const CERTIFICATE = /CERT|^UNABLE_TO_(?:VERIFY|GET_ISSUER)|^INVALID_(?:CA|PURPOSE)$/
 const CUT = /^(?:UND_ERR_SOCKET|UND_ERR_RES_CONTENT_LENGTH_MISMATCH|HPE_INVALID_EOF_STATE)$/
 

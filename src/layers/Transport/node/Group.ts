@@ -20,6 +20,8 @@ export type Link = Http1Connection | Http2Session | Dedicated
 export interface Ticket {
   /** Whether its dial may give a connection that others can share. */
   readonly mayMultiplex: boolean
+  /** It waits for room in the pool, and no longer for the backend. That ends with `dial` or `use`. */
+  queued(isQueued: true): void
   dial(signal: AbortSignal): Promise<Link>
   /** An HTTP/1.1 connection must be given back with its `release`. */
   use(link: Link, isReused: boolean): void
@@ -34,6 +36,8 @@ export class Group {
   readonly waiters = new Set<Ticket>()
   readonly dials = new Map<Ticket, AbortController>()
   isServing = false
+  /** Its waiters lack room for another connection, and have been told so. */
+  isFull = false
   /** The one that was used last is last. Taking it first lets the others time out after a burst. */
   readonly #idle: Array<Http1Connection> = []
   readonly #busy = new Set<Http1Connection | Dedicated>()
@@ -139,6 +143,7 @@ export class Group {
   #release(connection: Http1Connection): void {
     connection.handler = undefined
     if (!this.#busy.delete(connection)) return
+    connection.idleSince = performance.now()
     if (connection.isUsable) this.#idle.push(connection)
     else connection.close()
     this.#onChange()

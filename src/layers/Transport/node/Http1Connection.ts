@@ -3,6 +3,7 @@ import type Client from "undici/lib/dispatcher/client.js"
 import type { PoolSettings } from "../options/pool.js"
 import { closedError, resetError } from "./errors.js"
 import { FieldReader } from "./fields.js"
+import type { Lifespan } from "./Lifespan.js"
 import { SocketTap } from "./SocketTap.js"
 
 export const MAX_HEADER_BYTES = 64 * 1024
@@ -33,12 +34,6 @@ export interface Outgoing {
   readonly upgrade: string | undefined
 }
 
-let loading: Promise<typeof Client> | undefined
-
-/** undici is loaded at the first dial, which waits anyway. Importing this package should not wait for it. */
-export const loadUndici = (): Promise<typeof Client> =>
-  (loading ??= import("undici/lib/dispatcher/client.js").then((module) => module.default))
-
 /**
  * One socket, with an undici client that speaks HTTP/1.1 on it and is never given another. Left to itself, undici
  * would dial again for a request that has been cancelled.
@@ -48,6 +43,9 @@ export class Http1Connection {
   readonly socket: Socket
   readonly tap: SocketTap
   readonly fields = new FieldReader()
+  readonly lifespan: Lifespan
+  /** When its last request ended. */
+  idleSince = Infinity
   handler: ResponseHandler | undefined
   /** Gives it back to its pool, to be used again if it can be. The pool sets this. */
   release: () => void = () => undefined
@@ -57,8 +55,10 @@ export class Http1Connection {
     Undici: typeof Client,
     origin: string,
     socket: Socket,
-    { idleTimeout, longestIdle, keepAlive }: PoolSettings
+    { idleTimeout, longestIdle, keepAlive }: PoolSettings,
+    lifespan: Lifespan
   ) {
+    this.lifespan = lifespan
     this.socket = socket
     socket.on("error", (error) => this.handler?.onSocketError(error))
     this.tap = new SocketTap(socket, () => this.handler?.onSocketError(resetError()))
@@ -83,7 +83,8 @@ export class Http1Connection {
   }
 
   get isUsable(): boolean {
-    return !this.socket.destroyed && !this.tap.isHungUp && this.socket.writableLength < STALLED_WRITE_BYTES
+    const { socket, tap, lifespan } = this
+    return !socket.destroyed && !tap.isHungUp && socket.writableLength < STALLED_WRITE_BYTES && !lifespan.isOver
   }
 
   send({ method, path, headers, body, upgrade }: Outgoing, handler: ResponseHandler): void {

@@ -17,6 +17,9 @@ import { proxyRefusal, targetOf } from "./messages.js"
 /** Nobody asked for these, and the bytes must not pass for the body. An unknown name is ignored, as browsers do. */
 const COMPRESSED_TRANSFER = /\b(?:gzip|deflate|compress|br|zstd)\b/i
 
+/** No server closes a connection that has been idle for less. */
+const SURELY_OPEN_MS = 900
+
 const outgoingOf = (request: HttpRequest, exchange: Exchange, { forwarding }: Lease): Outgoing => {
   const { method, url } = request
   const { body, size } = exchange
@@ -63,7 +66,9 @@ export class Http1Exchange implements ResponseHandler, Producer {
 
   start(): void {
     this.#exchange.onEnd(() => this.cancel())
-    if (!this.#isOver) this.#connection.send(outgoingOf(this.#request, this.#exchange, this.#lease), this)
+    // The server may have closed it during a stall of this process. Sockets are read between two immediates.
+    if (performance.now() - this.#connection.idleSince < SURELY_OPEN_MS) this.#send()
+    else setImmediate(() => setImmediate(() => this.#send()))
   }
 
   onConnect(abort: (error: Error) => void): void {
@@ -83,6 +88,7 @@ export class Http1Exchange implements ResponseHandler, Producer {
       return true
     }
     const head = this.#headOf(status, rawHeaders, statusText)
+    if (status >= 500) this.#connection.lifespan.failed()
     this.#hasNoBody = hasNoContent(this.#request.method, status)
     const transfer = head.headers["transfer-encoding"]
     if (status === 407 && this.#lease.forwarding) this.onError(proxyRefusal())
@@ -159,6 +165,10 @@ export class Http1Exchange implements ResponseHandler, Producer {
     this.#delivery.cancel()
   }
 
+  #send(): void {
+    if (!this.#isOver) this.#connection.send(outgoingOf(this.#request, this.#exchange, this.#lease), this)
+  }
+
   #headOf(status: number, rawHeaders: Array<Buffer>, statusText: string): Head {
     const { headers, setCookies } = this.#connection.fields.read(rawHeaders)
     const { httpVersion } = this.#connection.tap.head
@@ -169,6 +179,7 @@ export class Http1Exchange implements ResponseHandler, Producer {
 
   #drop(): void {
     this.#isOver = true
+    if (this.#isSent) this.#connection.lifespan.failed()
     // On a reset undici completes a body that has no length, and throws out of the event loop if it was aborted first.
     if (!this.#connection.socket.destroyed) this.#abort?.(new Error("cancelled"))
     this.#connection.close()

@@ -6,6 +6,7 @@ import type { Http2Settings } from "../options/http2.js"
 import type { Dialling } from "./connect/Dialling.js"
 import { networkError, protocolError, resetError } from "./errors.js"
 import { MAX_HEADER_BYTES } from "./Http1Connection.js"
+import type { Lifespan } from "./Lifespan.js"
 import { watchForReset } from "./watchForReset.js"
 
 /** What a stream may have unread, and what all may have in transit. The protocol's 64 KiB would throttle a long link. */
@@ -24,6 +25,7 @@ export interface SessionUser {
 export interface SessionSettings extends Http2Settings {
   readonly idleTimeout: number
   readonly keepAlive: boolean
+  readonly lifespan: Lifespan
 }
 
 export type OnPush = (session: Http2Session, stream: ClientHttp2Stream, promised: IncomingHttpHeaders) => void
@@ -80,7 +82,12 @@ export class Http2Session {
     return this.session.destroyed
   }
 
+  get lifespan(): Lifespan {
+    return this.#settings.lifespan
+  }
+
   get hasRoom(): boolean {
+    if (this.lifespan.isOver) return false
     const isSuspect = this.#ping !== undefined && performance.now() - this.#pingedAt > SUSPECT_AFTER_MS
     return this.users.size < this.#limit && !this.#isRetired && !isSuspect && !this.session.closed && !this.isClosed
   }
@@ -96,7 +103,7 @@ export class Http2Session {
     if (this.users.size === 0 && !this.isClosed) {
       this.session.unref()
       this.#idle.refresh()
-      if (this.#isRetired) this.close()
+      if (this.#isRetired || this.lifespan.isOver) this.close()
     }
     this.onChange()
   }

@@ -1,7 +1,9 @@
 import { RecentMap } from "../../../rules/RecentMap.js"
+import { lacksDescriptors } from "../../../rules/shortage.js"
 import type { PoolState } from "../../../schemas/ClientState.js"
 import type { TransportError } from "../../../schemas/TransportError.js"
 import type { PoolSettings } from "../options/pool.js"
+import { Ceiling } from "./Ceiling.js"
 import { closedError, networkError } from "./errors.js"
 import { Group, type Link, type Ticket } from "./Group.js"
 
@@ -16,10 +18,11 @@ export class Pool {
   readonly #starved = new Set<Group>()
   /** Destinations that chose HTTP/1.1, whose next requests need not wait to learn that again. */
   readonly #choseHttp1 = new RecentMap<true>(HTTP1_KEYS_KEPT)
-  /** Under a total limit: each group's connections when last counted, their sum, and who may have an idle one. */
+  /** Under a total limit or a ceiling: each group's connections when last counted, their sum, and who may have an idle one. */
   readonly #counted = new Map<Group, number>()
   #total = 0
   readonly #withIdle = new Set<Group>()
+  readonly #ceiling = new Ceiling(() => this.#ceilingRose())
   #isClosed = false
 
   constructor(settings: PoolSettings) {
@@ -34,8 +37,7 @@ export class Pool {
     }
     const group = this.#groups.get(key) ?? this.#newGroup(key, origin)
     if (group.waiters.size === 0 && group.lend(ticket)) return undefined
-    group.waiters.add(ticket)
-    this.#changed(group)
+    this.#enqueue(group, ticket)
     return () => {
       const control = group.dials.get(ticket)
       if (!group.waiters.delete(ticket) && !group.dials.delete(ticket)) return
@@ -60,12 +62,19 @@ export class Pool {
 
   close(): void {
     this.#isClosed = true
+    this.#ceiling.lift()
     for (const group of [...this.#groups.values()]) group.close()
     this.#groups.clear()
     this.#byOrigin.clear()
     this.#starved.clear()
     this.#counted.clear()
     this.#withIdle.clear()
+  }
+
+  #enqueue(group: Group, ticket: Ticket): void {
+    group.waiters.add(ticket)
+    this.#changed(group)
+    if (group.isFull && group.waiters.has(ticket)) ticket.queued(true)
   }
 
   #newGroup(key: string, origin: string): Group {
@@ -93,6 +102,10 @@ export class Pool {
       for (const other of this.#byOrigin.get(group.origin) ?? []) if (other !== group) this.#serve(other)
     }
     this.#serve(group)
+    this.#serveStarved()
+  }
+
+  #serveStarved(): void {
     // They all lack the same room, so none after the first that finds none would find any.
     for (const other of this.#starved) {
       this.#serve(other)
@@ -104,12 +117,14 @@ export class Pool {
     if (group.isServing) return
     group.isServing = true
     let isStarved = false
+    let isFull = false
     for (const ticket of group.waiters) {
       if (!group.lend(ticket)) {
         if (ticket.mayMultiplex && !this.#choseHttp1.get(group.key) && group.hasYoungDial) break
-        if (!this.#makeRoomAt(group.origin)) break
+        isFull = !this.#makeRoomAt(group.origin)
+        if (isFull) break
         this.#recount(group)
-        isStarved = !this.#makeRoomInAll()
+        isFull = isStarved = !this.#makeRoomInAll()
         if (isStarved) break
         this.#dial(group, ticket)
       }
@@ -117,6 +132,8 @@ export class Pool {
     }
     if (isStarved) this.#starved.add(group)
     else this.#starved.delete(group)
+    if (isFull && !group.isFull) for (const ticket of group.waiters) ticket.queued(true)
+    group.isFull = isFull
     group.isServing = false
     this.#recount(group)
     this.#forgetIfEmpty(group)
@@ -132,7 +149,7 @@ export class Pool {
 
   /** The same in all. It must not go through the groups, of which there is one for each origin that waits. */
   #makeRoomInAll(): boolean {
-    if (this.#total < this.#settings.total) return true
+    if (this.#total < Math.min(this.#settings.total, this.#ceiling.limit)) return true
     for (const group of this.#withIdle) if (this.#closeOneIdle(group)) return true
     return false
   }
@@ -145,13 +162,37 @@ export class Pool {
   }
 
   #recount(group: Group): void {
-    if (this.#settings.total === Infinity) return
+    if (this.#settings.total === Infinity && this.#ceiling.limit === Infinity) return
     const { size, idleCount } = group
     this.#total += size - (this.#counted.get(group) ?? 0)
     if (size > 0) this.#counted.set(group, size)
     else this.#counted.delete(group)
     if (idleCount > 0) this.#withIdle.add(group)
     else this.#withIdle.delete(group)
+  }
+
+  /** The connections that are open become a total limit, so the ticket waits for one of them or for its descriptor. */
+  #awaitDescriptor(group: Group, ticket: Ticket): void {
+    if (this.#ceiling.limit === Infinity) {
+      // Counting starts with a ceiling.
+      this.#ceiling.hit(Number.MAX_SAFE_INTEGER)
+      for (const each of this.#groups.values()) this.#recount(each)
+    } else this.#recount(group)
+    this.#ceiling.hit(this.#total)
+    ticket.queued(true)
+    this.#enqueue(group, ticket)
+  }
+
+  #ceilingRose(): void {
+    if (this.#starved.size > 0) {
+      this.#serveStarved()
+      return
+    }
+    this.#ceiling.lift()
+    if (this.#settings.total !== Infinity) return
+    this.#total = 0
+    this.#counted.clear()
+    this.#withIdle.clear()
   }
 
   #dial(group: Group, ticket: Ticket): void {
@@ -169,6 +210,10 @@ export class Pool {
     }
     const failed = (error: TransportError): void => {
       if (!group.dials.delete(ticket)) return
+      if (lacksDescriptors(error)) {
+        this.#awaitDescriptor(group, ticket)
+        return
+      }
       // Those who waited to share it would each meet the same failure in turn.
       const wasShared = ticket.mayMultiplex && !this.#choseHttp1.get(group.key) && group.size === 0
       const sharers = wasShared ? [...group.waiters] : []

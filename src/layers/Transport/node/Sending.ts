@@ -5,15 +5,18 @@ import type { TransportError } from "../../../schemas/TransportError.js"
 import type { Receiver } from "../../../services/DirectTransport.js"
 import type { Exchange } from "../../../services/Transport.js"
 import type { TransportSettings } from "../options/transportOptions.js"
+import type { Dialling, Endpoint } from "./connect/Dialling.js"
 import type { Path } from "./connect/paths.js"
 import { sendExpectingContinue } from "./continueExchange.js"
 import { networkError } from "./errors.js"
 import type { Link, Ticket } from "./Group.js"
-import { Http1Connection, loadUndici } from "./Http1Connection.js"
+import { Http1Connection } from "./Http1Connection.js"
 import { Http1Exchange, type Lease } from "./Http1Exchange.js"
 import { type Refusal, sendOnHttp2 } from "./http2Exchange.js"
 import { takePushes } from "./http2Push.js"
 import { openSession } from "./Http2Session.js"
+import { Lifespan } from "./Lifespan.js"
+import { loadUndici } from "./loadUndici.js"
 import { expectsContinue } from "./messages.js"
 import type { Pool } from "./Pool.js"
 
@@ -37,6 +40,7 @@ export class Sending implements Ticket, Lease {
   readonly #receiver: Receiver
   #refusals = 0
   #isOnReused = false
+  #isQueued = false
 
   constructor(around: Surroundings, path: Path, request: HttpRequest, exchange: Exchange, receiver: Receiver) {
     this.#around = around
@@ -60,20 +64,35 @@ export class Sending implements Ticket, Lease {
     if (withdraw) this.#exchange.onEnd(withdraw)
   }
 
+  queued(isQueued: boolean): void {
+    if (isQueued !== this.#isQueued) this.#exchange.queued?.((this.#isQueued = isQueued))
+  }
+
   async dial(signal: AbortSignal): Promise<Link> {
+    this.queued(false)
     // Before the socket opens, since nobody would hear its errors during the wait.
     const Undici = await loadUndici()
     signal.throwIfAborted()
     const { http2, pool } = this.#around.settings
     const { backend } = this.#exchange
-    const dialling = { signal, report: this.#exchange.report.bind(this.#exchange) }
+    let endpoint: Endpoint | undefined
+    const dialling: Dialling = {
+      signal,
+      report: (step) => this.#exchange.report(step),
+      onEndpoint: (reached) => (endpoint = reached)
+    }
+    const failed = (thrown: unknown): never => {
+      endpoint?.recheck()
+      throw thrown
+    }
     const isCertain = this.mayMultiplex && http2 && http2.priorKnowledge
     const alpn = isCertain ? ["h2"] : this.mayMultiplex ? ["h2", "http/1.1"] : ["http/1.1"]
-    const socket: Socket & { readonly alpnProtocol?: unknown } = await this.#path.open(alpn, dialling)
+    const socket: Socket & { readonly alpnProtocol?: unknown } = await this.#path.open(alpn, dialling).catch(failed)
+    const lifespan = new Lifespan(pool.maxAge, endpoint)
     if (http2 && (isCertain || socket.alpnProtocol === "h2")) {
-      return openSession(backend, socket, { ...pool, ...http2 }, dialling, takePushes(http2))
+      return openSession(backend, socket, { ...pool, ...http2, lifespan }, dialling, takePushes(http2)).catch(failed)
     }
-    if (!expectsContinue(this.#request)) return new Http1Connection(Undici, backend, socket, pool)
+    if (!expectsContinue(this.#request)) return new Http1Connection(Undici, backend, socket, pool, lifespan)
     return { _tag: "Dedicated", socket, close: () => void socket.destroy() }
   }
 
@@ -81,6 +100,7 @@ export class Sending implements Ticket, Lease {
     const [request, exchange, receiver] = [this.#request, this.#exchange, this.#receiver]
     const { forwarding } = this.#path
     const { continueTimeout } = this.#around.settings.pool
+    this.queued(false)
     this.#isOnReused = isReused
     if (link._tag === "Http1") new Http1Exchange(request, exchange, receiver, link, this).start()
     else if (link._tag === "Http2") {

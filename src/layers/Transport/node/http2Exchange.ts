@@ -85,6 +85,7 @@ export const sendOnHttp2 = (request: HttpRequest, exchange: Exchange, receiver: 
   const cancel = (): void => {
     const isUnanswered = !response.isOver && !response.delivery.hasHead
     const isSettled = response.isOver && stream.writableFinished
+    if (!response.isOver) session.lifespan.failed()
     response.cancel()
     if (!isSettled) reset()
     if (isUnanswered) session.doubt()
@@ -92,12 +93,17 @@ export const sendOnHttp2 = (request: HttpRequest, exchange: Exchange, receiver: 
   }
   const fail = (error: TransportError): void => {
     const why = refusalOf(stream, session)
+    session.lifespan.failed()
     reset()
     session.leave(user)
     if (why === undefined || error.reason === "Closed") receiver.fail(error)
     else notProcessed(why)
   }
-  const response = new Http2Stream(stream, { respond: (head) => receiver.respond(head), fail }, cancel)
+  const respond: Receiver["respond"] = (head) => {
+    if (head.status >= 500) session.lifespan.failed()
+    receiver.respond(head)
+  }
+  const response = new Http2Stream(stream, { respond, fail }, cancel)
   const user: SessionUser = { exchange, abort: (error) => response.fail(error) }
   session.enter(user)
   stream.once("close", () => session.leave(user))

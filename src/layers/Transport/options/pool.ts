@@ -10,12 +10,14 @@ export type Dialer = (target: {
 
 /** How many connections are opened, and how long they are kept. */
 export interface PoolOptions {
-  /** Connections to one backend. A request that finds none free waits, under the `connect` limit. Default: no limit. */
+  /** Connections to one backend. A request that finds none free waits its turn. Default: no limit. */
   readonly perOrigin?: number | undefined
   /** Connections in all. An idle one is closed to make room. Default: no limit. */
   readonly total?: number | undefined
   /** An idle connection is closed after this long at the latest. Default: 4 s, or up to 1 min if `Keep-Alive` allows. */
   readonly idleTimeout?: DurationInput | undefined
+  /** An older connection takes no new request, and closes after its last. Default: no limit. */
+  readonly maxAge?: DurationInput | undefined
   /** `false` closes each connection after one request. Default: `true`. */
   readonly keepAlive?: boolean | undefined
   /** Silence before TCP starts to probe whether the peer is still there. Default: 1 minute. */
@@ -30,6 +32,7 @@ const poolFields = read.fields({
   perOrigin: read.count(1),
   total: read.count(1),
   idleTimeout: read.finiteDuration,
+  maxAge: read.duration,
   keepAlive: read.boolean,
   tcpKeepAlive: (value, name) => (value === false ? value : read.finiteDuration(value, name)),
   continueTimeout: read.finiteDuration,
@@ -42,6 +45,7 @@ export interface PoolSettings {
   readonly idleTimeout: number
   /** The most that a server's `Keep-Alive` can stretch it to. */
   readonly longestIdle: number
+  readonly maxAge: number
   readonly keepAlive: boolean
   readonly tcpKeepAlive: number | false
   readonly continueTimeout: number
@@ -55,6 +59,7 @@ export const readPool: read.Reader<PoolSettings> = (value, name) => {
     total: Infinity,
     idleTimeout: 4000,
     longestIdle: given.idleTimeout ?? 60_000,
+    maxAge: Infinity,
     keepAlive: true,
     tcpKeepAlive: 60_000,
     continueTimeout: 1000,

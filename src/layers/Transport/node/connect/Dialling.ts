@@ -3,11 +3,21 @@ import type { Duplex } from "node:stream"
 import type { TLSSocket } from "node:tls"
 import type { ExchangeStep } from "../../../../services/Transport.js"
 
+/** One of a name's addresses. All connections to it share this. */
+export interface Endpoint {
+  /** DNS no longer gives it. */
+  readonly isGone: boolean
+  /** Looks the name up again, in the background. */
+  recheck(): void
+}
+
 /** One try at a connection. No step has a timer: the `connect` limit is the caller's, who aborts. */
 export interface Dialling {
   /** On abort, a step destroys what it has opened and rejects. */
   readonly signal: AbortSignal
   readonly report: (step: ExchangeStep) => void
+  /** Called if the address that answered came from DNS. */
+  readonly onEndpoint?: (endpoint: Endpoint) => void
 }
 
 export interface Address {

@@ -5,13 +5,18 @@ import type * as Scope from "effect/Scope"
 import { withoutFinalDots } from "../../../../rules/address.js"
 import { RecentMap } from "../../../../rules/RecentMap.js"
 import { TransportError } from "../../../../schemas/TransportError.js"
+import { descriptorShortage } from "../../../platform/descriptors.js"
 import type { DnsSettings } from "../../options/dns.js"
 import { networkError } from "../errors.js"
+import type { Endpoint } from "./Dialling.js"
 
 const NAMES_KEPT = 1000
 /** How long one family's answer waits for the other's. IPv4 is worth more patience: many hosts cannot reach IPv6. */
 const WAIT_FOR_IPV6 = 50
 const WAIT_FOR_IPV4 = 1000
+/** A failing address causes a lookup no more often than this. */
+const RECHECK_GAP_MS = 1000
+const ENDPOINTS_KEPT = 4 * NAMES_KEPT
 
 type Records = ReadonlyArray<{ readonly address: string; readonly ttl?: number }>
 
@@ -20,6 +25,7 @@ interface Names {
   readonly resolve: (name: string) => Promise<ReadonlyArray<string>>
   /** For a name none of whose addresses answered: it may have moved. */
   readonly forget: (name: string) => void
+  readonly endpoint: (name: string, address: string) => Endpoint
   /** Whether the `dns` option has a say about this name. */
   readonly isConfigured: (name: string) => boolean
 }
@@ -66,6 +72,7 @@ export const makeNames = ({ overrides, servers, ttl, family }: DnsSettings): Eff
   Effect.gen(function* () {
     const clock = yield* Effect.clock
     const cache = new RecentMap<Entry>(NAMES_KEPT)
+    const endpoints = new RecentMap<Endpoint>(ENDPOINTS_KEPT)
     const resolver = servers && new Resolver({ timeout: 2000, tries: 2 })
     if (resolver) {
       resolver.setServers(servers)
@@ -83,7 +90,7 @@ export const makeNames = ({ overrides, servers, ttl, family }: DnsSettings): Eff
       return lookup(name, { all: true, ...(family === undefined ? { hints: ADDRCONFIG } : { family }) })
     }
 
-    const start = (name: string): Entry => {
+    const lookUp = (name: string): Entry => {
       const keep = (records: Records): ReadonlyArray<string> => {
         if (records.length === 0) throw notFound(name, family)
         const lifetime = records.reduce((least, record) => Math.min(least, (record.ttl ?? Infinity) * 1000), ttl)
@@ -92,11 +99,39 @@ export const makeNames = ({ overrides, servers, ttl, family }: DnsSettings): Eff
       }
       const drop = (thrown: unknown): never => {
         entry.expires = -Infinity
-        throw networkError(thrown, false)
+        // Without a descriptor, resolvers report an unknown name or a dead server.
+        throw networkError(descriptorShortage(1) ?? thrown, false)
       }
       const entry: Entry = { addresses: ask(name).then(keep).catch(drop) }
+      return entry
+    }
+
+    const start = (name: string): Entry => {
+      const entry = lookUp(name)
       cache.set(name, entry)
       return entry
+    }
+
+    const newEndpoint = (key: string, name: string, address: string): Endpoint => {
+      let nextCheckAt = -Infinity
+      const check = async (): Promise<void> => {
+        nextCheckAt = Infinity
+        const entry = lookUp(name)
+        // A failed lookup is no evidence of a move, and leaves the cached answer alone.
+        const addresses = await entry.addresses.catch(() => undefined)
+        nextCheckAt = clock.unsafeCurrentTimeMillis() + RECHECK_GAP_MS
+        if (addresses === undefined) return
+        cache.set(name, entry)
+        endpoint.isGone = !addresses.includes(address)
+        if (endpoint.isGone) endpoints.delete(key)
+      }
+      const endpoint = {
+        isGone: false,
+        recheck(): void {
+          if (!endpoint.isGone && clock.unsafeCurrentTimeMillis() >= nextCheckAt) void check()
+        }
+      }
+      return endpoint
     }
 
     return {
@@ -108,6 +143,7 @@ export const makeNames = ({ overrides, servers, ttl, family }: DnsSettings): Eff
       forget(name) {
         if (cache.peek(name)?.expires !== undefined) cache.delete(name)
       },
+      endpoint: (name, address) => endpoints.obtain(`${name} ${address}`, (key) => newEndpoint(key, name, address)),
       isConfigured: (name) =>
         servers !== undefined || family !== undefined || overrides?.has(withoutFinalDots(name)) === true
     }

@@ -70,6 +70,7 @@ export const makeTcp = ({ pool, dns }: TransportSettings): Effect.Effect<Tcp, ne
         names.forget(host)
         throw thrown
       })
+      if (winner.host !== host) dialling.onEndpoint?.(names.endpoint(host, winner.host))
       dialling.report("connected")
       return winner
     }
