@@ -1,6 +1,7 @@
 import type { Writable } from "node:stream"
 import * as Effect from "effect/Effect"
-import { importOrRequire, lazyModule } from "../../layers/platform/lazyModule.js"
+import { importOrRequire } from "../../layers/platform/commonJs.js"
+import { lazyModule } from "../../layers/platform/lazyModule.js"
 import { concatBytes } from "../../rules/bytes.js"
 import type { Message } from "./options.js"
 

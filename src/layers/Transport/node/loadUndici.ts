@@ -1,6 +1,7 @@
 import type Client from "undici/lib/dispatcher/client.js"
 import { lacksDescriptors } from "../../../rules/shortage.js"
-import { importOrRequire, loadOnce, requireModule } from "../../platform/lazyModule.js"
+import { importOrRequire, requireModule } from "../../platform/commonJs.js"
+import { loadOnce } from "../../platform/lazyModule.js"
 
 /** undici reads these at its first connection, by when a burst of dials may hold every file descriptor. */
 const PARSERS = ["undici/lib/llhttp/llhttp_simd-wasm.js", "undici/lib/llhttp/llhttp-wasm.js"]
