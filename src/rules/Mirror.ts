@@ -6,7 +6,8 @@ import { capacityOf, makeMeter, type Meter, type Rate } from "./meters.js"
  * And when the store comes back empty, this is what refills it.
  */
 export class Mirror {
-  readonly rate: Rate
+  /** Its limit may change, while the count stays. */
+  rate: Rate
   /** Names the stored count that this follows. Empty if the store may know less than this does. */
   epoch = ""
   readonly #meter: Meter
@@ -40,7 +41,8 @@ export class Mirror {
 
   /** A cost too large for the share waits for a full meter, or it could never leave. */
   waitFor(cost: number, share: number, now: number): number {
-    return this.#meter.waitFor(Math.min(cost / share, Math.max(cost, capacityOf(this.rate))), now)
+    const capacity = capacityOf(this.rate)
+    return this.#meter.waitFor(Math.min(cost / share, Math.max(cost, capacity)), now, capacity)
   }
 
   take(cost: number, share: number, now: number): number {

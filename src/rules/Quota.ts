@@ -1,72 +1,183 @@
 import type { Announcement } from "./announcement.js"
 
-/** One wrong header must not stop a client for good. */
+/** Not even a confirmed hold stops a client for good. */
 const LONGEST_WAIT_MS = 24 * 3_600_000
+/** A longer hold may come from a header in the wrong unit, so one request checks it after this time. */
+export const CHECK_MS = 60_000
+/** A route that may not be under a hold waits this long before it sends a scout. */
+export const DOUBT_MS = 5000
 /** A slow first request after a pause holds the others no longer than this. */
-const SCOUT_MS = 1000
+export const SCOUT_MS = 1000
+/** Servers round a reset up to a whole second, and their answer takes time to arrive. */
+const ROUNDING_MS = 1500
 
 export interface Hold {
   readonly ms: number
   /** If not, an answer to a request in flight may end the wait early. */
   readonly isCertain: boolean
+  /** The time until a scout may leave in spite of it, if that comes before its end. */
+  readonly scoutMs?: number | undefined
 }
 
 /**
- * What a server has said about one caller's quota. Requests in flight are taken off what remains, since the server
- * may not have counted them yet. After a pause one request goes first, to learn the new allowance.
+ * What a server has said about one quota. Requests in flight are taken off what remains, since the server may not have
+ * counted them yet. After a pause one request goes first, to learn the new allowance. Tickets number the requests in
+ * the order in which they left.
  */
 export class Quota {
   inFlight = 0
   #remaining = Infinity
+  #refillMs = Infinity
+  #newsAt = 0
   #resetAt = -Infinity
   #pausedUntil = -Infinity
-  #sent = 0
-  /** How many requests had left when the last news came. Only a later one can bring better news. */
+  /** The latest ticket when the last news came. Only a later request can bring better news. */
   #sentAtNews = 0
   #needsScout = false
-  #scoutUntil = -Infinity
+  #scout: { readonly ticket: number; readonly until: number; readonly kind: "first" | "doubt" | "check" } | undefined
+  #checkAt = Infinity
+  #doubtAt = Infinity
+  #doubtMs = DOUBT_MS
 
-  hold(now: number): Hold | undefined {
-    const isInWindow = now < this.#resetAt
-    const until = Math.max(this.#pausedUntil, isInWindow && this.#remaining <= 0 ? this.#resetAt : -Infinity)
-    if (now < until) return { ms: until - now, isCertain: true }
-    if (isInWindow && this.#remaining <= this.inFlight) return { ms: this.#resetAt - now, isCertain: false }
-    return now < this.#scoutUntil ? { ms: this.#scoutUntil - now, isCertain: false } : undefined
-  }
-
-  /** A request leaves. The result identifies it to `settle`. */
-  take(now: number): number {
-    this.inFlight++
-    if (this.#needsScout) this.#scoutUntil = now + SCOUT_MS
-    this.#needsScout = false
-    return ++this.#sent
-  }
-
-  pause(ms: number, now: number): void {
-    if (ms <= 0) return
-    this.#pausedUntil = Math.max(this.#pausedUntil, now + Math.min(ms, LONGEST_WAIT_MS))
-    this.#needsScout = true
-  }
-
-  /** A request has ended, with or without news. */
-  settle(ticket: number, wasSent: boolean, news: Announcement | undefined, now: number): void {
-    this.inFlight--
-    const wasScout = ticket === this.#sent && this.#scoutUntil > now
-    if (ticket === this.#sent) this.#scoutUntil = -Infinity
-    if (news?.remaining === undefined) {
-      if (wasSent && now < this.#resetAt) this.#remaining--
-    } else if (ticket > this.#sentAtNews || now >= this.#resetAt || news.remaining < this.#remaining) {
-      this.#remaining = news.remaining
-      this.#resetAt = now + Math.min(news.resetMs, LONGEST_WAIT_MS)
-      this.#sentAtNews = this.#sent
+  /** `isSure` is whether the request is known to be under this quota. */
+  hold(now: number, isSure = true): Hold | undefined {
+    const scout = this.#scout
+    if (scout && now < scout.until && !(isSure && scout.kind === "doubt"))
+      return { ms: scout.until - now, isCertain: false }
+    const until = this.#heldUntil
+    if (now < until) {
+      const scoutAt = Math.min(this.#checkDueAt, isSure ? Infinity : this.#doubtAt)
+      return { ms: until - now, isCertain: true, scoutMs: scoutAt < until ? Math.max(0, scoutAt - now) : undefined }
     }
-    const isSpent = now < this.#resetAt && this.#remaining <= 0
-    this.#needsScout = isSpent || now < this.#pausedUntil || (wasScout && !wasSent)
+    const ms = this.#fitsAt(this.inFlight + 1) - now
+    return ms > 0 ? { ms, isCertain: false } : undefined
+  }
+
+  /** How long other processes should hold: no longer than until the check. */
+  believedMs(now: number): number {
+    return Math.max(0, Math.min(this.#heldUntil, this.#checkDueAt) - now)
+  }
+
+  hasRoomFor(count: number, now: number): boolean {
+    return now >= this.#pausedUntil && now >= this.#fitsAt(this.inFlight + count)
+  }
+
+  isCurrent(now: number): boolean {
+    return now < this.#resetAt || now < this.#pausedUntil
+  }
+
+  isScout(ticket: number): boolean {
+    return this.#scout?.ticket === ticket
+  }
+
+  /** Whether more is left than this quota could have regained, so that the news must be of another. */
+  contradicts(ticket: number, remaining: number, limit: number | undefined, now: number): boolean {
+    if (ticket <= this.#sentAtNews || now >= this.#resetAt - ROUNDING_MS) return false
+    const regained = ((limit ?? remaining + 1) * (now - this.#newsAt)) / (this.#resetAt - this.#newsAt)
+    return remaining > this.#remaining + Math.ceil(regained)
+  }
+
+  /** A request leaves. Gives whether it is a scout, whose answer others wait for. */
+  take(ticket: number, now: number): boolean {
+    this.inFlight++
+    if (now < this.#heldUntil) {
+      const isCheck = now >= this.#checkAt
+      this.#scout = { ticket, until: now + DOUBT_MS, kind: isCheck ? "check" : "doubt" }
+      // Unless its answer settles the matter, another goes later.
+      if (isCheck) this.#checkAt = now + CHECK_MS
+      this.#doubtMs = Math.min(2 * this.#doubtMs, CHECK_MS)
+      this.#doubtAt = now + this.#doubtMs
+    } else if (this.#needsScout) this.#scout = { ticket, until: now + SCOUT_MS, kind: "first" }
+    this.#needsScout = false
+    return this.isScout(ticket)
+  }
+
+  /** A request that it counted has ended, and told nothing of it. */
+  release(ticket: number, outcome: "unsent" | "spent" | "elsewhere", now: number): void {
+    this.inFlight--
+    const kind = this.#endScout(ticket)
+    if (outcome === "spent") {
+      if (now < this.#resetAt) this.#change(now, () => this.#remaining--)
+    } else if (kind === "first") this.#needsScout = true
+    else if (kind !== undefined) {
+      // It learnt nothing of the hold, so the next may go in its place.
+      this.#doubtAt = now
+      this.#doubtMs = DOUBT_MS
+      if (kind === "check") this.#checkAt = now
+    }
+  }
+
+  /** The server has answered a request under this quota. `sent` is the latest ticket. */
+  learn(ticket: number, sent: number, news: Announcement | undefined, pauseMs: number, now: number): void {
+    const kind = this.#endScout(ticket)
+    if (kind === undefined && news === undefined && pauseMs === 0) return
+    this.#change(now, () => {
+      // What a scout is told replaces the hold that it went through.
+      if (kind === "check" || kind === "doubt") this.#resetAt = this.#pausedUntil = -Infinity
+      this.#pause(pauseMs, now)
+      if (news?.remaining === undefined) return
+      const left = this.#remaining + (now - this.#newsAt) / this.#refillMs
+      if (ticket <= this.#sentAtNews && now < this.#resetAt && news.remaining >= left) return
+      this.#remaining = news.remaining
+      this.#refillMs = news.refillMs ?? Infinity
+      this.#newsAt = now
+      this.#resetAt = now + Math.min(news.resetMs, LONGEST_WAIT_MS)
+      this.#sentAtNews = sent
+    })
+    if (kind === "check") this.#checkAt = Infinity
+  }
+
+  /** Obeys a pause that another process was told of. A long one has been checked there. */
+  obey(ms: number, now: number): void {
+    this.#change(now, () => {
+      this.#pause(ms, now)
+    })
+    if (ms > CHECK_MS) this.#checkAt = Infinity
   }
 
   /** Forgets what the server said, but not what is in flight. */
   reset(): void {
-    this.#resetAt = this.#pausedUntil = this.#scoutUntil = -Infinity
+    this.#resetAt = this.#pausedUntil = -Infinity
+    this.#scout = undefined
     this.#needsScout = false
+  }
+
+  /** When `count` more requests will fit. */
+  #fitsAt(count: number): number {
+    const lacking = count - this.#remaining
+    return lacking > 0 ? Math.min(this.#resetAt, Math.ceil(this.#newsAt + lacking * this.#refillMs)) : -Infinity
+  }
+
+  get #heldUntil(): number {
+    return Math.max(this.#pausedUntil, this.#fitsAt(1))
+  }
+
+  /** A hold that is about to end anyway is not worth a check. */
+  get #checkDueAt(): number {
+    return this.#checkAt + DOUBT_MS < this.#heldUntil ? this.#checkAt : Infinity
+  }
+
+  #pause(ms: number, now: number): void {
+    if (ms > 0) this.#pausedUntil = Math.max(this.#pausedUntil, now + Math.min(ms, LONGEST_WAIT_MS))
+  }
+
+  #endScout(ticket: number): "first" | "doubt" | "check" | undefined {
+    const scout = this.#scout
+    if (scout?.ticket !== ticket) return undefined
+    this.#scout = undefined
+    return scout.kind
+  }
+
+  /** Starts the scouts' timetable if the change begins a hold. */
+  #change(now: number, change: () => void): void {
+    const wasHeld = now < this.#heldUntil
+    change()
+    const isHeld = now < this.#heldUntil
+    // A bucket's allowance is known without a scout: one request per refill.
+    this.#needsScout = now < this.#pausedUntil || (isHeld && this.#refillMs === Infinity)
+    if (isHeld && this.#scout?.kind === "first") this.#scout = undefined
+    if (wasHeld || !isHeld) return
+    this.#checkAt = now + CHECK_MS
+    this.#doubtAt = now + (this.#doubtMs = DOUBT_MS)
   }
 }

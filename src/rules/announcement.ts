@@ -1,19 +1,20 @@
 import { type HeaderRecord, wholeNumber } from "./headers.js"
 import { parseHttpDate } from "./httpDate.js"
-import { decimal, serverNow } from "./retryAfter.js"
+import { decimal, epochMs, serverNow } from "./retryAfter.js"
 
 /** What a server says of one of its quotas. */
 export interface Announcement {
   /** Absent if the server only names the time. */
   readonly remaining: number | undefined
   readonly resetMs: number
+  /** For a bucket that refills steadily and is full at the reset: the time in which one more request fits. */
+  readonly refillMs?: number
 }
 
 const UNIT_MS: Readonly<Record<string, number>> = { h: 3_600_000, m: 60_000, s: 1000, ms: 1 }
 const RFC_3339 = /^\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:[Zz]|[+-]\d\d:\d\d)$/
-// No quota lasts 30 years, so a larger number of seconds is a timestamp; one larger still is in milliseconds.
-const EPOCH_SECONDS = 1e9
-const EPOCH_MILLIS = 1e12
+/** How many tokens a request needs is unknown. Anthropic rounds its counts to this many. */
+const TOKENS_PER_REQUEST = 1000
 
 /** Go's notation, as OpenAI uses it: `6m0s`, `1.5s`, `20ms`. */
 const goDuration = (text: string): number | undefined => {
@@ -25,9 +26,9 @@ const goDuration = (text: string): number | undefined => {
 const resetMs = (text: string | undefined, headers: HeaderRecord, now: number): number | undefined => {
   if (text === undefined) return undefined
   const number = decimal(text)
-  if (number !== undefined && number < EPOCH_SECONDS) return number * 1000
+  if (number !== undefined && epochMs(number) === undefined) return number * 1000
   const stamp = RFC_3339.test(text) ? Date.parse(text) : parseHttpDate(text, now)
-  const at = number === undefined ? stamp : number < EPOCH_MILLIS ? number * 1000 : number
+  const at = number === undefined ? stamp : epochMs(number)
   if (at === undefined) return goDuration(text)
   return Number.isNaN(at) ? undefined : Math.max(0, at - serverNow(headers, now))
 }
@@ -58,14 +59,22 @@ const FAMILIES: ReadonlyArray<readonly [string, ReadonlyArray<string>, boolean]>
   )
 ]
 
+/** OpenAI's and Anthropic's. */
+const REFILLS = /requests|tokens/
+
 const fromFamilies = (headers: HeaderRecord, now: number): ReadonlyArray<Announcement> =>
-  FAMILIES.flatMap(([countField, timeFields, countsRequests]) => {
+  FAMILIES.flatMap(([countField, timeFields, countsRequests]): ReadonlyArray<Announcement> => {
     const reset = timeFields.map((name) => resetMs(headers[name], headers, now)).find((ms) => ms !== undefined)
     const count = decimal(headers[countField])
     const isMalformed = count === undefined && headers[countField] !== undefined
     // How many requests some tokens will last for is unknown, unless there are none.
     if (reset === undefined || isMalformed || (!countsRequests && count !== 0)) return []
-    return [{ remaining: count === undefined ? undefined : Math.floor(count), resetMs: reset }]
+    if (count === undefined) return [{ remaining: undefined, resetMs: reset }]
+    const remaining = Math.floor(count)
+    const limit = REFILLS.test(countField) ? decimal(headers[countField.replace("remaining", "limit")]) : undefined
+    if (limit === undefined || limit <= remaining || reset === 0) return [{ remaining, resetMs: reset }]
+    const needed = countsRequests ? 1 : Math.min(limit, TOKENS_PER_REQUEST)
+    return [{ remaining, resetMs: reset, refillMs: (reset * needed) / (limit - remaining) }]
   })
 
 const mentionsLimits = (headers: HeaderRecord): boolean => {
@@ -74,9 +83,10 @@ const mentionsLimits = (headers: HeaderRecord): boolean => {
 }
 
 const binds = (a: Announcement, b: Announcement): number =>
-  (a.remaining ?? Number.MAX_VALUE) - (b.remaining ?? Number.MAX_VALUE) || b.resetMs - a.resetMs
+  (a.remaining ?? Number.MAX_VALUE) - (b.remaining ?? Number.MAX_VALUE) ||
+  (b.refillMs ?? b.resetMs) - (a.refillMs ?? a.resetMs)
 
-/** The quota that binds first: the one with the least left and, of those, the latest reset. `now` is wall time. */
+/** The quota that binds first: the one with the least left and, of those, the longest wait. `now` is wall time. */
 export const readAnnouncement = (headers: HeaderRecord, now: () => number): Announcement | undefined => {
   if (!mentionsLimits(headers)) return undefined
   // The standard field is relative, so it is right whatever the clocks say.

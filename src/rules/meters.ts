@@ -17,10 +17,25 @@ export const windowRate = (limit: number, perMs: number): Rate => ({
   perMs
 })
 
+/** Marks a call's own quota with the name of its count, which leaves out the limit so that a changed one keeps it. */
+const CountKey: unique symbol = Symbol.for("effect-courier/CountKey")
+
+export const ownRate = (key: string, limit: number, perMs: number): Rate => {
+  const rate = windowRate(limit, perMs)
+  // One key can carry several quotas, such as one per second and one per day.
+  return Object.assign(rate, { key: `${key} ${rate.key}`, [CountKey]: `${key} per ${String(perMs)}ms` })
+}
+
+/** The key that an own quota would have with another limit. */
+export const keyWithLimit = ({ key }: Rate, limit: string): string => key.replace(/[^ /]+(?=\/[^ /]+$)/, () => limit)
+
+/** Rates with one such name spend from one count. */
+export const countKeyOf = (rate: Rate): string => (rate as { readonly [CountKey]?: string })[CountKey] ?? rate.key
+
 /** The arithmetic of one rate. */
 export interface Meter {
   /** Milliseconds until `cost` in all could have been spent, if each part is spent as early as it may be. */
-  waitFor(cost: number, now: number): number
+  waitFor(cost: number, now: number, capacity: number): number
   spend(cost: number, now: number, chance: number): void
   /** Gives back what was spent at `spentAt` or, failing that, soonest after it. */
   refund(cost: number, spentAt: number, now: number): void
@@ -41,15 +56,13 @@ const EPSILON = 1e-6
 class Bucket implements Meter {
   restedAt = -Infinity
   readonly #msPerToken: number
-  readonly #burst: number
 
-  constructor(msPerToken: number, burst: number) {
+  constructor(msPerToken: number) {
     this.#msPerToken = msPerToken
-    this.#burst = burst
   }
 
-  waitFor(cost: number, now: number): number {
-    const wait = Math.max(this.restedAt - now, 0) + (cost - this.#burst) * this.#msPerToken
+  waitFor(cost: number, now: number, burst: number): number {
+    const wait = Math.max(this.restedAt - now, 0) + (cost - burst) * this.#msPerToken
     return wait < EPSILON ? 0 : wait
   }
 
@@ -69,21 +82,19 @@ class Bucket implements Meter {
 /** An exact log, so that no stretch of `perMs` ever holds more than the limit. */
 class Window implements Meter {
   restedAt = -Infinity
-  readonly #limit: number
   readonly #perMs: number
   #log: Array<{ readonly at: number; cost: number }> = []
   #oldest = 0
   #used = 0
 
-  constructor(limit: number, perMs: number) {
-    this.#limit = limit
+  constructor(perMs: number) {
     this.#perMs = perMs
   }
 
-  waitFor(cost: number, now: number): number {
+  waitFor(cost: number, now: number, limit: number): number {
     this.#expire(now)
-    const wholeWindows = Math.max(0, Math.ceil(cost / this.#limit - EPSILON) - 1)
-    let excess = this.#used + cost - (wholeWindows + 1) * this.#limit
+    const wholeWindows = Math.max(0, Math.ceil(cost / limit - EPSILON) - 1)
+    let excess = this.#used + cost - (wholeWindows + 1) * limit
     let freeAt = now
     for (let index = this.#oldest; excess > EPSILON; index++) {
       const entry = this.#log[index]
@@ -176,9 +187,9 @@ class Gap implements Meter {
 export const makeMeter = (rate: Rate): Meter => {
   switch (rate._tag) {
     case "TokenBucket":
-      return new Bucket(rate.perMs / rate.limit, rate.burst)
+      return new Bucket(rate.perMs / rate.limit)
     case "SlidingWindow":
-      return new Window(rate.limit, rate.perMs)
+      return new Window(rate.perMs)
     case "Spacing":
       return new Gap(rate.minGapMs, rate.maxGapMs)
   }

@@ -4,6 +4,10 @@ import { parseHttpDate } from "./httpDate.js"
 export const decimal = (text: string | undefined): number | undefined =>
   text !== undefined && /^\d{1,15}(?:\.\d{1,15})?$/.test(text) ? Number(text) : undefined
 
+/** No wait lasts 30 years, so a larger number of seconds is a timestamp; one larger still is in milliseconds. */
+export const epochMs = (number: number): number | undefined =>
+  number < 1e9 ? undefined : number < 1e12 ? number * 1000 : number
+
 /**
  * The present by the server's clock, against which its own timestamps are measured. `Date` has whole seconds, so our
  * finer clock is used when the two agree.
@@ -24,8 +28,8 @@ export const retryAfterMs = (headers: HeaderRecord, now: number): number | undef
   longestOf(headers["retry-after-ms"], decimal) ??
   longestOf(headers["retry-after"], (item) => {
     const seconds = decimal(item)
+    const date = seconds === undefined ? parseHttpDate(item, now) : epochMs(seconds)
     // Through text, since 2.007 * 1000 is a little over 2007.
-    if (seconds !== undefined) return Number(`${item}e3`)
-    const date = parseHttpDate(item, now)
+    if (seconds !== undefined && date === undefined) return Number(`${item}e3`)
     return date === undefined ? undefined : date - serverNow(headers, now)
   })

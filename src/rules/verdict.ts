@@ -1,3 +1,6 @@
+import type { HeaderRecord } from "./headers.js"
+import { retryAfterMs } from "./retryAfter.js"
+
 /**
  * What an attempt's response means.
  *
@@ -15,12 +18,30 @@ export const VERDICTS: ReadonlyArray<Verdict> = ["ok", "failed", "retryable", "t
 export type Health = "success" | "failure" | "ignored"
 
 const RETRYABLE = new Set([408, 500, 502, 503, 504, 529])
+const COUNTS = ["x-ratelimit-remaining", "x-rate-limit-remaining", "ratelimit-remaining"]
 const IDEMPOTENT = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE", "QUERY", "PROPFIND"])
 
 export const verdictOfStatus = (status: number): Verdict => {
   if (status < 400) return "ok"
   if (status === 429) return "throttled"
   return RETRYABLE.has(status) ? "retryable" : "failed"
+}
+
+/** What the server says outright about repeating the request, as OpenAI, Anthropic and Stripe do. */
+export const shouldRetry = (headers: HeaderRecord): boolean | undefined => {
+  const words = [headers["x-should-retry"], headers["stripe-should-retry"]].map((word) => word?.toLowerCase())
+  return words.includes("false") ? false : words.includes("true") || undefined
+}
+
+const isOutOfQuota = (headers: HeaderRecord): boolean =>
+  COUNTS.some((name) => headers[name] === "0") || retryAfterMs(headers, 0) !== undefined
+
+export const verdictOf = (status: number, headers: HeaderRecord): Verdict => {
+  const verdict = verdictOfStatus(status)
+  if (verdict !== "failed") return verdict
+  // GitHub throttles with a 403.
+  if (status === 403 && isOutOfQuota(headers)) return "throttled"
+  return shouldRetry(headers) ? "retryable" : verdict
 }
 
 export const isTransient = (verdict: Verdict): boolean => verdict !== "ok" && verdict !== "failed"

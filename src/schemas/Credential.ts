@@ -1,4 +1,5 @@
 import type * as Effect from "effect/Effect"
+import type { Verdict } from "../rules/verdict.js"
 import type { CallError } from "./errors.js"
 import type { HttpRequest } from "./HttpRequest.js"
 import type { HttpResponse } from "./HttpResponse.js"
@@ -36,6 +37,8 @@ export interface Credential<Token = unknown> {
   sign(request: HttpRequest, token: Token, send: Send): Effect.Effect<HttpRequest, unknown>
   /** Sees the response to each attempt that it signed, as a server may send its next nonce with any status. */
   observe?(response: HttpResponse, request: HttpRequest): void
+  /** @internal What a response means in its vendor's protocol, where the status does not say. */
+  verdictOf?(response: HttpResponse): Verdict | undefined
   /** Sees a 401. `true` prepares and sends the request again, once. */
   challenge?(response: HttpResponse, token: Token, request: HttpRequest, send: Send): Effect.Effect<boolean, unknown>
 }

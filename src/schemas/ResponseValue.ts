@@ -5,7 +5,7 @@ import type { HeaderRecord } from "../rules/headers.js"
 import { Redactor } from "../rules/Redactor.js"
 import { statusTextOf } from "../rules/statusText.js"
 import { decodeText, oneLine } from "../rules/text.js"
-import { type Verdict, verdictOfStatus } from "../rules/verdict.js"
+import { type Verdict, verdictOf } from "../rules/verdict.js"
 import type { OutputOf, ResponseSchema } from "./AnySchema.js"
 import type { ByteSource } from "./ByteSource.js"
 import type { CodecTable } from "./Codec.js"
@@ -49,9 +49,9 @@ export class ResponseNotes {
   status: number
   bytes: Uint8Array
 
-  constructor(request: HttpRequest | undefined, status: number, bytes: Uint8Array) {
+  constructor(request: HttpRequest | undefined, status: number, headers: HeaderRecord, bytes: Uint8Array) {
     this.request = request
-    this.verdict = verdictOfStatus(status)
+    this.verdict = verdictOf(status, headers)
     this.status = status
     this.bytes = bytes
   }
@@ -87,7 +87,7 @@ export class ResponseValue implements HttpResponse {
     headers: HeaderRecord,
     bytes: Uint8Array
   ) {
-    this[NotesKey] = new ResponseNotes(request, status, bytes)
+    this[NotesKey] = new ResponseNotes(request, status, headers, bytes)
     this.status = status
     this.statusText = statusText
     this.headers = headers
@@ -111,7 +111,12 @@ export class ResponseValue implements HttpResponse {
   setStatus(status: number, statusText: string): void {
     this.status = status
     this.statusText = statusText
-    Object.assign(this[NotesKey], { status, verdict: verdictOfStatus(status), isClassified: false, afterMs: undefined })
+    Object.assign(this[NotesKey], {
+      status,
+      verdict: verdictOf(status, this.headers),
+      isClassified: false,
+      afterMs: undefined
+    })
   }
 
   setBody(bytes: Uint8Array): void {

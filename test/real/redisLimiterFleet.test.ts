@@ -97,7 +97,7 @@ describeWith(redis(), "four processes that share a RedisLimiter", (server) => {
     const as = (token) => ({ do: "get", path: "/", options: { headers: { authorization: token } } })
     expect(await fleet.members[0].ask({ ...as("a"), path: "/throttle" })).toBe("Status")
     await expect.poll(() => redisCli(server().port, "KEYS", "pause:v1:pause:*"), POLL).not.toBe("")
-    expect(await fleet.askAll(as("a"))).toEqual(Array(4).fill("RateLimited"))
+    expect(await fleet.askAll({ ...as("a"), path: "/throttle" })).toEqual(Array(4).fill("RateLimited"))
     expect(await fleet.askAll(as("b"))).toEqual(Array(4).fill(200))
   })
 })

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Random from "effect/Random"
-import { makeMeter, type Meter, type Rate } from "../../rules/meters.js"
+import { capacityOf, countKeyOf, makeMeter, type Meter, type Rate } from "../../rules/meters.js"
 import { RecentMap } from "../../rules/RecentMap.js"
 import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 import { markPrompt } from "../../services/prompt.js"
@@ -15,7 +15,7 @@ export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateL
   let meters = empty()
   const meterOf = (rate: Rate, now: number): Meter => {
     latest = now
-    return meters.obtain(rate.key, () => makeMeter(rate))
+    return meters.obtain(countKeyOf(rate), () => makeMeter(rate))
   }
 
   return markPrompt<HttpRateLimiterService>({
@@ -23,11 +23,11 @@ export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateL
     take: (rate, cost, now) =>
       Effect.map(rate._tag === "Spacing" ? Random.next : NO_CHANCE, (chance) => {
         const meter = meterOf(rate, now)
-        const waitMs = meter.waitFor(cost, now)
+        const waitMs = meter.waitFor(cost, now, capacityOf(rate))
         if (waitMs === 0) meter.spend(cost, now, chance)
         return waitMs
       }),
-    waitFor: (rate, cost, now) => Effect.sync(() => meterOf(rate, now).waitFor(cost, now)),
+    waitFor: (rate, cost, now) => Effect.sync(() => meterOf(rate, now).waitFor(cost, now, capacityOf(rate))),
     adjust: (rate, cost, agoMs, now) =>
       Effect.sync(() => {
         if (cost < 0) meterOf(rate, now).refund(-cost, now - agoMs, now)

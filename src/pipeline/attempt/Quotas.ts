@@ -1,37 +1,63 @@
 import * as Effect from "effect/Effect"
 import { readAnnouncement } from "../../rules/announcement.js"
-import { Quota } from "../../rules/Quota.js"
+import { QuotaBook } from "../../rules/QuotaBook.js"
+import type { Answer, Standing, Target } from "../../rules/quotaRecords.js"
+import { callerMarks, channelIn, modelIn, readScope, type Split } from "../../rules/quotaScope.js"
 import { RecentMap } from "../../rules/RecentMap.js"
+import type { CallError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
-import { NotesKey } from "../../schemas/ResponseValue.js"
-import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
+import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
 import { waitAskedBy } from "../runtime/failures.js"
-import { forkFrom } from "../runtime/fork.js"
-import type { AttemptRequest } from "../runtime/Trip.js"
+import { type AttemptRequest, callOf } from "../runtime/Trip.js"
 import type { RateQueues } from "./RateQueues.js"
+import { hearPauses, tellPauses } from "./sharedPauses.js"
 
-/** Up to twice as many callers are remembered, besides those that are active, and as many again that must wait. */
-const QUOTAS_KEPT = 10_000
+const HASHES_KEPT = 100
 
-export interface KeyedQuota {
-  /** Free of secrets. */
-  readonly key: string
-  readonly quota: Quota
+/** An attempt, as announced quotas see it. */
+export class QuotaTarget implements Target {
+  readonly caller: string
+  /** The caller without its API keys and other secrets, as format 1 of a shared pause names it. */
+  readonly account: string
+  readonly route: string
+  readonly request: AttemptRequest
+  #model: string | undefined
+
+  constructor(request: AttemptRequest, caller: string, account: string, route: string) {
+    this.request = request
+    this.caller = caller
+    this.account = account
+    this.route = route
+  }
+
+  part(split: Split): string {
+    const { body, url } = this.request
+    const part =
+      split === "channel" ? channelIn(url.pathname) : (this.#model ??= body._tag === "Bytes" ? modelIn(body.bytes) : "")
+    return callOf(this.request).redactor.isSecret(part) ? "" : part
+  }
 }
 
-/** What servers have announced, per origin and caller. */
+const answerIn = (request: AttemptRequest, response: ResponseValue | undefined): Answer | undefined => {
+  // A response that a cache on the way has kept tells of an earlier time, or of another caller.
+  if (response === undefined || Number(response.headers.age) > 0) return undefined
+  const { headers, status } = response
+  const news = readAnnouncement(headers, () => callOf(request).wallTime())
+  if (response[NotesKey].verdict === "throttled")
+    return { outcome: "throttled", news, scope: readScope(headers), askedMs: waitAskedBy(request, response) }
+  const outcome = status < 400 ? "success" : status < 500 ? "served" : "failure"
+  return { outcome, news, scope: news && readScope(headers), askedMs: undefined }
+}
+
+/** Applies what servers have announced to attempts, and wakes those who wait when it changes. */
 export class Quotas {
+  readonly book = new QuotaBook()
   readonly #queues: RateQueues
   readonly #digest: (text: string) => string
   readonly #sharers: ReadonlyArray<HttpRateLimiterService>
-  readonly #quotas = new RecentMap<KeyedQuota>(
-    QUOTAS_KEPT,
-    ({ key, quota }) => quota.inFlight + this.#queues.size(key) > 0
-  )
-  /** Kept apart, so that a crowd of other callers cannot make the client forget a pause. */
-  readonly #paused = new RecentMap<KeyedQuota>(QUOTAS_KEPT)
-  /** Most clients have one identity, which is then hashed once. */
-  #latest = { identity: "", suffix: "" }
+  /** Most clients have few identities, which are then hashed once. */
+  readonly #hashes = new RecentMap<string>(HASHES_KEPT)
 
   constructor(queues: RateQueues, digest: (text: string) => string, sharers: ReadonlyArray<HttpRateLimiterService>) {
     this.#sharers = sharers
@@ -39,61 +65,58 @@ export class Quotas {
     this.#digest = digest
   }
 
-  of(request: AttemptRequest): KeyedQuota {
-    const { hop } = request[TripKey]
-    const { identity } = hop
-    if (identity !== this.#latest.identity) {
-      this.#latest = { identity, suffix: identity === "" ? "" : ` ${this.#digest(identity).slice(0, 16)}` }
+  targetOf(request: AttemptRequest): QuotaTarget {
+    const { call, hop } = request[TripKey]
+    const { identity, origin, scope } = hop
+    const { url, headers } = request
+    const isKeyed = scope.limitsKey !== undefined
+    const marks = callerMarks(headers, url, isKeyed ? "" : url.pathname, call.redactor.told().secrets)
+    const name = scope.limitsKey ?? origin
+    const account = this.#keyOf(name, identity)
+    const caller = marks.length === 0 ? account : this.#keyOf(name, JSON.stringify([identity, marks]))
+    return new QuotaTarget(request, caller, account, isKeyed ? "" : scope.route)
+  }
+
+  standing(target: QuotaTarget, now: number): Standing {
+    const { request } = target
+    return this.book.standing(target, callOf(request).deadlineOf(request) - now, now)
+  }
+
+  /** Takes in the pauses that other processes were told of. */
+  hear(target: QuotaTarget, hints: LimiterHints): Effect.Effect<void, CallError> {
+    const call = callOf(target.request)
+    const hearFrom = (limiter: HttpRateLimiterService): Effect.Effect<void, CallError> => {
+      const standing = this.standing(target, call.now())
+      return Effect.map(hearPauses(limiter, target, standing, hints), (ms) => {
+        if (!(ms > 0)) return
+        this.book.keep(standing, call.now())
+        this.#queues.wakeDueBy(target.caller, call.now() + ms)
+      })
     }
-    const key = (hop.scope.limitsKey ?? hop.origin) + this.#latest.suffix
-    return this.#quotas.obtain(key, () => this.#paused.peek(key) ?? { key, quota: new Quota() })
-  }
-
-  all(): ReadonlyArray<KeyedQuota> {
-    return [...new Map([...this.#paused.entries(), ...this.#quotas.entries()]).values()]
-  }
-
-  /** Obeys a pause that another process was told of. */
-  pause(request: AttemptRequest, ms: number, now: number): void {
-    const keyed = this.of(request)
-    keyed.quota.pause(ms, now)
-    this.#remember(keyed, now)
+    return Effect.forEach(this.#sharers, hearFrom, { discard: true })
   }
 
   /** Lets the attempt leave, and learns from its response. */
-  take(request: AttemptRequest, keyed: KeyedQuota, leavesAt: number): void {
-    const { key, quota } = keyed
-    const { call, attempt } = request[TripKey]
-    const ticket = quota.take(leavesAt)
+  take(target: QuotaTarget, standing: Standing, leavesAt: number): void {
+    const { request } = target
+    const { attempt } = request[TripKey]
+    const flight = this.book.take(standing, leavesAt)
     attempt.onSettled(({ response, now }) => {
-      // A response that a cache on the way has kept tells of an earlier time, or of another caller.
-      const isNews = response !== undefined && !(Number(response.headers.age) > 0)
-      let news = isNews ? readAnnouncement(response.headers, () => call.wallTime()) : undefined
-      if (isNews && response[NotesKey].verdict === "throttled") {
-        const askedMs = waitAskedBy(request, response)
-        if (askedMs !== undefined) news = { remaining: 0, resetMs: askedMs }
-        if (news && !news.remaining) quota.pause(news.resetMs, now)
-      }
-      quota.settle(ticket, attempt.mayBeSent, news, now)
-      const pauseMs = this.#remember(keyed, now)
-      if (pauseMs > 0 && news !== undefined) {
-        for (const limiter of this.#sharers)
-          forkFrom(
-            call.fiber,
-            Effect.suspend(() => limiter.pause?.(key, pauseMs) ?? Effect.void)
-          )
-      }
-      this.#queues.wakeFirst(key)
+      const lesson = this.book.settle(flight, attempt.mayBeSent, answerIn(request, response), now)
+      const { route, announced, pausesCaller, isSurprise } = lesson
+      const queues = this.#queues
+      if (pausesCaller || announced) tellPauses(this.#sharers, target, lesson, now)
+      if (queues.isEmpty) return
+      const hold = (pausesCaller ? route : (announced ?? flight.announced))?.quota.hold(now)
+      // Those who cannot outwait a pause fail now.
+      if (isSurprise || hold?.isCertain) queues.wakeDueBy(target.caller, isSurprise ? Infinity : now + (hold?.ms ?? 0))
+      for (const gate of [flight.route, flight.announced, announced]) if (gate) queues.wakeFirst(gate.key)
     })
   }
 
-  /** Keeps a quota that is paused, and gives the length of the pause. */
-  #remember(keyed: KeyedQuota, now: number): number {
-    const hold = keyed.quota.hold(now)
-    if (!hold?.isCertain) return 0
-    this.#paused.set(keyed.key, keyed)
-    // Those who cannot outwait the pause fail now.
-    this.#queues.wakeDueBy(keyed.key, now + hold.ms)
-    return hold.ms
+  #keyOf(name: string, identity: string): string {
+    return identity === ""
+      ? name
+      : `${name} ${this.#hashes.obtain(identity, () => this.#digest(identity).slice(0, 16))}`
   }
 }

@@ -2,30 +2,22 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import { capacityOf, type Rate } from "../../rules/meters.js"
 import type { Hold } from "../../rules/Quota.js"
+import type { Standing } from "../../rules/quotaRecords.js"
 import { RecentMap } from "../../rules/RecentMap.js"
 import type { LimitState } from "../../schemas/ClientState.js"
 import type { CallError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
-import type { ResponseValue } from "../../schemas/ResponseValue.js"
-import type { OwnLimit } from "../../schemas/settings/Settings.js"
-import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
+import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 import { httpError, invalid } from "../runtime/failures.js"
 import type { Parts } from "../runtime/Parts.js"
 import { alarm } from "../runtime/Timer.js"
 import { type AttemptRequest, callOf, type Stage } from "../runtime/Trip.js"
-import { ask, settle, wait } from "../runtime/wait.js"
-import { Quotas } from "./Quotas.js"
+import { ask, wait } from "../runtime/wait.js"
+import { ACTIVITY, type Claim, correct, giveBack, hintsFor, refundUnsent } from "./claims.js"
+import { Quotas, type QuotaTarget } from "./Quotas.js"
 import { type Place, RateQueues } from "./RateQueues.js"
 
-const ACTIVITY = "the rate limiter"
 const RATES_SHOWN = 1000
-/** How much of the time that a call has left may go to one question to a store. */
-const PATIENCE = 0.1
-
-interface Claim extends OwnLimit {
-  readonly limiter: HttpRateLimiterService
-  takenAt: number
-}
 
 /** What holds an attempt up: one of its claims or, without one, the server's quota. */
 interface Obstacle extends Hold {
@@ -34,19 +26,9 @@ interface Obstacle extends Hold {
   readonly nearest?: Obstacle | undefined
 }
 
-const hintsFor = (request: AttemptRequest, now: number, queuedCost = 0): LimiterHints => ({
-  patienceMs: Math.max(0, callOf(request).deadlineOf(request) - now) * PATIENCE,
-  queuedCost
-})
-
-const adjust = (
-  request: AttemptRequest,
-  { limiter, rate, takenAt }: Claim,
-  cost: number
-): Effect.Effect<void, CallError> => {
-  const now = callOf(request).now()
-  return ask(request, ACTIVITY, limiter, () => limiter.adjust(rate, cost, now - takenAt, now, hintsFor(request, now)))
-}
+/** A hold that is due a scout lets an attempt through, unless that is only a hedge. */
+const stops = (request: AttemptRequest, hold: Hold | undefined): hold is Hold =>
+  hold !== undefined && (hold.scoutMs !== 0 || request[TripKey].attempt.isHedge)
 
 /** Sleeps for `ms`, or until the place is woken. */
 const park = (request: AttemptRequest, place: Place, ms: number): Effect.Effect<void, CallError> =>
@@ -92,12 +74,14 @@ export class RateLimits {
   readonly stage: Stage<AttemptRequest> = (next) => (request) => {
     const { call, attempt } = request[TripKey]
     if (!call.settings.limits.isOn) return next(request)
-    const keyed = this.#quotas.of(request)
+    const target = this.#quotas.targetOf(request)
     const claims = this.#claimsOf(request)
-    const isFree = claims.length === 0 && this.#sharers.length === 0
-    if (isFree && this.#queues.size(keyed.key) === 0 && !keyed.quota.hold(attempt.startedAt)) {
-      this.#quotas.take(request, keyed, attempt.startedAt)
-      return next(request)
+    if (claims.length === 0 && this.#sharers.length === 0) {
+      const standing = this.#quotas.standing(target, attempt.startedAt)
+      if (standing.hold === undefined && this.#queues.size(standing.queue) === 0) {
+        this.#quotas.take(target, standing, attempt.startedAt)
+        return next(request)
+      }
     }
     const tooCostly = claims.find(({ rate, cost }) => cost > capacityOf(rate))
     if (tooCostly) {
@@ -105,21 +89,30 @@ export class RateLimits {
         invalid(request, `a cost of ${String(tooCostly.cost)} can never fit the limit "${tooCostly.rate.key}"`)
       )
     }
-    const sent = Effect.flatMap(this.#acquire(request, keyed.key, claims), () => next(request))
+    const sent = Effect.flatMap(this.#acquire(target, claims), () => next(request))
     if (call.isStream || !claims.some(({ actualCost }) => actualCost)) return sent
-    return Effect.tap(sent, (response) => Effect.forEach(claims, (claim) => this.#correct(request, claim, response)))
+    return Effect.tap(sent, (response) =>
+      Effect.forEach(claims, (claim) => correct(request, claim, response, this.#queues))
+    )
   }
 
   state(now: number): Effect.Effect<ReadonlyArray<LimitState>> {
-    const entry = (key: string, source: LimitState["source"], ms: number): LimitState => ({
+    const entry = (key: string, source: LimitState["source"], queued: number, ms: number): LimitState => ({
       key,
       source,
-      queued: this.#queues.size(key),
+      queued,
       retryIn: Duration.millis(Math.ceil(ms))
     })
-    const announced = this.#quotas.all().map(({ key, quota }) => entry(key, "server", quota.hold(now)?.ms ?? 0))
+    const shown = new Map<string, readonly [queued: number, ms: number]>()
+    for (const gate of this.#quotas.book.all()) {
+      const [queued, ms] = shown.get(gate.shown) ?? [0, 0]
+      shown.set(gate.shown, [queued + this.#queues.size(gate.key), Math.max(ms, gate.quota.hold(now)?.ms ?? 0)])
+    }
+    const announced = Array.from(shown, ([key, [queued, ms]]) => entry(key, "server", queued, ms))
     const fixed = Effect.forEach(this.#seen.entries(), ([key, { limiter, rate }]) =>
-      Effect.map(limiter.waitFor(rate, Math.min(1, capacityOf(rate)), now), (ms) => entry(key, "limit", ms))
+      Effect.map(limiter.waitFor(rate, Math.min(1, capacityOf(rate)), now), (ms) =>
+        entry(key, "limit", this.#queues.size(key), ms)
+      )
     )
     const isHolding = ({ queued, retryIn }: LimitState): boolean => queued > 0 || !Duration.isZero(retryIn)
     return Effect.map(fixed, (rates) => [...rates, ...announced.filter(isHolding)])
@@ -135,7 +128,7 @@ export class RateLimits {
 
   get reset(): Effect.Effect<void> {
     return Effect.map(Effect.all(this.#limiters.map((limiter) => limiter.reset)), () => {
-      for (const { quota } of this.#quotas.all()) quota.reset()
+      for (const { quota } of this.#quotas.book.all()) quota.reset()
       this.#queues.wakeEveryFirst()
     })
   }
@@ -144,30 +137,38 @@ export class RateLimits {
     const claims: Array<Claim> = []
     for (const limiter of this.#limiters) {
       for (const rate of limiter.rates(request.url))
-        claims.push({ limiter, rate, cost: 1, actualCost: undefined, takenAt: 0 })
+        claims.push({ limiter, rate, cost: 1, actualCost: undefined, isOwn: false, takenAt: undefined })
     }
-    for (const own of callOf(request).settings.limits.own) claims.push({ ...own, limiter: this.#nearest, takenAt: 0 })
+    for (const own of callOf(request).settings.limits.own)
+      claims.push({ ...own, limiter: this.#nearest, isOwn: true, takenAt: undefined })
     for (const claim of claims) this.#seen.obtain(claim.rate.key, () => ({ ...claim, actualCost: undefined }))
     return claims
   }
 
-  #acquire(request: AttemptRequest, quota: string, claims: ReadonlyArray<Claim>): Effect.Effect<void, CallError> {
+  #acquire(target: QuotaTarget, claims: ReadonlyArray<Claim>): Effect.Effect<void, CallError> {
+    const { request, caller } = target
     const { call, attempt } = request[TripKey]
     const queues = this.#queues
     const deadline = call.deadlineOf(request)
-    const place = queues.place({ quota, deadline, costs: claims.map(({ rate, cost }) => [rate.key, cost]) })
-    attempt.onSettled(() => {
+    const costs = claims.map(({ rate, cost }) => [rate.key, cost] as const)
+    const place = queues.place({ caller, quota: caller, deadline, costs })
+    attempt.onSettled(({ response }) => {
       queues.leave(place)
+      if (response === undefined) refundUnsent(request, claims, queues)
     })
 
     const turn = (isFirstTurn: boolean): Effect.Effect<void, CallError> => {
       place.isWoken = false
-      const tried = this.#behindOthers(request, claims, place) ?? this.#sharedPause(request, claims, place)
-      return Effect.flatMap(tried, (obstacle) => {
+      const { hold, queue } = this.#quotas.standing(target, call.now())
+      queues.move(place, queue)
+      // Those ahead of a scout may be of a route that cannot send one.
+      const isScout = hold !== undefined && !stops(request, hold)
+      const behind = isScout ? undefined : this.#behindOthers(request, claims, place, hold, isFirstTurn)
+      return Effect.flatMap(behind ?? this.#take(target, claims, place), (obstacle) => {
         if (obstacle === undefined) return Effect.sync(() => queues.leave(place))
-        const { claim, isCertain } = obstacle
+        const { claim, isCertain, scoutMs } = obstacle
         const delay = Duration.millis(Math.ceil(obstacle.ms))
-        if (attempt.isHedge || (isCertain && call.now() + obstacle.ms >= deadline)) {
+        if (attempt.isHedge || (isCertain && call.now() + (scoutMs ?? obstacle.ms) >= deadline)) {
           const description = claim
             ? `the limit "${call.redactor.credentials(claim.rate.key)}" holds it`
             : "the server's rate limit holds it"
@@ -176,11 +177,11 @@ export class RateLimits {
         request[TripKey].attempt.throttledAt ??= call.now()
         if (isFirstTurn) call.emit(request, { _tag: "Throttle", source: claim ? "limit" : "server", delay })
         const nearest = obstacle.nearest ?? obstacle
-        queues.join(nearest.claim?.rate.key ?? quota, place)
-        const sleepMs = queues.isFirst(place) ? nearest.ms : Infinity
+        queues.join(nearest.claim?.rate.key ?? place.needs.quota, place)
+        const sleepMs = nearest.scoutMs ?? (isScout || queues.isFirst(place) ? nearest.ms : Infinity)
         const parked = park(request, place, sleepMs)
         // A tenant who is out of quota must not take every permit. A rate of the whole client holds everyone anyway.
-        const isOwn = call.settings.limits.own.some(({ rate }) => rate === nearest.claim?.rate)
+        const isOwn = nearest.claim?.isOwn === true
         return Effect.flatMap(isOwn && attempt.stepAside ? attempt.stepAside(parked) : parked, () => turn(false))
       })
     }
@@ -191,12 +192,13 @@ export class RateLimits {
   #behindOthers(
     request: AttemptRequest,
     claims: ReadonlyArray<Claim>,
-    place: Place
+    place: Place,
+    hold: Hold | undefined,
+    isNewcomer: boolean
   ): Effect.Effect<Obstacle, CallError> | undefined {
     const { call, attempt } = request[TripKey]
     const queues = this.#queues
     const now = call.now()
-    const hold = this.#quotas.of(request).quota.hold(now)
     const blocker = hold ? place.needs.quota : queues.blockerOf(place)
     if (blocker === undefined) return undefined
     const nearest: Obstacle = hold ?? {
@@ -205,7 +207,7 @@ export class RateLimits {
       claim: claims.find(({ rate }) => rate.key === blocker)
     }
     // How much is ahead is known only for a newcomer, who is behind everyone.
-    if (place.lane !== undefined || attempt.isHedge) return Effect.succeed(nearest)
+    if (!isNewcomer || attempt.isHedge) return Effect.succeed(nearest)
 
     const estimates = claims.map((claim) => {
       const { limiter, rate } = claim
@@ -216,82 +218,71 @@ export class RateLimits {
     // It takes its place before asking, so that those who come while a store answers count it too.
     queues.join(blocker, place)
     return Effect.map(Effect.all(estimates), (waits) =>
-      waits.reduce((longest, each) => (each.ms > (longest.isCertain ? longest.ms : 0) ? each : longest), nearest)
+      waits.reduce(
+        (longest, each) => (each.ms > (longest.isCertain ? (longest.scoutMs ?? longest.ms) : 0) ? each : longest),
+        nearest
+      )
     )
   }
 
   /** Takes the claims, unless another process has been told to pause. */
-  #sharedPause(
-    request: AttemptRequest,
+  #take(
+    target: QuotaTarget,
     claims: ReadonlyArray<Claim>,
-    place: Place,
-    index = 0
+    place: Place
   ): Effect.Effect<Obstacle | undefined, CallError> {
-    const limiter = this.#sharers[index]
-    if (limiter === undefined) return this.#takeAll(request, claims, place)
+    if (this.#sharers.length === 0) return this.#takeAll(target, claims, place)
+    const { request } = target
     const call = callOf(request)
-    const hints = hintsFor(request, call.now(), place.lane?.places.size)
-    const asked = ask(
-      request,
-      ACTIVITY,
-      limiter,
-      () => limiter.pausedFor?.(place.needs.quota, hints) ?? Effect.succeed(0)
-    )
-    return Effect.flatMap(asked, (ms) => {
-      if (!(ms > 0)) return this.#sharedPause(request, claims, place, index + 1)
-      this.#quotas.pause(request, ms, call.now())
-      return Effect.succeed<Obstacle | undefined>({ ms, isCertain: true })
+    return Effect.flatMap(this.#quotas.hear(target, hintsFor(request, call.now(), place.lane?.places.size)), () => {
+      const hold = this.#holdOn(target, place)
+      return hold ? Effect.succeed(hold) : this.#takeAll(target, claims, place)
     })
+  }
+
+  /** Looks anew, as much may have changed while a store answered. `onFree` runs if nothing holds the attempt. */
+  #holdOn(target: QuotaTarget, place: Place, onFree?: (standing: Standing, now: number) => void): Hold | undefined {
+    const now = callOf(target.request).now()
+    const standing = this.#quotas.standing(target, now)
+    if (!stops(target.request, standing.hold)) {
+      onFree?.(standing, now)
+      return undefined
+    }
+    this.#queues.move(place, standing.queue)
+    return standing.hold
   }
 
   /** Takes every claim or none. The one that it queued for goes first, as the likeliest to refuse. */
   #takeAll(
-    request: AttemptRequest,
+    target: QuotaTarget,
     claims: ReadonlyArray<Claim>,
     place: Place
   ): Effect.Effect<Obstacle | undefined, CallError> {
-    const call = callOf(request)
+    const { request } = target
     const queuedFor = place.lane?.key
     const ordered = claims.toSorted((a, b) => Number(b.rate.key === queuedFor) - Number(a.rate.key === queuedFor))
-    const giveBack = (count: number, obstacle: Obstacle): Effect.Effect<Obstacle, CallError> =>
+    const stopAt = (obstacle: Obstacle): Effect.Effect<Obstacle, CallError> =>
       Effect.as(
-        Effect.forEach(ordered.slice(0, count), (claim) => adjust(request, claim, -claim.cost)),
+        Effect.forEach(ordered, (claim) => giveBack(request, claim)),
         obstacle
       )
 
     const takeFrom = (index: number): Effect.Effect<Obstacle | undefined, CallError> => {
       const claim = ordered[index]
-      const now = call.now()
       if (claim === undefined) {
-        // Looked up anew, as an idle quota may be forgotten during a wait.
-        const keyed = this.#quotas.of(request)
-        const hold = keyed.quota.hold(now)
-        if (hold !== undefined) return giveBack(index, hold)
-        this.#quotas.take(request, keyed, now)
-        return Effect.succeed(undefined)
+        const hold = this.#holdOn(target, place, (standing, now) => this.#quotas.take(target, standing, now))
+        return hold ? stopAt(hold) : Effect.succeed(undefined)
       }
       const { limiter, rate, cost } = claim
-      claim.takenAt = now
+      const now = callOf(request).now()
       const hints = hintsFor(request, now, place.lane?.costs.get(rate.key))
-      return Effect.flatMap(
-        ask(request, ACTIVITY, limiter, () => limiter.take(rate, cost, now, hints)),
-        (ms) => (ms > 0 ? giveBack(index, { ms, isCertain: true, claim }) : takeFrom(index + 1))
-      )
+      const asked = ask(request, ACTIVITY, limiter, () => limiter.take(rate, cost, now, hints))
+      return Effect.flatMap(asked, (ms) => {
+        if (ms > 0) return stopAt({ ms, isCertain: true, claim })
+        claim.takenAt = now
+        return takeFrom(index + 1)
+      })
     }
     return takeFrom(0)
-  }
-
-  /** The response has been paid for, so no failure to count it may lose it. */
-  #correct(request: AttemptRequest, claim: Claim, response: ResponseValue): Effect.Effect<void> {
-    const answer = Effect.try(() => claim.actualCost?.(response))
-    const cost = Effect.flatMap(answer, (given) => settle(request, "actualCost", given))
-    return Effect.ignore(
-      Effect.flatMap(cost, (actual) => {
-        if (actual === undefined || !(actual >= 0 && actual < Infinity) || actual === claim.cost) return Effect.void
-        return Effect.map(adjust(request, claim, actual - claim.cost), () => {
-          this.#queues.wakeFirst(claim.rate.key)
-        })
-      })
-    )
   }
 }

@@ -2,6 +2,8 @@ import { Heap } from "../../rules/Heap.js"
 
 /** What an attempt has to pass. */
 export interface Needs {
+  /** The key of the caller, whose waiters are woken together when the server's word changes. */
+  readonly caller: string
   /** The key of the server's quota. */
   readonly quota: string
   /** What it spends of each rate, by key. */
@@ -14,12 +16,14 @@ interface Due {
   readonly place: Place
 }
 
+const laneIdOf = ({ quota, costs }: Needs): string => JSON.stringify([quota, ...costs.map(([key]) => key)])
+
 /** An attempt that waits for rate limits. */
 export class Place {
   slot = -1
   readonly order: number
-  readonly needs: Needs
-  readonly laneId: string
+  needs: Needs
+  laneId: string
   readonly due: Due = { slot: -1, place: this }
   lane: Lane | undefined = undefined
   /** Set by a wake-up that came while it was not asleep. */
@@ -29,7 +33,7 @@ export class Place {
   constructor(order: number, needs: Needs) {
     this.order = order
     this.needs = needs
-    this.laneId = JSON.stringify([needs.quota, ...needs.costs.map(([key]) => key)])
+    this.laneId = laneIdOf(needs)
   }
 
   wake(): void {
@@ -66,12 +70,24 @@ const byDeadline = (a: Due, b: Due): boolean => a.place.needs.deadline < b.place
 export class RateQueues {
   readonly #queues = new Map<string, Queue>()
   readonly #lanes = new Map<string, Lane>()
-  /** Every waiter under a server's quota, the most urgent first. */
+  /** Every waiter of a caller, the most urgent first. */
   readonly #dues = new Map<string, Heap<Due>>()
   #order = 0
 
   place(needs: Needs): Place {
     return new Place(this.#order++, needs)
+  }
+
+  get isEmpty(): boolean {
+    return this.#queues.size === 0
+  }
+
+  /** Moves a place under another of the server's quotas. It keeps its order, and has yet to join a queue. */
+  move(place: Place, quota: string): void {
+    if (place.needs.quota === quota) return
+    this.leave(place)
+    place.needs = { ...place.needs, quota }
+    place.laneId = laneIdOf(place.needs)
   }
 
   size(key: string): number {
@@ -100,8 +116,8 @@ export class RateQueues {
   /** Enters its lane and, if it leads the lane, takes that to the queue `key`. */
   join(key: string, place: Place): void {
     const { laneId, order, needs } = place
-    const dues = this.#dues.get(needs.quota) ?? new Heap(byDeadline)
-    this.#dues.set(needs.quota, dues)
+    const dues = this.#dues.get(needs.caller) ?? new Heap(byDeadline)
+    this.#dues.set(needs.caller, dues)
     dues.put(place.due)
 
     const lane = this.#lanes.get(laneId) ?? { slot: -1, order, key, places: new Heap<Place>(byOrder), costs: new Map() }
@@ -121,9 +137,9 @@ export class RateQueues {
   leave(place: Place): void {
     const { lane, laneId, needs, due } = place
     if (lane === undefined) return
-    const dues = this.#dues.get(needs.quota)
+    const dues = this.#dues.get(needs.caller)
     if (due.slot !== -1) dues?.remove(due)
-    if (dues?.size === 0) this.#dues.delete(needs.quota)
+    if (dues?.size === 0) this.#dues.delete(needs.caller)
 
     this.#change(
       lane,
@@ -145,14 +161,16 @@ export class RateQueues {
     for (const key of [...this.#queues.keys()]) this.wakeFirst(key)
   }
 
-  /** Wakes those under a server's quota whose deadline comes by `time`. */
-  wakeDueBy(quota: string, time: number): void {
-    const dues = this.#dues.get(quota)
+  /** Wakes a caller's waiters whose deadline comes by `time`. */
+  wakeDueBy(caller: string, time: number): void {
+    const dues = this.#dues.get(caller)
     if (dues === undefined) return
+    const woken: Array<Place> = []
     for (let due = dues.first; due && due.place.needs.deadline <= time; due = dues.first) {
       dues.remove(due)
-      due.place.wake()
+      woken.push(due.place)
     }
+    for (const place of woken.sort((a, b) => a.order - b.order)) place.wake()
   }
 
   #firstOf(key: string): Place | undefined {

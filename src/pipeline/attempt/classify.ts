@@ -31,12 +31,15 @@ export const judge = (request: CallRequest, response: ResponseValue): Outcome =>
     })
   )
 
-/** Lets the user say what a response means, before retry, breaker, limiter, cache and spans read it. */
+/** Lets credentials and then the user say what a response means, before retry, breaker, limiter, cache and spans read it. */
 export const classify: Stage<AttemptRequest> = (next) => (request) => {
   const { call, hop } = request[TripKey]
-  if (call.settings.classify === undefined) return next(request)
-  // The cache's own 304 is not the caller's to judge.
-  return Effect.flatMap(next(request), (response) =>
-    response.status === 304 && hop.isRevalidating ? Effect.succeed(response) : judge(request, response)
-  )
+  const vendor = hop.credentials.find(({ credential }) => "verdictOf" in credential)?.credential
+  if (call.settings.classify === undefined && vendor === undefined) return next(request)
+  return Effect.flatMap(next(request), (response) => {
+    const notes = response[NotesKey]
+    notes.verdict = vendor?.verdictOf?.(response) ?? notes.verdict
+    // The cache's own 304 is not the caller's to judge.
+    return response.status === 304 && hop.isRevalidating ? Effect.succeed(response) : judge(request, response)
+  })
 }

@@ -1,4 +1,4 @@
-import { isIdempotentMethod, isTransient } from "../../rules/verdict.js"
+import { isIdempotentMethod, isTransient, shouldRetry } from "../../rules/verdict.js"
 import { HttpError, TimeoutError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
 import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
@@ -29,7 +29,8 @@ export const isPassing = (request: HopRequest, error: unknown): boolean => {
 
 export const mayRepeatAfterResponse = (request: HopRequest, response: ResponseValue): boolean => {
   const { verdict } = response[NotesKey]
-  if (!isTransient(verdict) || !callOf(request).canReplay(request.body)) return false
+  if (!isTransient(verdict) || shouldRetry(response.headers) === false || !callOf(request).canReplay(request.body))
+    return false
   return verdict !== "retryable" || mayRunTwice(request)
 }
 

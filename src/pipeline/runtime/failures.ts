@@ -5,7 +5,7 @@ import { parseJson } from "../../rules/json.js"
 import type { Redactor } from "../../rules/Redactor.js"
 import { retryAfterMs } from "../../rules/retryAfter.js"
 import { decodeText, mediaType, oneLine } from "../../rules/text.js"
-import { isTransient } from "../../rules/verdict.js"
+import { isTransient, shouldRetry } from "../../rules/verdict.js"
 import { HttpError, UNCHECKED } from "../../schemas/errors.js"
 import { callFieldsOf, type HttpRequest } from "../../schemas/HttpRequest.js"
 import type { Problem, Reason } from "../../schemas/Reason.js"
@@ -94,5 +94,6 @@ export const statusError = (request: CallRequest, response: ResponseValue): Http
     ...(problem && { problem }),
     ...(waitMs !== undefined && { retryAfter: Duration.millis(waitMs) })
   }
-  return httpError(response[NotesKey].request ?? request, reason, isTransient(response[NotesKey].verdict), status)
+  const transient = isTransient(response[NotesKey].verdict) && shouldRetry(headers) !== false
+  return httpError(response[NotesKey].request ?? request, reason, transient, status)
 }

@@ -2,7 +2,7 @@ import { ADAPTIVE_TIMEOUT } from "../../rules/adaptiveTimeout.js"
 import { RETRY_BUDGET } from "../../rules/Budget.js"
 import { headerName } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
-import { windowRate } from "../../rules/meters.js"
+import { capacityOf, countKeyOf, ownRate } from "../../rules/meters.js"
 import type { PolicyKey, RedirectOptions, RetryOptions } from "../Options.js"
 import * as read from "./read.js"
 import type { OwnLimit, Settings } from "./Settings.js"
@@ -104,9 +104,7 @@ export const ownLimit: read.Reader<OwnLimit> = (value, name) => {
   const key = read.required(given.key, `${name}.key`)
   const limit = read.required(given.limit, `${name}.limit`)
   const perMs = read.required(given.per, `${name}.per`)
-  // One key can carry several quotas, such as one per second and one per day.
-  const rate = windowRate(limit, perMs)
-  return { rate: { ...rate, key: `${key} ${rate.key}` }, cost: given.cost ?? 1, actualCost: given.actualCost }
+  return { rate: ownRate(key, limit, perMs), cost: given.cost ?? 1, actualCost: given.actualCost }
 }
 
 const spendableLimit: read.Reader<OwnLimit> = (value, name) => {
@@ -115,9 +113,17 @@ const spendableLimit: read.Reader<OwnLimit> = (value, name) => {
   return own
 }
 
+/** Two limits on one count would spend it twice, and the lower one decides anyway. */
+const strictest = (all: ReadonlyArray<OwnLimit>): ReadonlyArray<OwnLimit> => {
+  const lowest = new Map<string, number>()
+  for (const { rate } of all)
+    lowest.set(countKeyOf(rate), Math.min(capacityOf(rate), lowest.get(countKeyOf(rate)) ?? Infinity))
+  return all.filter(({ rate }) => capacityOf(rate) === lowest.get(countKeyOf(rate)))
+}
+
 export const limits: Merger<"limits"> = (value, name, farther) => {
   if (typeof value === "boolean") return { ...farther, isOn: value }
-  if (Array.isArray(value)) return { ...farther, isOn: true, own: read.list(spendableLimit)(value, name) }
+  if (Array.isArray(value)) return { ...farther, isOn: true, own: strictest(read.list(spendableLimit)(value, name)) }
   return { ...farther, isOn: true, key: keyOf(value, name) }
 }
 

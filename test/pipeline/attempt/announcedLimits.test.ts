@@ -65,7 +65,7 @@ describe("what servers announce", () => {
   holds("a 403 that classify calls throttled", 403, {}, 4000, {
     classify: ({ status }) => (status === 403 ? { verdict: "throttled", after: 4000 } : undefined)
   })
-  holds("a plain 403", 403, { "retry-after": "7" }, 0)
+  holds("a 403 with Retry-After", 403, { "retry-after": "7" }, 7000)
   holds("quota that is left", 200, github(HOUR, "1"), 0)
   holds("a quota from a cache", 200, { age: "3", ...github(HOUR) }, 0)
   holds("a 429 from a cache", 429, { age: "3", "retry-after": "7" }, 0)

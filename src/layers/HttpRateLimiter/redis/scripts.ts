@@ -118,11 +118,30 @@ local life = isWindow and per + slot or used * per / limit
 redis.call('PEXPIRE', key, string.format('%.0f', math.min(life + 5000, 1e14)))
 return { text(wait), text(spent), text(used), epoch }`)
 
-/** Lengthens a pause to ARGV[1] milliseconds, and gives what was left of it. */
+/**
+ * Lengthens a pause to ARGV[1] milliseconds, and gives what was left of it. One longer than ARGV[2] has been checked
+ * against the server, which KEYS[2] records. The first release checked none, so its pauses are cut to that length.
+ */
 export const PAUSE = script(`
+local wanted, unchecked = tonumber(ARGV[1]), tonumber(ARGV[2])
 local left = redis.pcall('GET', KEYS[1]) == 'paused' and redis.call('PTTL', KEYS[1]) or 0
-if tonumber(ARGV[1]) > math.max(left, 0) then redis.call('SET', KEYS[1], 'paused', 'PX', ARGV[1]) end
+if left > unchecked then
+  local believed = math.max(unchecked, redis.call('PTTL', KEYS[2]))
+  if left > believed then redis.call('PEXPIRE', KEYS[1], believed) left = believed end
+end
+if wanted > math.max(left, 0) then
+  redis.call('SET', KEYS[1], 'paused', 'PX', ARGV[1])
+  if wanted > unchecked then redis.call('SET', KEYS[2], '', 'PX', ARGV[1]) end
+end
 return math.max(left, 0)`)
+
+/** Gives the limit under whose key the fleet counts a quota, which is ARGV[1] if it has none, and keeps that for ARGV[2] ms. */
+export const HOME = script(`${NOW}
+if redis.call('TYPE', KEYS[1]).ok ~= 'zset' then redis.call('SET', KEYS[1], '') redis.call('DEL', KEYS[1]) end
+local home = redis.call('ZRANGE', KEYS[1], 0, 0)[1] or ARGV[1]
+redis.call('ZADD', KEYS[1], text(now), home)
+redis.call('PEXPIRE', KEYS[1], ARGV[2])
+return home`)
 
 /**
  * Notes that the process ARGV[1] is alive, and counts those seen in the last ARGV[2] milliseconds. The SET makes it

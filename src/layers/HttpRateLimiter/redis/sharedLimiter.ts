@@ -1,11 +1,12 @@
 import * as Effect from "effect/Effect"
-import { capacityOf, type Rate } from "../../../rules/meters.js"
+import { capacityOf, countKeyOf, keyWithLimit, type Rate } from "../../../rules/meters.js"
 import { Mirror } from "../../../rules/Mirror.js"
+import { CHECK_MS } from "../../../rules/Quota.js"
 import { RecentMap } from "../../../rules/RecentMap.js"
 import type { HttpRateLimiterService, LimiterHints } from "../../../services/HttpRateLimiter.js"
 import { realNow, realSleep } from "../../common/realTime.js"
 import type { Connection } from "../../redis/connection.js"
-import { METER, PAUSE } from "./scripts.js"
+import { HOME, METER, PAUSE } from "./scripts.js"
 import type { Ask } from "./store.js"
 
 const KEYS_KEPT = 2500
@@ -14,9 +15,12 @@ const BATCH_MS = 25
 const LARGEST_BATCH = 50
 /** Longer than the others can take to reconnect. Until they have, they spend shares that Redis knows nothing of. */
 const REJOIN_MS = 2000
+/** How long a process relies on where it last heard that a count is kept. */
+const HOME_MS = 5000
 
 interface Shared {
-  readonly key: string
+  key: string
+  keyUntil: number
   readonly mirror: Mirror
   /** Until when a bucket keeps to the local share after an outage, and only reports to Redis. */
   localUntil: number
@@ -46,12 +50,38 @@ export const sharedLimiter = (
   const pauses = new RecentMap<string>(KEYS_KEPT)
   let batchUntil = -Infinity
 
-  const sharedOf = (rate: Rate): Shared =>
-    known.obtain(rate.key, () => ({
+  const sharedOf = (rate: Rate): Shared => {
+    const shared = known.obtain(countKeyOf(rate), (name) => ({
       key: redis.key("rate", rate.key),
+      keyUntil: name === rate.key ? Infinity : -Infinity,
       mirror: new Mirror(rate),
       localUntil: -Infinity
     }))
+    shared.mirror.rate = rate
+    return shared
+  }
+
+  /**
+   * The stored key of an own quota names its limit, and the first release looks for it there. So the count stays under
+   * the limit that it began with, and processes look that up.
+   */
+  const withShared = <A>(
+    rate: Rate,
+    hints: LimiterHints | undefined,
+    use: (shared: Shared) => Effect.Effect<A>
+  ): Effect.Effect<A> =>
+    Effect.suspend(() => {
+      const shared = sharedOf(rate)
+      const askedAt = realNow()
+      if (askedAt < shared.keyUntil || rate._tag !== "SlidingWindow") return use(shared)
+      const key = redis.key("fleet", countKeyOf(rate))
+      const lifeMs = Math.min(Math.ceil(rate.perMs * 1.001) + 2 * HOME_MS, 1e14)
+      const command = Effect.map(redis.run(HOME, [key], [rate.limit, lifeMs]), (limit) => {
+        shared.key = redis.key("rate", keyWithLimit(rate, String(limit)))
+        shared.keyUntil = askedAt + HOME_MS
+      })
+      return Effect.flatMap(ask(key, command, hints?.patienceMs), () => use(sharedOf(rate)))
+    })
 
   const meter = (shared: Shared, question: Question, hints?: LimiterHints): Effect.Effect<Answer | undefined> => {
     const { key, mirror } = shared
@@ -107,16 +137,16 @@ export const sharedLimiter = (
   const pause = (name: string, ms: number, hints?: LimiterHints): Effect.Effect<number> =>
     Effect.suspend(() => {
       const key = pauses.obtain(name, () => redis.key("pause", name))
-      return Effect.map(ask(key, redis.run(PAUSE, [key], [Math.ceil(ms)]), hints?.patienceMs), (left) =>
-        Number(left ?? 0)
+      return Effect.map(
+        ask(key, redis.run(PAUSE, [key, `${key}:checked`], [Math.ceil(ms), CHECK_MS]), hints?.patienceMs),
+        (left) => Number(left ?? 0)
       )
     })
 
   return {
     rates,
     take: (rate, cost, _now, hints) =>
-      Effect.suspend(() => {
-        const shared = sharedOf(rate)
+      withShared(rate, hints, (shared) => {
         const { batch } = shared
         if (batch !== undefined && batch.left >= cost && realNow() < batch.until) {
           batch.left -= cost
@@ -135,15 +165,14 @@ export const sharedLimiter = (
         })
       }),
     waitFor: (rate, cost, _now, hints) =>
-      Effect.suspend(() => {
-        const shared = sharedOf(rate)
+      withShared(rate, hints, (shared) => {
         // The whole rate, not the share: this is the least wait, and Redis may be back before it ends.
         return Effect.map(
           meter(shared, { action: "wait", cost }, hints),
           (answer) => answer?.waitMs ?? shared.mirror.waitFor(cost, 1, realNow())
         )
       }),
-    adjust: (rate, cost, agoMs, _now, hints) => Effect.suspend(() => adjust(sharedOf(rate), cost, agoMs, hints)),
+    adjust: (rate, cost, agoMs, _now, hints) => withShared(rate, hints, (shared) => adjust(shared, cost, agoMs, hints)),
     pause: (name, ms) => Effect.asVoid(pause(name, ms)),
     // A queue that is using up a batch would otherwise still pay a round trip for each attempt.
     pausedFor: (name, hints) =>
@@ -151,9 +180,9 @@ export const sharedLimiter = (
     reset: Effect.suspend(() => {
       const refills = known.entries().map(([name, { mirror }]) => {
         known.delete(name)
-        return meter(sharedOf(mirror.rate), { action: "reset", cost: 0 })
+        return withShared(mirror.rate, undefined, (shared) => meter(shared, { action: "reset", cost: 0 }))
       })
-      const resumes = pauses.entries().map(([, key]) => ask(key, redis.send(key, ["UNLINK", key])))
+      const resumes = pauses.entries().map(([, key]) => ask(key, redis.send(key, ["UNLINK", key, `${key}:checked`])))
       return Effect.all([...refills, ...resumes], { concurrency: LARGEST_BATCH, discard: true })
     })
   }

@@ -1,0 +1,77 @@
+import * as Effect from "effect/Effect"
+import type { CallError } from "../../schemas/errors.js"
+import { TripKey } from "../../schemas/HttpRequest.js"
+import type { ResponseValue } from "../../schemas/ResponseValue.js"
+import type { OwnLimit } from "../../schemas/settings/Settings.js"
+import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
+import { forkFrom } from "../runtime/fork.js"
+import { type AttemptRequest, callOf } from "../runtime/Trip.js"
+import { ask, settle } from "../runtime/wait.js"
+import type { RateQueues } from "./RateQueues.js"
+
+export const ACTIVITY = "the rate limiter"
+/** How much of the time that a call has left may go to one question to a store. */
+const PATIENCE = 0.1
+
+/** What an attempt spends of one rate. */
+export interface Claim extends OwnLimit {
+  readonly limiter: HttpRateLimiterService
+  /** It is one of the call's `limits`, and no rate of the whole client. */
+  readonly isOwn: boolean
+  /** Set while it is spent. */
+  takenAt: number | undefined
+}
+
+export const hintsFor = (request: AttemptRequest, now: number, queuedCost = 0): LimiterHints => ({
+  patienceMs: Math.max(0, callOf(request).deadlineOf(request) - now) * PATIENCE,
+  queuedCost
+})
+
+const adjust = (request: AttemptRequest, claim: Claim, cost: number): Effect.Effect<void, CallError> => {
+  const now = callOf(request).now()
+  const { limiter, rate, takenAt = now } = claim
+  return ask(request, ACTIVITY, limiter, () => limiter.adjust(rate, cost, now - takenAt, now, hintsFor(request, now)))
+}
+
+export const giveBack = (request: AttemptRequest, claim: Claim): Effect.Effect<void, CallError> =>
+  Effect.suspend(() => {
+    if (claim.takenAt === undefined) return Effect.void
+    const returned = adjust(request, { ...claim }, -claim.cost)
+    claim.takenAt = undefined
+    return returned
+  })
+
+/**
+ * Gives back the own quotas of an attempt that ended unsent, however it ended. A client's rate stays spent, as it also
+ * paces attempts to connect.
+ */
+export const refundUnsent = (request: AttemptRequest, claims: ReadonlyArray<Claim>, queues: RateQueues): void => {
+  const { call, attempt } = request[TripKey]
+  if (attempt.mayBeSent) return
+  const now = call.now()
+  for (const { limiter, rate, cost, takenAt, isOwn } of claims) {
+    if (!isOwn || takenAt === undefined) continue
+    const returned = Effect.suspend(() => limiter.adjust(rate, -cost, now - takenAt, now))
+    forkFrom(
+      call.fiber,
+      Effect.map(returned, () => queues.wakeFirst(rate.key))
+    )
+  }
+}
+
+/** Counts the actual cost. The response has been paid for, so no failure to count it may lose it. */
+export const correct = (
+  request: AttemptRequest,
+  claim: Claim,
+  response: ResponseValue,
+  queues: RateQueues
+): Effect.Effect<void> => {
+  const answer = Effect.try(() => claim.actualCost?.(response))
+  const cost = Effect.flatMap(answer, (given) => settle(request, "actualCost", given))
+  return Effect.ignore(
+    Effect.flatMap(cost, (actual) => {
+      if (actual === undefined || !(actual >= 0 && actual < Infinity) || actual === claim.cost) return Effect.void
+      return Effect.map(adjust(request, claim, actual - claim.cost), () => queues.wakeFirst(claim.rate.key))
+    })
+  )
+}

@@ -1,0 +1,78 @@
+// A store keeps a pause per gate. It also keeps the longest of an account's pauses under the account's key, which is
+// all that the first release reads or writes, and all that has to be asked for while nothing is paused.
+import * as Effect from "effect/Effect"
+import { CHECK_MS, DOUBT_MS } from "../../rules/Quota.js"
+import { type Lesson, routeGateKey } from "../../rules/QuotaBook.js"
+import type { Gate, Standing } from "../../rules/quotaRecords.js"
+import type { CallError } from "../../schemas/errors.js"
+import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
+import { forkFrom } from "../runtime/fork.js"
+import { callOf } from "../runtime/Trip.js"
+import { ask } from "../runtime/wait.js"
+import { ACTIVITY } from "./claims.js"
+import type { QuotaTarget } from "./Quotas.js"
+
+/** Two keys that were written together may be read this far apart. */
+const SKEW_MS = 500
+
+/** Lasts as long as the gates' own keys account for the account's pause. */
+const scopedKey = ({ account }: QuotaTarget): string => `${account}\nscoped`
+const everyRouteKey = ({ caller }: QuotaTarget): string => `${caller}\nevery route`
+
+export const tellPauses = (
+  limiters: ReadonlyArray<HttpRateLimiterService>,
+  target: QuotaTarget,
+  { route, announced, pausesCaller }: Lesson,
+  now: number
+): void => {
+  if (limiters.length === 0) return
+  const spentMs = announced?.quota.believedMs(now) ?? 0
+  const ms = Math.max(spentMs, pausesCaller ? route.quota.believedMs(now) : 0)
+  const pauses: ReadonlyArray<readonly [string, number]> = [
+    [announced?.key ?? "", spentMs],
+    // For a process that has yet to learn the route's quota.
+    [route.key, ms],
+    [everyRouteKey(target), pausesCaller ? Math.min(ms, DOUBT_MS) : 0],
+    [scopedKey(target), ms],
+    [target.account, ms]
+  ]
+  for (const limiter of limiters) {
+    for (const [key, length] of pauses) {
+      if (length <= 0) continue
+      const told = Effect.suspend(() => limiter.pause?.(key, length) ?? Effect.void)
+      forkFrom(callOf(target.request).fiber, told)
+    }
+  }
+}
+
+/** Pauses the gates of a request as the store says, and gives the longest of those pauses. */
+export const hearPauses = (
+  limiter: HttpRateLimiterService,
+  target: QuotaTarget,
+  { caller, route, announced }: Standing,
+  hints: LimiterHints
+): Effect.Effect<number, CallError> => {
+  const { request } = target
+  const pausedFor = (key: string): Effect.Effect<number> => limiter.pausedFor?.(key, hints) ?? Effect.succeed(0)
+  const obey = (gate: Gate, ms: number): number => {
+    if (ms > 0) gate.quota.obey(ms, callOf(request).now())
+    return ms
+  }
+
+  const askGates = (accountMs: number): Effect.Effect<number> => {
+    // This process may not know yet that the server counts models or channels apart.
+    const parts = caller.split || target.route === "" ? [] : [target.part("model"), target.part("channel")]
+    const aliases = parts.flatMap((part) => (part === "" ? [] : routeGateKey(`${caller.key} ${part}`, target.route)))
+    const gates: Array<readonly [string, Gate]> = [[everyRouteKey(target), caller]]
+    for (const key of [route.key, ...aliases]) gates.push([key, route])
+    if (announced) gates.push([announced.key, announced])
+    const unscoped = Effect.map(pausedFor(scopedKey(target)), (scopedMs) =>
+      obey(route, scopedMs > 0 && accountMs < scopedMs + SKEW_MS ? 0 : Math.min(accountMs, CHECK_MS))
+    )
+    const scoped = gates.map(([key, gate]) => Effect.map(pausedFor(key), (ms) => obey(gate, ms)))
+    return Effect.map(Effect.all([unscoped, ...scoped], { concurrency: "unbounded" }), (all) => Math.max(...all))
+  }
+  return ask(request, ACTIVITY, limiter, () =>
+    Effect.flatMap(pausedFor(target.account), (ms) => (ms > 0 ? askGates(ms) : Effect.succeed(0)))
+  )
+}

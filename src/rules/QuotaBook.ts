@@ -1,0 +1,201 @@
+import { type Guess, Kinship } from "./Kinship.js"
+import { CHECK_MS, type Hold, SCOUT_MS } from "./Quota.js"
+import { Announced, Caller, type Gate, Gates, Route } from "./quotaRecords.js"
+import type { Answer, Flight, Standing, Target } from "./quotaRecords.js"
+import type { QuotaScope } from "./quotaScope.js"
+
+/** Up to twice as many of each kind are remembered, besides those in use, and as many again that must wait. */
+const KEPT = 10_000
+const ONE_QUOTA: QuotaScope = { label: "", isNamed: true }
+
+/** What an answer has changed. */
+export interface Lesson {
+  readonly route: Route
+  /** The quota that it told of. */
+  readonly announced: Announced | undefined
+  /** It was throttled without a scope. */
+  readonly pausesCaller: boolean
+  /** Waiters may be standing in the wrong queue, or for nothing. */
+  readonly isSurprise: boolean
+}
+
+const waitOf = (hold: Hold): number => hold.scoutMs ?? hold.ms
+const weightOf = (hold: Hold): number => (waitOf(hold) === 0 ? -1 : hold.isCertain ? waitOf(hold) : 0)
+
+/** Of equals, the first: one that is due a scout yields to any other, and an uncertain one to a certain one. */
+const stricter = (a: Hold | undefined, b: Hold | undefined): Hold | undefined =>
+  a && b ? (weightOf(b) > weightOf(a) ? b : a) : (a ?? b)
+
+const pauseIn = ({ outcome, askedMs, news }: Answer): number | undefined => {
+  if (outcome !== "throttled") return undefined
+  return askedMs ?? (news && !news.remaining ? (news.refillMs ?? news.resetMs) : undefined)
+}
+
+/** A 429 with plenty left is about some other limit, unless the vendor counts in several units or per bucket. */
+const saysScope = ({ news, scope }: Answer): boolean =>
+  news?.remaining === 0 || scope?.split !== undefined || (scope?.isNamed === true && news?.remaining === undefined)
+
+/**
+ * Which announced quota each route belongs to. A request passes three gates: its caller's pause, its route's pause,
+ * and the quota that the route's answers name. The rules are in docs/rate-limits.md.
+ */
+export class QuotaBook {
+  readonly #callers = new Gates<Caller>(KEPT)
+  readonly #routes = new Gates<Route>(KEPT)
+  readonly #quotas = new Gates<Announced>(KEPT)
+  readonly #kin = new Kinship<Announced | undefined>(KEPT)
+  #sent = 0
+
+  all(): ReadonlyArray<Gate> {
+    return [...this.#callers.all(), ...this.#routes.all(), ...this.#quotas.all()]
+  }
+
+  /** `patienceMs` is how long the request can wait. */
+  standing(target: Target, patienceMs: number, now: number): Standing {
+    const caller = this.#callers.obtain(target.caller, () => new Caller(target.caller))
+    const route = this.#routeOf(caller, target)
+    const guess = route.hasAnswered ? undefined : this.#guess(caller, target)
+    const announced = guess?.isFirm && route.quota.inFlight === 0 ? guess.value : route.announced
+
+    let own = route.quota.hold(now)
+    const { scoutUntil = -Infinity } = route
+    // Until its scout is back, a new route sends no more than would fit the quota of its neighbours.
+    if (!announced && now < scoutUntil && guess?.value?.quota.hasRoomFor(route.quota.inFlight + 1, now) === false)
+      own ??= { ms: scoutUntil - now, isCertain: false }
+
+    let counted = announced?.quota.hold(now)
+    const isSure = (route.hasAnswered && announced?.isNamed === true) || now < route.toldUntil
+    // A scout may be refused, so a request that can wait for the reset does.
+    if (counted?.isCertain && !isSure && counted.ms >= Math.min(patienceMs, CHECK_MS))
+      counted = announced?.quota.hold(now, false)
+
+    const hold = stricter(stricter(own, counted), caller.quota.hold(now, false))
+    return { target, caller, route, announced, hold, queue: (own ? route : (announced ?? caller)).key }
+  }
+
+  take({ target, caller, route, announced }: Standing, now: number): Flight {
+    const ticket = ++this.#sent
+    const isFirstOfRoute = !route.hasAnswered && route.quota.inFlight === 0
+    if (isFirstOfRoute) route.scoutUntil = now + SCOUT_MS
+    route.quota.take(ticket, now)
+    announced?.quota.take(ticket, now)
+    const isScout = caller.quota.take(ticket, now)
+    const flight = { target, caller, route, announced, ticket, isFirstOfRoute, isScout }
+    if (announced === undefined) caller.loose.add(flight)
+    return flight
+  }
+
+  /** A request has ended, with or without an answer. */
+  settle(flight: Flight, wasSent: boolean, answer: Answer | undefined, now: number): Lesson {
+    const { target, caller, ticket, announced: counted } = flight
+    caller.loose.delete(flight)
+    const isOneQuota = target.route === ""
+    if (!isOneQuota) caller.split ??= answer?.scope?.split
+    const route = caller.split ? this.#routeOf(caller, target) : flight.route
+    const pauseMs = answer && pauseIn(answer)
+    const isScoped = pauseMs !== undefined && (isOneQuota || (answer !== undefined && saysScope(answer)))
+    const pausesCaller = pauseMs !== undefined && !isScoped
+    const isServed = answer?.outcome === "success" || answer?.outcome === "served"
+
+    let announced: Announced | undefined
+    if (answer && (isScoped || answer.news?.remaining !== undefined)) {
+      const news = isScoped && answer.askedMs !== undefined ? { remaining: 0, resetMs: pauseMs } : answer.news
+      const scope = isOneQuota ? ONE_QUOTA : (answer.scope ?? ONE_QUOTA)
+      announced = this.#quotaFor(flight, route, scope, news?.remaining ?? 0, now)
+      announced.quota.learn(ticket, this.#sent, news, isScoped ? pauseMs : 0, now)
+      announced.teller = route.key
+      const hold = announced.quota.hold(now)
+      if (hold?.isCertain && !news?.remaining) route.toldUntil = now + hold.ms
+      this.#assign(flight, route, announced)
+    }
+    const isThrough = announced === undefined && isServed && counted?.quota.isScout(ticket) === true
+    // Only a route that is known to be under a hold can disprove it.
+    if (isThrough && (isOneQuota || now < route.toldUntil || counted.teller === route.key))
+      counted.quota.learn(ticket, this.#sent, undefined, 0, now)
+    // Some servers announce only now and then, so a route stays under its quota until that runs out.
+    const isUnder = isOneQuota || (route.announced?.quota.isCurrent(now) === true && !isThrough)
+    if (announced === undefined && answer?.outcome === "success" && !isUnder) this.#assign(flight, route, undefined)
+
+    const isElsewhere = route.hasAnswered && route.announced !== counted
+    if (counted && counted === announced) counted.quota.inFlight--
+    else counted?.quota.release(ticket, !wasSent ? "unsent" : isElsewhere ? "elsewhere" : "spent", now)
+
+    for (const { quota } of [caller, route]) {
+      if (pausesCaller) quota.learn(ticket, this.#sent, undefined, pauseMs, now)
+      else if (isServed || isScoped) quota.learn(ticket, this.#sent, undefined, 0, now)
+    }
+    for (const { quota } of [caller, flight.route]) quota.release(ticket, wasSent ? "spent" : "unsent", now)
+    if (pausesCaller || announced) this.keep({ caller, route, announced }, now)
+    return { route, announced, pausesCaller, isSurprise: flight.isScout || (counted !== undefined && isElsewhere) }
+  }
+
+  /** Protects the gates that hold requests from being forgotten. */
+  keep({ caller, route, announced }: Pick<Standing, "caller" | "route" | "announced">, now: number): void {
+    const isSpent = announced?.quota.hold(now)?.isCertain === true
+    if (isSpent) this.#quotas.keep(announced)
+    if (isSpent || route.quota.isCurrent(now)) this.#routes.keep(route)
+    if (isSpent || caller.quota.isCurrent(now)) this.#callers.keep(caller)
+  }
+
+  /** The caller's key, with the model or channel if its server counts them apart. */
+  #ownerOf({ key, split }: Caller, target: Target): string {
+    const part = split ? target.part(split) : ""
+    return part === "" ? key : `${key} ${part}`
+  }
+
+  #routeOf(caller: Caller, target: Target): Route {
+    const owner = this.#ownerOf(caller, target)
+    const key = routeGateKey(owner, target.route)
+    return this.#routes.obtain(key, () => {
+      const route = new Route(key, owner)
+      if (target.route === "") {
+        route.hasAnswered = true
+        route.announced = this.#labelled(owner, ONE_QUOTA)
+      }
+      return route
+    })
+  }
+
+  #guess(caller: Caller, target: Target): Guess<Announced | undefined> | undefined {
+    return caller.hasQuotas ? this.#kin.guess(this.#ownerOf(caller, target), target.route) : undefined
+  }
+
+  #labelled(owner: string, { label, isNamed }: QuotaScope, suffix = ""): Announced {
+    const key = `${owner}\nquota ${label}${suffix}`
+    const shown = isNamed && label !== "" ? `${owner} ${label}` : owner
+    return this.#quotas.obtain(key, () => Object.assign(new Announced(key, shown), { label, isNamed }))
+  }
+
+  /** Routes that give the same limit and no name share a quota, until their counts show that they do not. */
+  #quotaFor({ caller, target, ticket }: Flight, route: Route, scope: QuotaScope, left: number, now: number): Announced {
+    const owner = this.#ownerOf(caller, target)
+    if (scope.isNamed) return this.#labelled(owner, scope)
+    const fits = (other: Announced | undefined): other is Announced =>
+      other?.label === scope.label &&
+      (other.teller === route.key || !other.quota.contradicts(ticket, left, scope.limit, now))
+    const current = route.announced
+    if (fits(current)) return current
+    const others = [this.#guess(caller, target)?.value, this.#labelled(owner, scope)]
+    return others.find(fits) ?? this.#labelled(owner, scope, ` ${route.key} ${String(ticket)}`)
+  }
+
+  /** Puts a route under a quota, or none, along with the requests in flight that now seem to be under it. */
+  #assign({ caller, target, route: leftAs }: Flight, route: Route, announced: Announced | undefined): void {
+    if (route.hasAnswered && route.announced === announced) return
+    caller.hasQuotas ||= announced !== undefined
+    const isNowFirm = caller.hasQuotas && this.#kin.vote(this.#ownerOf(caller, target), target.route, announced)
+    route.hasAnswered = true
+    route.announced = announced
+    if (announced === undefined || !(isNowFirm || leftAs.quota.inFlight > 1)) return
+    for (const other of caller.loose) {
+      const guess = isNowFirm && other.isFirstOfRoute ? this.#guess(caller, other.target) : undefined
+      const isKin = guess?.isFirm === true && guess.value === announced
+      if (!isKin && (other.route !== leftAs || this.#routeOf(caller, other.target) !== route)) continue
+      caller.loose.delete(other)
+      other.announced = announced
+      announced.quota.inFlight++
+    }
+  }
+}
+
+export const routeGateKey = (owner: string, route: string): string => `${owner}\n${route}`
