@@ -1,3 +1,4 @@
+import { RouteTable } from "../rules/RouteTable.js"
 import { Bulkhead } from "./attempt/Bulkhead.js"
 import { RateLimits } from "./attempt/RateLimits.js"
 import { Flights } from "./hop/dedupe.js"
@@ -6,6 +7,7 @@ import { Upstreams } from "./runtime/Upstreams.js"
 
 /** What a client and all those derived from it remember between calls. */
 export interface Memory {
+  readonly routes: RouteTable
   readonly upstreams: Upstreams
   readonly bulkhead: Bulkhead
   readonly limits: RateLimits
@@ -13,6 +15,7 @@ export interface Memory {
 }
 
 export const makeMemory = (parts: Parts): Memory => ({
+  routes: new RouteTable(),
   upstreams: new Upstreams(),
   bulkhead: new Bulkhead(parts.concurrency),
   limits: new RateLimits(parts),

@@ -24,7 +24,10 @@ const inOrder =
     stages.reduceRight<Handler<Request>>((next, stage) => (stage ? stage(next) : next), last)
 
 /** The order of the stages. It is composed once per client. */
-export const makePipeline = (parts: Parts, { upstreams, bulkhead, limits, flights }: Memory): Handler<CallRequest> => {
+export const makePipeline = (
+  parts: Parts,
+  { routes, upstreams, bulkhead, limits, flights }: Memory
+): Handler<CallRequest> => {
   const perCall = inOrder<CallRequest>(middleware("middleware"), redirects)
   const perHop = inOrder<HopRequest>(
     parts.takesPushes && parts.platform.pushes,
@@ -50,5 +53,5 @@ export const makePipeline = (parts: Parts, { upstreams, bulkhead, limits, flight
     parts.platform.compress(parts.platform),
     sign
   )
-  return pipe(exchange, perAttempt, openAttempt, perHop, prepareCredentials(parts), perCall)
+  return pipe(exchange, perAttempt, openAttempt, perHop, prepareCredentials(parts, routes), perCall)
 }

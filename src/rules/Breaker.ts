@@ -119,9 +119,11 @@ export class Breaker {
     return Math.max(0, this.#until - now)
   }
 
-  /** `retryIn`, but 0 also when a scout would be admitted. */
+  /** `retryIn` for one attempt, which may go as a scout. */
   check(now: number, isWaiting: boolean): number {
-    return this.#outage?.seemsOver(now) || this.#outage?.isScoutDue(now, isWaiting) ? 0 : this.retryIn(now)
+    const outage = this.#outage
+    if (outage === undefined || outage.seemsOver(now) || outage.isScoutDue(now, isWaiting)) return 0
+    return Math.max(this.retryIn(now), isWaiting && this.phase === "half-open" ? outage.restMs(now) : 0)
   }
 
   admit(now: number, isWaiting: boolean): Ticket | undefined {

@@ -1,19 +1,43 @@
 import { Breaker, type BreakerPolicy, type Ticket } from "./Breaker.js"
 import type { Health } from "./verdict.js"
 
-/** So many outcomes, failures in a row or failing routes are evidence. Fewer may be chance. */
+/** So many outcomes, or failures in a row, are evidence. Fewer may be chance. */
 const EVIDENCE = 3
 /** When so many routes that used to work are failing, the origin is down for the rest too. */
 const PROVEN_ROUTES_FAILING = 10
 
 /** One route's breaker, and its record. */
 export class RouteBreaker extends Breaker {
+  readonly method: string
+  readonly segments: ReadonlyArray<string>
   successes = 0
   /** The origin's run of failures in which it last failed. */
   failedIn = -1
 
+  constructor(policy: BreakerPolicy, route: string) {
+    super(policy)
+    ;[this.method = "", ...this.segments] = route.split("/")
+  }
+
   get isProven(): boolean {
     return this.successes >= EVIDENCE
+  }
+}
+
+/** What the routes that are failing have in common: the start of their paths, and perhaps their method. */
+interface Extent {
+  readonly method: string | undefined
+  readonly segments: ReadonlyArray<string>
+}
+
+const covers = ({ method, segments }: Extent, route: Extent): boolean =>
+  (method === undefined || method === route.method) && segments.every((name, at) => name === route.segments[at])
+
+const widen = ({ method, segments }: Extent, route: Extent): Extent => {
+  const differsAt = segments.findIndex((name, at) => name !== route.segments[at])
+  return {
+    method: method === route.method ? method : undefined,
+    segments: differsAt === -1 ? segments : segments.slice(0, differsAt)
   }
 }
 
@@ -27,17 +51,18 @@ export interface Pass {
  * An origin's breaker, which shares the blame for failures with the breakers of its routes.
  *
  * - A route's breaker opens only where the origin's would not, and from then on its failures are its own.
- * - An open origin refuses a route only on evidence: that route keeps failing, or several others do. Any other route
- *   is let through, and its success closes the origin. A route that is still broken then opens at its next failure.
+ * - An open origin refuses a route only on evidence: the route keeps failing, or it has not been seen to work and lies
+ *   among those that fail, or many that used to work now fail. Any other is let through, and its success closes the
+ *   origin. A route that is still broken then opens at its next failure.
  *
  * Without a route, as under a key of the user's, it is a plain breaker.
  */
 export class OriginBreaker extends Breaker {
   readonly #opensAtAnyFailure: boolean
   #outcomes = 0
-  /** Numbers the runs of failures, which any success ends. The counts are of the routes that have failed in this one. */
+  /** Numbers the runs of failures, which any success ends. The next two are about the routes that failed in this one. */
   #run = 0
-  #failing = 0
+  #failing: Extent | undefined
   #provenFailing = 0
 
   constructor(policy: BreakerPolicy) {
@@ -76,7 +101,8 @@ export class OriginBreaker extends Breaker {
   #spares(route: RouteBreaker): boolean {
     if (this.#opensAtAnyFailure || this.#outcomes < EVIDENCE) return false
     if (route.wouldBeOpen || route.troublesInRow >= EVIDENCE) return false
-    return route.isProven ? this.#provenFailing < PROVEN_ROUTES_FAILING : this.#failing < EVIDENCE
+    if (route.isProven) return this.#provenFailing < PROVEN_ROUTES_FAILING
+    return this.#failing === undefined || !covers(this.#failing, route)
   }
 
   #record(route: RouteBreaker, isTrouble: boolean): void {
@@ -84,10 +110,11 @@ export class OriginBreaker extends Breaker {
     if (!isTrouble) {
       route.successes++
       this.#run++
-      this.#failing = this.#provenFailing = 0
+      this.#failing = undefined
+      this.#provenFailing = 0
     } else if (route.failedIn !== this.#run) {
       route.failedIn = this.#run
-      this.#failing++
+      this.#failing = widen(this.#failing ?? route, route)
       if (route.isProven) this.#provenFailing++
     }
   }

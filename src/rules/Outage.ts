@@ -2,6 +2,7 @@
 const YOUNG_MS = 1500
 /** What a breaker learnt longer ago than this says little, and the outage counts as young again. */
 const STALE_MS = 5000
+const LEAST_LULL_MS = 500
 /** While the outage is young, a waiting call is sent this often. */
 const YOUNG_SCOUT_MS = 250
 /** Later, one is sent for about ten calls of three attempts, so that a busy client loses few after a recovery. */
@@ -52,6 +53,11 @@ export class Outage {
     return this.#refusals >= REFUSALS_PER_SCOUT && gapMs >= Math.max(LEAST_SCOUT_MS, (this.#failureMs ?? 0) / 10)
   }
 
+  /** Waiting calls may have little time left, and must not take turns at a probe's slot as fast as they run out. */
+  restMs(now: number): number {
+    return Math.max(0, this.#triedAt + YOUNG_SCOUT_MS - now)
+  }
+
   /** A slow API's probe takes many seconds to succeed, but a backend that was still down would have said so by now. */
   seemsOver(now: number): boolean {
     return this.#hasBeenOut(now, 4, LEAST_SERVED_MS)
@@ -88,7 +94,9 @@ export class Outage {
   }
 
   #asked(now: number): void {
-    if (now - this.#askedAt > STALE_MS) this.#youngSince = now
+    // A batch whose calls all wait, for as long as a failure takes, is silent for nearly that long.
+    const lullMs = 0.75 * (this.#failureMs ?? 0)
+    if (now - this.#askedAt > (lullMs > LEAST_LULL_MS ? Math.min(lullMs, STALE_MS) : STALE_MS)) this.#youngSince = now
     this.#askedAt = now
   }
 

@@ -1,6 +1,6 @@
 import { percentDecoded } from "./url.js"
 
-const ID = "{id}"
+export const ID = "{id}"
 /** A crawler's paths are as long as a server likes, and the start of one says enough. */
 const LONGEST_ROUTE = 200
 
@@ -46,6 +46,3 @@ export const routeKey = (
   const route = segments.map((segment) => (segment === ID || isSecret(segment) ? ID : collapse(segment))).join("/")
   return `${method} ${route.slice(0, LONGEST_ROUTE)}`
 }
-
-/** The method and depth of a route. Paths with names in them may never repeat, and have only this in common. */
-export const shapeOf = (route: string): string => route.replace(/\/[^/]*/g, "/*")

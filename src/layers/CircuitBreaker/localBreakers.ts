@@ -90,8 +90,9 @@ export class LocalBreakers {
   }
 
   #routeOf(key: string, applicant: Applicant): RouteBreaker | undefined {
-    if (applicant.route === undefined) return undefined
-    return this.#routes.obtain(routeKeyOf(key, applicant), () => new RouteBreaker(this.policy))
+    const { route } = applicant
+    if (route === undefined) return undefined
+    return this.#routes.obtain(routeKeyOf(key, applicant), () => new RouteBreaker(this.policy, route))
   }
 
   #announce(key: string, breaker: Breaker, from: BreakerPhase, applicant: Applicant): void {

@@ -2,7 +2,6 @@ import * as Effect from "effect/Effect"
 import { constVoid } from "effect/Function"
 import { Heap } from "../../rules/Heap.js"
 import { RecentMap } from "../../rules/RecentMap.js"
-import { shapeOf } from "../../rules/routeKey.js"
 import type { BackendState } from "../../schemas/ClientState.js"
 import type { CallError, HttpError } from "../../schemas/errors.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
@@ -61,9 +60,7 @@ export class Bulkhead {
   #enter(request: AttemptRequest, now: number): Effect.Effect<void, CallError> | undefined {
     const { hop, attempt } = request[TripKey]
     const { perOrigin } = this.#settings
-    // First calls share a lane, so that a backend that hangs is noticed even if no path is met twice.
-    const route = hop.earlierCalls === 0 ? shapeOf(hop.scope.route) : hop.scope.route
-    const key = perOrigin === undefined ? `${attempt.backend} ${route}` : attempt.backend
+    const key = perOrigin === undefined ? `${attempt.backend} ${hop.scope.route}` : attempt.backend
     const lane = this.#lanes.obtain(key, () => new Lane(attempt.backend, perOrigin))
     if (lane.queue.size === 0 && this.#held < this.#settings.limit && lane.hasRoom(now)) {
       this.#grant(lane, request)

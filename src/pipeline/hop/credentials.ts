@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import { messageOf } from "../../rules/InputError.js"
+import type { RouteTable } from "../../rules/RouteTable.js"
 import { originOf } from "../../rules/url.js"
 import { andThen, isSuccess } from "../../schemas/andThen.js"
 import type { Credential } from "../../schemas/Credential.js"
@@ -75,7 +76,7 @@ const prepareAll = (
 
 /** Starts a hop: finds its credentials, and with them who is calling. */
 export const prepareCredentials =
-  (parts: Parts): Stage<CallRequest, HopRequest> =>
+  (parts: Parts, routes: RouteTable): Stage<CallRequest, HopRequest> =>
   (next) => {
     const start = (request: CallRequest, origin: string, credentials: ReadonlyArray<PreparedCredential>): Outcome => {
       const { authorization, cookie } = request.headers
@@ -84,7 +85,13 @@ export const prepareCredentials =
         ? ""
         : JSON.stringify([authorization, cookie, parts.jar?.identity, ...credentials.map((each) => each.identity)])
       return refusingBadInput(request, () =>
-        next(onHop(request, callOf(request), new Hop(request.url, origin, scopeOf(request), credentials, identity)))
+        next(
+          onHop(
+            request,
+            callOf(request),
+            new Hop(request.url, origin, scopeOf(request, origin, routes), credentials, identity)
+          )
+        )
       )
     }
 

@@ -127,7 +127,6 @@ export const retry =
   (request) => {
     const { call, hop } = request[TripKey]
     const { isOn, budget: policy } = call.settings.retry
-    hop.earlierCalls = upstreams.countCall(hop)
     const budget = policy ? upstreams.budget(hop, policy, call.startedAt) : undefined
     budget?.deposit(call.startedAt)
     if (!isOn) return next(request)

@@ -52,8 +52,6 @@ export class Hop {
   /** The call is waiting for the breaker, and wants to hear when an attempt gets past its first check. */
   isWaiting = false
   onPassed: (() => void) | undefined = undefined
-  /** How many calls its route had before this one. */
-  earlierCalls = 0
 
   constructor(
     url: URL,

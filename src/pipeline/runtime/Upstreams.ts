@@ -3,14 +3,10 @@ import type { Standing } from "../../rules/balancer.js"
 import { Budget, type BudgetPolicy, HEDGE_BUDGET, RETRY_BUDGET } from "../../rules/Budget.js"
 import { Latencies } from "../../rules/Latencies.js"
 import { RecentMap } from "../../rules/RecentMap.js"
-import { shapeOf } from "../../rules/routeKey.js"
 import type { Hop } from "./Trip.js"
 
 /** Up to twice as many origins, and as many routes, are remembered. */
 export const ORIGINS_KEPT = 2500
-
-/** For this many calls a route shares the budget of those like it, or each new path would bring a fresh reserve. */
-const NEW_ROUTE_CALLS = 10
 
 export interface Hedging {
   readonly latencies: Latencies
@@ -20,28 +16,18 @@ export interface Hedging {
 /** What a client has learnt about origins and backends. Each kind is made only for those that need it. */
 export class Upstreams {
   #budgets = new RecentMap<Budget>(ORIGINS_KEPT)
-  #routeCalls = new RecentMap<number>(ORIGINS_KEPT)
   #hedging = new RecentMap<Hedging>(ORIGINS_KEPT)
   #timeouts = new RecentMap<AdaptiveTimeout>(ORIGINS_KEPT)
   #standings = new RecentMap<Standing>(ORIGINS_KEPT)
 
-  /** Counts a call to the hop's route, and gives how many came before it. */
-  countCall({ origin, scope }: Hop): number {
-    const key = `${origin} ${scope.route}`
-    const calls = this.#routeCalls.get(key) ?? 0
-    this.#routeCalls.set(key, calls + 1)
-    return calls
-  }
-
   /** Calls with different budget options do not draw on each other's tokens. */
-  budget({ origin, scope, earlierCalls }: Hop, policy: BudgetPolicy, now: number): Budget {
+  budget({ origin, scope: { route } }: Hop, policy: BudgetPolicy, now: number): Budget {
     const { ratio, reserve, perSecond, max } = policy
     const isDefault =
       ratio === RETRY_BUDGET.ratio &&
       reserve === RETRY_BUDGET.reserve &&
       perSecond === RETRY_BUDGET.perSecond &&
       max === RETRY_BUDGET.max
-    const route = earlierCalls < NEW_ROUTE_CALLS ? shapeOf(scope.route) : scope.route
     const key = isDefault ? `${origin} ${route}` : [origin, route, ratio, reserve, perSecond, max].join(" ")
     return this.#budgets.obtain(key, () => new Budget(policy, now))
   }
@@ -61,7 +47,6 @@ export class Upstreams {
 
   reset(): void {
     this.#budgets = new RecentMap(ORIGINS_KEPT)
-    this.#routeCalls = new RecentMap(ORIGINS_KEPT)
     this.#hedging = new RecentMap(ORIGINS_KEPT)
     this.#timeouts = new RecentMap(ORIGINS_KEPT)
     this.#standings = new RecentMap(ORIGINS_KEPT)

@@ -18,7 +18,7 @@ const backend = Effect.map(Http.state, ({ backends }) => backends[0])
 
 it.effect("a silent route is held at 100 until an answer comes", () =>
   Effect.gen(function* () {
-    yield* answered(25)
+    yield* answered(20)
     yield* start(1, "slow")
     yield* TestClock.adjust(300)
     const fibers = yield* start(150, "hang")
@@ -31,7 +31,7 @@ it.effect("a silent route is held at 100 until an answer comes", () =>
 
 it.effect("the cap outlasts timeouts, and holds up no other route", () =>
   Effect.gen(function* () {
-    yield* answered(25)
+    yield* answered(20)
     yield* start(1, "hang", { timeout: "20 seconds" })
     yield* TestClock.adjust("21 seconds")
     const fibers = yield* start(150, "hang")
@@ -58,7 +58,7 @@ it.effect.each([
 it.effect("paths that never repeat share a cap", () =>
   Effect.gen(function* () {
     const named = (prefix) => (index) => `/${prefix}${index}`
-    yield* start(20, "ok", {}, named("a"))
+    yield* start(70, "ok", {}, named("a"))
     const first = yield* start(1, "hang", {}, named("b"))
     yield* TestClock.adjust(300)
     const more = yield* start(150, "hang", {}, named("x"))
