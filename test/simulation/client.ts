@@ -3,6 +3,7 @@ import {
   Courier,
   CredentialProvider,
   Http,
+  type HttpEvent,
   MemoryBreaker,
   type Middleware,
   SlidingWindow,
@@ -28,6 +29,14 @@ const HEDGES = {
   "at once": Schedule.recurs(2),
   repeated: Schedule.spaced(2 * TICK)
 } as const
+
+const BREAKERS = {
+  off: false,
+  named: { key: "named" },
+  "by method": { key: ({ method }) => method },
+  patient: { wait: true },
+  impatient: { wait: false }
+}
 
 // None waits between the limiter and the transport, so a request arrives at the instant at which it was let through.
 const MIDDLEWARE = {
@@ -58,7 +67,7 @@ const credentialLayer = ({ prepareMs, challengeMs }: NonNullable<Plan["credentia
     })
   )
 
-export const clientLayer = (plan: Plan) => {
+export const clientLayer = (plan: Plan, onEvent: (event: HttpEvent) => unknown) => {
   const { bucket, window, gap, breaker, strategy, credential } = plan
   const options = optionsOf(plan.policies)
   return Courier.layer({
@@ -66,7 +75,8 @@ export const clientLayer = (plan: Plan) => {
     timeout: { ...options.timeout, idle: 5 * TICK },
     retry: { ...options.retry, budget: plan.budget },
     concurrency: plan.concurrency,
-    shutdownGrace: 0
+    shutdownGrace: 0,
+    onEvent
   }).pipe(
     Layer.provide([
       bucket ? TokenBucket.layer(bucket) : Layer.empty,
@@ -88,12 +98,12 @@ const bodyOf = ({ id, body }: CallPlan) => {
 /** Makes the call, and gives the text of the answer, or only the name in its head if the body is left unread. */
 export const makeCall = (call: CallPlan, onHead: Effect.Effect<void>) => {
   const shared = optionsOf(call.policies)
-  const url = `${call.origin}/${call.id}/0`
+  const url = `${call.origin}/${call.route}/${call.id}/0`
   const options = {
     ...shared,
     timeout: { ...shared.timeout, total: call.total },
     priority: call.priority,
-    breaker: call.breaker,
+    breaker: call.breaker && BREAKERS[call.breaker],
     dedupe: call.isShared,
     idempotencyKey: call.hasKey,
     limits: call.quota && [{ ...call.quota, ...QUOTAS[call.quota.key] }],

@@ -1,9 +1,9 @@
 import { Array as Arr, Cause, Exit, Option } from "effect"
 import { CircuitOpen, HttpError, TimeoutError } from "effect-courier"
 import type { MockRequest } from "effect-courier/testing"
-import { ORIGINS, QUOTAS } from "./plan.js"
+import { type CallPlan, QUOTAS } from "./plan.js"
 import type { Visit } from "./server.js"
-import { describeExit, type History } from "./world.js"
+import { describeExit, type History, type Outcome } from "./world.js"
 
 /** Gives a line for each breach. */
 type Invariant = (history: History) => Iterable<string>
@@ -14,6 +14,10 @@ const UNPROCESSED = new Set(["refused", "reset unsent", "401", "429", "429 with 
 
 const groups = <A>(items: ReadonlyArray<A>, key: (item: A) => string) => Object.values(Arr.groupBy(items, key))
 const callOf = ({ plan }: History, id: string) => plan.calls.find((call) => call.id === id)!
+
+const deadlineOf = (call: CallPlan) => call.startAt + Math.min(call.total, call.outerDeadline ?? Infinity)
+const errorOf = (exit: Outcome["exit"]) =>
+  exit && Exit.isFailure(exit) ? Option.getOrUndefined(Cause.failureOption(exit.cause)) : undefined
 
 const mostAtOnce = (visits: ReadonlyArray<Visit>) =>
   Math.max(
@@ -47,7 +51,7 @@ const perWindow =
 export const INVARIANTS: Record<string, Invariant> = {
   *"a call ends by its deadline"({ outcomes }) {
     for (const { call, headAt, endedAt } of outcomes) {
-      const deadline = call.startAt + Math.min(call.total, call.outerDeadline ?? Infinity)
+      const deadline = deadlineOf(call)
       if (endedAt === undefined) yield `${call.id} never ended`
       else if ((headAt ?? endedAt) > deadline) yield `${call.id} took until ${headAt ?? endedAt}, not ${deadline}`
     }
@@ -67,7 +71,7 @@ export const INVARIANTS: Record<string, Invariant> = {
   *"a call gets its own answer or a typed error"({ outcomes, visits }) {
     for (const { call, exit, interruptedAt } of outcomes) {
       if (exit === undefined) continue
-      const error = Exit.isFailure(exit) ? Option.getOrUndefined(Cause.failureOption(exit.cause)) : undefined
+      const error = errorOf(exit)
       const isTyped = error instanceof HttpError || error instanceof TimeoutError || error instanceof CircuitOpen
       const isRight = Exit.isSuccess(exit)
         ? exit.value === call.id
@@ -124,24 +128,49 @@ export const INVARIANTS: Record<string, Invariant> = {
       if (group[0].id.startsWith("call") && mostAtOnce(group) > 3) yield `${mostAtOnce(group)} of ${group[0].id}`
   },
 
-  *"the retry budget holds"({ plan: { budget, calls }, visits }) {
+  *"the retry budget holds"(history) {
+    const { budget, calls } = history.plan
     if (!budget) return
-    const redirects = visits.filter(({ action }) => action === "303" || action === "307")
-    for (const origin of ORIGINS) {
-      // Free of charge: the first request to a URL, the answer to a challenge, and a repeat whose time the server named.
+    const routeOf = (origin: string, method: string, route: string, id: string) =>
+      `${method} ${origin}/${route}/${id.replace(/\d+/, "")}`
+    const redirects = history.visits.filter(({ action }) => action === "303" || action === "307")
+    const byRoute = Arr.groupBy(history.visits, ({ origin, id, request }) =>
+      routeOf(origin, request.method, request.params.route, id)
+    )
+    for (const [route, visits] of Object.entries(byRoute)) {
+      const own = calls.filter((call) => routeOf(call.origin, call.method, call.route, call.id) === route)
+      // Free of charge: the first request to a URL, the answer to a challenge, a repeat whose time the server named,
+      // and one that an open breaker may have held back.
       const free = new Map<string, number>()
       let paid = 0
-      for (const { request, action } of visits.filter((visit) => visit.origin === origin)) {
+      for (const { id, request, action } of visits) {
         const { at, url, attempt } = request
+        const mayWait = calls.some((call) => call.id === id && call.breaker !== "off" && call.breaker !== "impatient")
         const credit = attempt === 1 ? (free.get(url) ?? 0) + 1 : (free.get(url) ?? 1)
-        if (credit === 0) paid++
+        if (credit === 0 && !(mayWait && at >= history.openedAt)) paid++
         free.set(url, Math.max(0, credit - 1) + Number(action === "401" || action === "429 with a time"))
         const hops =
-          calls.filter((call) => call.origin === origin && call.startAt <= at).length +
+          own.filter((call) => call.startAt <= at).length +
           redirects.filter((redirect) => redirect.request.at <= at).length
         const earned = budget.reserve + budget.ratio * hops + (budget.perSecond * at) / 1000
-        if (paid > earned + ROUNDING) yield `${paid} repeats to ${origin} by ${at}, with ${earned} tokens`
+        if (paid > earned + ROUNDING) yield `${paid} repeats of ${route} by ${at}, with ${earned} tokens`
       }
+    }
+  },
+
+  *"a patient call is refused only at its deadline"({ outcomes }) {
+    for (const { call, exit, endedAt = Infinity } of outcomes) {
+      if (call.breaker !== "patient" || !(errorOf(exit) instanceof CircuitOpen)) continue
+      if (endedAt < deadlineOf(call)) yield `${call.id} was refused at ${endedAt}, not ${deadlineOf(call)}`
+    }
+  },
+
+  *"a call that is refused as unsent reached no server"({ outcomes, visits }) {
+    for (const { call, exit } of outcomes) {
+      const error = errorOf(exit)
+      if (!(error instanceof CircuitOpen) || error.sent || call.isShared) continue
+      const reached = visits.find(({ id, action }) => id === call.id && !UNPROCESSED.has(action))
+      if (reached) yield `${call.id} met "${reached.action}"`
     }
   },
 

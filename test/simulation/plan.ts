@@ -3,6 +3,7 @@ import { Dice } from "./dice.js"
 export const CALLS_PER_WORLD = 50
 export const ORIGINS = ["https://a.test", "https://b.test"] as const
 export const BACKENDS = ["https://a1.test", "https://a2.test", "https://a3.test"]
+export const ROUTES = ["users", "orders", "reports"] as const
 /** Per-call limits. */
 export const QUOTAS = { small: { limit: 3, per: 500 }, large: { limit: 10, per: 1000 } }
 
@@ -25,12 +26,13 @@ const planCall = (dice: Dice, index: number, spreadTicks: number) => {
     isShared,
     method,
     origin: dice.chance(0.8) ? ORIGINS[0] : ORIGINS[1],
+    route: isShared ? ROUTES[0] : dice.pick(...ROUTES),
     startAt: dice.ticks(0, spreadTicks),
     total: dice.ticks(1, 30),
     outerDeadline: dice.maybe(0.2, dice.ticks(0, 15)),
     policies: planPolicies(dice, isShared ? 0.1 : 0.25),
     priority: dice.maybe(0.3, dice.int(-1, 2)),
-    breaker: dice.maybe(0.15, dice.pick(false, { key: "named" })),
+    breaker: dice.maybe(0.35, dice.pick("off", "named", "by method", "patient", "patient", "impatient")),
     quota: dice.maybe(isShared ? 0 : 0.2, { key: dice.pick("small", "large"), cost: dice.int(1, 3) }),
     hasKey: method === "POST" && dice.chance(0.3),
     body: method === "GET" ? undefined : dice.pick("text", "text", "stream", "replayable stream"),
@@ -51,6 +53,13 @@ export const planWorld = (seed: number) => {
   return {
     seed,
     faultShare: dice.pick(0.1, 0.4, 0.9),
+    /** For a while, every request to one route or to all of them meets the same fault. */
+    outage: dice.maybe(0.5, {
+      route: dice.maybe(0.5, dice.pick(...ROUTES)),
+      fault: dice.pick("503", "refused", "hang"),
+      from: dice.ticks(0, spreadTicks / 2),
+      lastsFor: dice.ticks(1, 40)
+    }),
     wakesTogether: dice.chance(0.85),
     policies: planPolicies(dice, 0.35),
     budget: dice.pick(
@@ -72,9 +81,12 @@ export const planWorld = (seed: number) => {
       consecutiveFailures: dice.int(1, 6),
       window: dice.maybe(0.3, { size: 6, minimum: 3 }),
       slowCalls: dice.maybe(0.2, { duration: 300, rate: 0.5 }),
-      openFor: dice.maybe(0.8, dice.ticks(1, 4)),
-      probes: dice.int(1, 3),
-      probeTimeout: dice.maybe(0.5, dice.ticks(1, 50))
+      // Without these it sends scouts.
+      ...dice.maybe(0.6, {
+        openFor: dice.maybe(0.8, dice.ticks(1, 4)),
+        probes: dice.int(1, 3),
+        probeTimeout: dice.maybe(0.5, dice.ticks(1, 50))
+      })
     }),
     strategy: dice.maybe(0.4, dice.pick("round-robin", "random", "least-loaded")),
     credential: dice.maybe(0.4, { prepareMs: dice.ticks(0, 1), challengeMs: dice.ticks(0, 2) }),

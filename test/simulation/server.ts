@@ -48,7 +48,7 @@ const replyTo = ({ id, action, request }: Visit, dice: Dice, working: Effect.Eff
       return Reply.never
     case "303":
     case "307": {
-      const location = `${dice.pick(...ORIGINS)}/${id}/${Number(request.params.hop) + 1}`
+      const location = `${dice.pick(...ORIGINS)}/${request.params.route}/${id}/${Number(request.params.hop) + 1}`
       return Reply.status(Number(action), { headers: { location } })
     }
     default:
@@ -56,11 +56,17 @@ const replyTo = ({ id, action, request }: Visit, dice: Dice, working: Effect.Eff
   }
 }
 
+const faultOfOutage = ({ outage }: Plan, { at, params }: MockRequest) => {
+  if (outage === undefined || at < outage.from || at >= outage.from + outage.lastsFor) return undefined
+  return (outage.route ?? params.route) === params.route ? outage.fault : undefined
+}
+
 /** An upstream that misbehaves as the seed says, and writes each visit down. */
 export const serverLayer = (plan: Plan, visits: Array<Visit>) => {
   const dice = new Dice(plan.seed, "server")
   const answer = (request: MockRequest) => {
-    const action = dice.chance(plan.faultShare) ? dice.pick(...FAULTS) : dice.pick("ok", "ok", "ok", "ok in chunks")
+    const usual = dice.chance(plan.faultShare) ? dice.pick(...FAULTS) : dice.pick("ok", "ok", "ok", "ok in chunks")
+    const action = faultOfOutage(plan, request) ?? usual
     const visit: Visit = {
       id: request.params.id,
       origin: new URL(request.url).origin,
@@ -75,5 +81,5 @@ export const serverLayer = (plan: Plan, visits: Array<Visit>) => {
     const thinking = action === "hang" ? Effect.never : Effect.sleep(dice.pick(0, dice.ticks(1, 2), dice.ticks(1, 6)))
     return Effect.as(Effect.ensuring(thinking, working), reply)
   }
-  return MockTransport.layer({ "GET /{id}/{hop}": answer, "PUT /{id}/{hop}": answer, "POST /{id}/{hop}": answer })
+  return MockTransport.layer({ "/{route}/{id}/{hop}": answer })
 }

@@ -15,7 +15,7 @@ import {
   TestClock,
   TestContext
 } from "effect"
-import { type ClientState, Http } from "effect-courier"
+import { type ClientState, Http, type HttpEvent } from "effect-courier"
 import { type MockRequest, MockTransport } from "effect-courier/testing"
 import { clientLayer, makeCall } from "./client.js"
 import { type CallPlan, type Plan, planWorld } from "./plan.js"
@@ -38,6 +38,8 @@ export interface History {
   readonly visits: ReadonlyArray<Visit>
   /** With those that were given up before the server had read them. */
   readonly requests: ReadonlyArray<MockRequest>
+  /** When a breaker first opened. */
+  readonly openedAt: number
   /** What was left just after the last call had ended. Absent if one never did. */
   readonly left: { readonly state: ClientState; readonly timers: number; readonly fibers: number } | undefined
 }
@@ -103,8 +105,14 @@ export const runWorld = (seed: number): Effect.Effect<History> => {
   const plan = planWorld(seed)
   const visits: Array<Visit> = []
   const outcomes = plan.calls.map((call): Outcome => ({ call }))
+  let openedAt = Infinity
+  let now = () => 0
+  const onEvent = ({ _tag }: HttpEvent) => {
+    if (_tag === "BreakerChange") openedAt = Math.min(openedAt, now())
+  }
   return Effect.gen(function* () {
     const base = yield* TestClock.testClock()
+    now = () => base.unsafeCurrentTimeMillis()
     // Without this first move, a sleep would start the TestClock's own warning fiber.
     yield* base.adjust(0)
     const { clock, count: timers } = watchClock(base, plan.wakesTogether)
@@ -121,9 +129,9 @@ export const runWorld = (seed: number): Effect.Effect<History> => {
     )
     yield* base.adjust(HORIZON)
     const requests = yield* MockTransport.requests
-    return { plan, outcomes: outcomes.map((outcome) => ({ ...outcome })), visits, requests, left }
+    return { plan, outcomes: outcomes.map((outcome) => ({ ...outcome })), visits, requests, openedAt, left }
   }).pipe(
-    Effect.provide(Layer.provideMerge(clientLayer(plan), serverLayer(plan, visits))),
+    Effect.provide(Layer.provideMerge(clientLayer(plan, onEvent), serverLayer(plan, visits))),
     // On a busy machine the TestClock warns that its fibers are slow to suspend.
     Logger.withMinimumLogLevel(LogLevel.Error),
     Effect.withRandom(Random.make(seed)),
