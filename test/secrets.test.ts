@@ -207,7 +207,7 @@ it.scopedLive(
       const everything = Effect.gen(function* () {
         for (const credentials of credentialsFor(origin)) yield* run({}, provoke({ credentials }))
         yield* run({ baseUrl: withLogin }, provoke({}))
-        yield* run({}, [get("throttle"), get("500"), Http.get(`${withLogin}/500`, { limits: false })])
+        yield* run({}, [get("throttle"), get("throttle"), Http.get(`${withLogin}/500`, { limits: false })])
         yield* run({ breaker: true }, Array(12).fill(get("500", { cache: "no-store" })))
         yield* run({ concurrency: { limit: 1, queue: 0 } }, [
           Effect.all([get("hang", { timeout: 200 }), Effect.delay(get("500"), 50)], { concurrency: 2 })

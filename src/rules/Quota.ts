@@ -10,6 +10,8 @@ export const DOUBT_MS = 5000
 export const SCOUT_MS = 1000
 /** Servers round a reset up to a whole second, and their answer takes time to arrive. */
 const ROUNDING_MS = 1500
+/** How many processes like this one are assumed to spend a quota at most. Too low a figure only splits it by route. */
+const PEERS = 10
 
 export interface Hold {
   readonly ms: number
@@ -72,9 +74,11 @@ export class Quota {
 
   /** Whether more is left than this quota could have regained, so that the news must be of another. */
   contradicts(ticket: number, remaining: number, limit: number | undefined, now: number): boolean {
-    if (ticket <= this.#sentAtNews || now >= this.#resetAt - ROUNDING_MS) return false
+    if (now >= this.#resetAt - ROUNDING_MS) return false
     const regained = ((limit ?? remaining + 1) * (now - this.#newsAt)) / (this.#resetAt - this.#newsAt)
-    return remaining > this.#remaining + Math.ceil(regained)
+    // A request that left before the last news may have been counted before others, of this process or its peers.
+    const overtakers = ticket > this.#sentAtNews ? 0 : PEERS * (this.#sentAtNews - ticket + this.inFlight + 1)
+    return remaining > this.#remaining + Math.ceil(regained) + overtakers
   }
 
   /** A request leaves. Gives whether it is a scout, whose answer others wait for. */

@@ -10,7 +10,7 @@ const refused = Reply.fail({ code: "ECONNREFUSED" })
 
 it.effect("a retry that met a 401 counts as sent and paid for, though the resend is turned away", () =>
   Effect.gen(function* () {
-    const limited = Http.post("/a", { limits: [{ key: "two", limit: 2, per: "1 hour" }] })
+    const limited = Http.post("/a", { limits: [{ key: "one", limit: 1, per: "1 hour" }] })
     expect(yield* elapse(Effect.flip(limited))).toMatchObject({
       sent: true,
       attempts: 2,

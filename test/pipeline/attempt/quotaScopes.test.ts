@@ -60,6 +60,15 @@ describe("a quota's routes", () => {
     [0, 0, 5000, 5000]
   )
   sends(
+    "two quotas without limits are told apart, though their requests always leave together",
+    {
+      "/search/{q}": Reply.text("", { delay: 10, headers: left(0, 600) }),
+      "/repos/{name}": Reply.text("", { delay: 20, headers: left(4999, 3600) })
+    },
+    inTurn(together([get("/search/x"), get("/repos/x")]), get("/repos/x"), get("/search/x")),
+    [0, 0, 20]
+  )
+  sends(
     "a bucket is counted per channel",
     { "/channels/{id}/messages": says(left(0, 3, { "x-ratelimit-bucket": "abc" })) },
     inTurn(...[1, 2, 1].map((id) => get(`/channels/${id}/messages`))),
