@@ -9,12 +9,14 @@ import { describeExit, type History, type Outcome } from "./world.js"
 type Invariant = (history: History) => Iterable<string>
 
 const ROUNDING = 1e-6
+const UNSENT = new Set(["refused", "reset unsent"])
 /** After these, the server has certainly not acted. */
-const UNPROCESSED = new Set(["refused", "reset unsent", "401", "429", "429 with a time"])
+const UNPROCESSED = new Set([...UNSENT, "401", "429", "429 with a time"])
 
 const groups = <A>(items: ReadonlyArray<A>, key: (item: A) => string) => Object.values(Arr.groupBy(items, key))
 const callOf = ({ plan }: History, id: string) => plan.calls.find((call) => call.id === id)!
 
+const nameOf = ({ at, url, attempt }: MockRequest) => `${at} ${url} ${attempt}`
 const deadlineOf = (call: CallPlan) => call.startAt + Math.min(call.total, call.outerDeadline ?? Infinity)
 const errorOf = (exit: Outcome["exit"]) =>
   exit && Exit.isFailure(exit) ? Option.getOrUndefined(Cause.failureOption(exit.cause)) : undefined
@@ -112,8 +114,12 @@ export const INVARIANTS: Record<string, Invariant> = {
     if (window) yield* excess("the window", requests, perWindow(window))
     if (gap) yield* excess("the gap", requests, perWindow({ limit: 1, per: gap.min }))
     const quotaOf = ({ params }: MockRequest) => callOf(history, params.id).quota
+    // An attempt that was never sent gives its cost back.
+    const unsent = new Set(
+      history.visits.filter(({ action }) => UNSENT.has(action)).map(({ request }) => nameOf(request))
+    )
     for (const [key, quota] of Object.entries(QUOTAS)) {
-      const charged = requests.filter((request) => quotaOf(request)?.key === key)
+      const charged = requests.filter((request) => quotaOf(request)?.key === key && !unsent.has(nameOf(request)))
       yield* excess(`the limit "${key}"`, charged, perWindow(quota), (request) => quotaOf(request)!.cost)
     }
   },

@@ -35,7 +35,7 @@ export const measureAttempt: Stage<AttemptRequest> = (next) => (request) => {
   active.update(1)
 
   attempt.onSettled((result) => {
-    const { response, error, latencyMs } = result
+    const { response, error, now } = result
     wasAnswered = response !== undefined
     const series = server.duration({
       method,
@@ -45,7 +45,8 @@ export const measureAttempt: Stage<AttemptRequest> = (next) => (request) => {
       name: operation(request, call.traced?.name),
       template: operation(request, call.traced?.template)
     })
-    series.update(latencyMs / 1000)
+    // Not `latencyMs`, which leaves out the client's own delays.
+    series.update((now - (attempt.departedAt ?? now)) / 1000)
   })
 
   attempt.onEnd(() => {
