@@ -3,6 +3,8 @@ import { defineConfig } from "vitest/config"
 
 const source = fileURLToPath(new URL("src", import.meta.url))
 const typeTests = process.env.COURIER_SKIP_TYPE_TESTS === "true" ? ["test/types/compile.test.ts"] : []
+// These are for the Effect 4 edition, where they lose the mark.
+const twins = ["**/*.v4.test.ts"]
 
 export default defineConfig({
   // Tests import the package by its name, as users do, and get the source.
@@ -24,13 +26,14 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/real/**", ...typeTests] }
+        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/real/**", ...twins, ...typeTests] }
       },
       {
         extends: true,
         test: {
           name: "real",
           include: ["test/real/**/*.test.ts"],
+          exclude: twins,
           hookTimeout: 60_000,
           globalSetup: "test/real/support/trust.ts"
         }

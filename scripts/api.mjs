@@ -35,7 +35,7 @@ const write = (name, report) =>
   report === undefined ? rmSync(join(folder, name)) : writeFileSync(join(folder, name), report)
 
 mkdirSync(folder, { recursive: true })
-for (const name of new Set([...reports.keys(), ...readdirSync(folder)]))
+for (const name of new Set([...reports.keys(), ...readdirSync(folder).filter((name) => name.endsWith(".d.ts"))]))
   (check ? compare : write)(name, reports.get(name))
 
 for (const fault of faults) console.error(fault)

@@ -3,7 +3,9 @@ import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { describeIf } from "./program.js"
 
-const VECTORS = fileURLToPath(new URL("../../../../shared/vectors", import.meta.url))
+// Beside the repository, of which the Effect 4 edition is a folder.
+const REPOSITORY = fileURLToPath(new URL("../../..", import.meta.url)).replace(/\.effect4.$/, "")
+const VECTORS = join(REPOSITORY, "../shared/vectors")
 
 /** A suite on outside test data, which is read in place. */
 export const describeVectors = (folder: string, suite: (readJson: <A>(file: string) => A) => void) =>

@@ -1,0 +1,101 @@
+// Rewrites one source file from Effect 3's names to Effect 4's. Lines keep their numbers, so errors point into src/.
+import { dirname, join, relative } from "node:path"
+import MagicString from "magic-string"
+import ts from "typescript"
+import { moved, parse } from "./seam.mjs"
+
+/** Members of Effect's own objects. They are renamed wherever they occur, so nothing of ours may have these names. */
+const MEMBERS = new Map(
+  Object.entries({
+    unsafeMap: "mapUnsafe",
+    unsafeOpen: "openUnsafe",
+    unsafeClose: "closeUnsafe",
+    unsafeInterruptAsFork: "interruptUnsafe",
+    unsafeCurrentTimeMillis: "currentTimeMillisUnsafe",
+    unsafeCurrentTimeNanos: "currentTimeNanosUnsafe",
+    currentContext: "context",
+    currentDefaultServices: "context",
+    getFiberRef: "getRef"
+  })
+)
+
+const isEffectImport = (node) => ts.isImportDeclaration(node) && /^@?effect\//.test(node.moduleSpecifier.text)
+
+const partsOf = (node) => {
+  if (ts.isPropertyAccessExpression(node)) return [node.expression, node.name]
+  return ts.isQualifiedName(node) ? [node.left, node.right] : []
+}
+
+/** `file` is relative to `folder`. Gives the code, and adds a line to `faults` for each name that Effect 4 lacks. */
+export const translate = (folder, file, seam, faults) => {
+  const source = parse(join(folder, file))
+  const code = new MagicString(source.text)
+  const put = (node, text) => {
+    const lines = node.getText().split("\n").length
+    code.overwrite(node.getStart(), node.end, text + (ts.isImportDeclaration(node) ? "\n".repeat(lines - 1) : ""))
+  }
+
+  const resolve = (id, node) => {
+    try {
+      const { from, adapter, name } = seam.resolve(id, node.text)
+      return [from ?? `./${relative(dirname(file), adapter)}`.replace("./../", "../"), name]
+    } catch ({ message }) {
+      faults.push(`src/${file}:${source.getLineAndCharacterOfPosition(node.getStart()).line + 1}: ${message}`)
+      return [id, node.text]
+    }
+  }
+
+  /** By local name. One namespace may come from several modules in Effect 4, so its import is written last. */
+  const namespaces = new Map()
+  for (const statement of source.statements.filter(isEffectImport)) {
+    const id = statement.moduleSpecifier.text
+    const { namedBindings, isTypeOnly } = statement.importClause
+    const start = isTypeOnly ? "import type" : "import"
+    if (ts.isNamespaceImport(namedBindings)) {
+      namespaces.set(namedBindings.name.text, { id, start, statement, locals: new Map() })
+      continue
+    }
+    const imports = namedBindings.elements.map(({ name, propertyName = name, isTypeOnly: isType }) => {
+      const [from, renamed] = resolve(id, propertyName)
+      const binding = renamed === name.text ? renamed : `${renamed} as ${name.text}`
+      return `${isType ? "import type" : start} { ${binding} } from "${from}"`
+    })
+    put(statement, imports.join("; "))
+  }
+
+  const taken = new Set(source.text.match(/\w+/g))
+  const rename = (node, namespace, left, right) => {
+    const [from, renamed] = resolve(namespace.id, right)
+    const module = from.split("/").at(-1)
+    // The declarations show these names, so a module that has moved goes by its own wherever that is free.
+    const isFree = !from.startsWith(".") && !taken.has(module)
+    const other = isFree ? module : `${left.text}$${from.startsWith(".") ? "" : module}`
+    const local = namespace.locals.get(from) ?? (from === moved(namespace.id) ? left.text : other)
+    namespace.locals.set(from, local)
+    taken.add(local)
+    put(node, `${local}.${renamed}`)
+    // Effect.gen(this, …) is Effect.gen({ self: this }, …).
+    const [first, second] = node.parent.arguments ?? []
+    if (right.text === "gen" && second) code.appendRight(first.getStart(), "{ self: ").appendLeft(first.end, " }")
+  }
+
+  const visit = (node) => {
+    if (ts.isImportDeclaration(node)) return
+    const [left, right] = partsOf(node)
+    const namespace = left && ts.isIdentifier(left) && namespaces.get(left.text)
+    if (namespace) return rename(node, namespace, left, right)
+    if (right && MEMBERS.has(right.text)) put(right, MEMBERS.get(right.text))
+    // fiber.id() is fiber.id.
+    if (right?.text === "id" && node.parent.expression === node && node.parent.arguments?.length === 0)
+      code.remove(node.end, node.parent.end)
+    // The module of an import() or of its type.
+    if (ts.isStringLiteral(node) && node.text.startsWith("@effect/platform/") && ts.isLiteralTypeNode(node.parent))
+      put(node, `"${moved(node.text)}"`)
+    ts.forEachChild(node, visit)
+  }
+  visit(source)
+
+  for (const { start, statement, locals } of namespaces.values())
+    put(statement, [...locals].map(([from, local]) => `${start} * as ${local} from "${from}"`).join("; "))
+  return code.toString()
+}
