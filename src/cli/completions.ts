@@ -7,7 +7,6 @@ import { command, type CourierCommand } from "./frame/command.js"
 import { usageError } from "./frame/exit.js"
 import { stdout } from "./frame/output.js"
 
-// @effect/cli's scripts take a URL for a subcommand, and offer no flag after it. Its zsh script offers no file either.
 const SCRIPTS = { bash, fish, zsh }
 const SHELL_NAMES = ["bash", "fish", "zsh"] as const
 

@@ -3,7 +3,7 @@ import { stdout } from "./output.js"
 
 const heading = (text: string): string => `\n${stdout.paint("bold", text)}`
 
-/** One line for each flag, where @effect/cli's own help takes seven. `others` are listed below the usage. */
+/** One line for each flag. `others` are listed below the usage. */
 export const helpOf = (command: CourierCommand, others: ReadonlyArray<CourierCommand>): string => {
   const flags = Object.entries(command.flags).map(([key, flag], index) => {
     const short = flag.short === undefined ? "    " : `-${flag.short}, `
