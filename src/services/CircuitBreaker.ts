@@ -30,7 +30,7 @@ export type Admission =
   | { readonly _tag: "Admitted"; readonly settle: (health: Health, latencyMs: number) => void }
   | { readonly _tag: "Refused"; readonly retryInMs: number }
 
-/** @internal */
+/** Which breaker refused an attempt, and what its call should do. */
 export interface Refusal extends Advice {
   /** Of the breaker that refused, which may be a route's. */
   readonly judge: string

@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
-import * as Metric from "effect/Metric"
 import { HttpTracer, type HttpTracerService } from "../../services/HttpTracer.js"
 import { sampleAll } from "./metrics/levels.js"
 import { toPrometheus } from "./metrics/prometheus.js"
+import { readings } from "./metrics/readings.js"
 import { makeTelemetry } from "./telemetryTracer.js"
 
 export { parentFrom } from "./spans/propagation.js"
@@ -31,7 +31,7 @@ export const make = (options?: Options): HttpTracerService => makeTelemetry(opti
 export const layer = (options?: Options): Layer.Layer<never> => HttpTracer.add(Effect.sync(() => make(options)))
 
 /** Every Effect metric of the process, the application's own included, in Prometheus's text format. */
-export const prometheus: Effect.Effect<string> = Effect.map(Effect.zipRight(sampleAll, Metric.snapshot), toPrometheus)
+export const prometheus: Effect.Effect<string> = Effect.map(Effect.zipRight(sampleAll, readings), toPrometheus)
 
 /** The `Content-Type` to serve `prometheus` with. */
 export const prometheusContentType = "text/plain; version=0.0.4; charset=utf-8"

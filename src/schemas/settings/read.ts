@@ -1,8 +1,7 @@
-import * as Duration from "effect/Duration"
-import * as Option from "effect/Option"
 import * as Schedule from "effect/Schedule"
 import { InputError, kindOf } from "../../rules/InputError.js"
 import { parseOrigin } from "../../rules/url.js"
+import { isDurationObject, millisOf } from "./durations.js"
 
 /** Checks one option. `name` is its full name, for the error. */
 export type Reader<A> = (value: unknown, name: string) => A
@@ -14,7 +13,7 @@ export const isRecord = (value: unknown): value is Readonly<Record<string, unkno
   typeof value === "object" && value !== null && !Array.isArray(value)
 
 /** An object of options, as opposed to a `Duration` in the same place. */
-export const isOptionsObject = (value: unknown): boolean => isRecord(value) && !Duration.isDuration(value)
+export const isOptionsObject = (value: unknown): boolean => isRecord(value) && !isDurationObject(value)
 
 export const isSchedule = (value: unknown): value is Schedule.Schedule<unknown> => Schedule.isSchedule(value)
 
@@ -74,11 +73,10 @@ const isNegative = (value: unknown): boolean =>
 
 /** In milliseconds. */
 export const duration: Reader<number> = (value, name) => {
-  if (isNegative(value)) throw new InputError(`option "${name}" must not be a negative duration or NaN`)
-  if (typeof value === "number") return value
-  const decoded = Duration.decodeUnknown(value)
-  if (Option.isNone(decoded)) throw wrong(name, 'a duration such as "5 seconds"', value)
-  return Duration.toMillis(decoded.value)
+  const ms = isNegative(value) ? NaN : typeof value === "number" ? value : millisOf(value)
+  if (ms === undefined) throw wrong(name, 'a duration such as "5 seconds"', value)
+  if (!(ms >= 0)) throw new InputError(`option "${name}" must not be a negative duration or NaN`)
+  return ms
 }
 
 export const finiteDuration: Reader<number> = (value, name) => {

@@ -5,13 +5,14 @@ import { isFailure } from "../../../pipeline/tracing.js"
 import { originOf } from "../../../rules/url.js"
 import { TripKey } from "../../../schemas/HttpRequest.js"
 import { errorType, knownMethod, shownName, statusOfError } from "../conventions.js"
+import { type Catalog, catalogOf } from "./Catalog.js"
 import * as metrics from "./instruments.js"
-import { boundedOperation, isKnownOperation, type Server, serverOf } from "./Server.js"
+import type { Server } from "./Server.js"
 
-const operation = (request: AttemptRequest, text: string | undefined): string | undefined => {
+const operation = (catalog: Catalog, request: AttemptRequest, text: string | undefined): string | undefined => {
   if (!text) return undefined
   // What is a label already has nothing left to hide.
-  return isKnownOperation(text) ? text : boundedOperation(shownName(request, text))
+  return catalog.isKnownOperation(text) ? text : catalog.boundedOperation(shownName(request, text))
 }
 
 const typeOf = ({ response, error }: AttemptResult): string | undefined => {
@@ -22,9 +23,10 @@ const typeOf = ({ response, error }: AttemptResult): string | undefined => {
 /** Listens to the attempt, and adds no effect to it. A stream is timed to its head, and is active until its end. */
 export const measureAttempt: Stage<AttemptRequest> = (next) => (request) => {
   const { call, hop, attempt } = request[TripKey]
-  const server = serverOf(hop.origin, call.redactor)
+  const catalog = catalogOf(call.fiber)
+  const server = catalog.serverOf(hop.origin, call.redactor)
   // Pools and breakers go by the backend.
-  if (attempt.backend !== hop.origin) serverOf(attempt.backend, call.redactor)
+  if (attempt.backend !== hop.origin) catalog.serverOf(attempt.backend, call.redactor)
   const method = knownMethod(request.method)
   const { queuedMs, throttledAt } = attempt
   if (queuedMs !== undefined) server.series(metrics.queueWait).update(queuedMs / 1000)
@@ -42,8 +44,8 @@ export const measureAttempt: Stage<AttemptRequest> = (next) => (request) => {
       status: response?.status ?? statusOfError(error),
       type: typeOf(result),
       version: response?.httpVersion,
-      name: operation(request, call.traced?.name),
-      template: operation(request, call.traced?.template)
+      name: operation(catalog, request, call.traced?.name),
+      template: operation(catalog, request, call.traced?.template)
     })
     // Not `latencyMs`, which leaves out the client's own delays.
     series.update((now - (attempt.departedAt ?? now)) / 1000)
@@ -63,7 +65,10 @@ export const measureAttempt: Stage<AttemptRequest> = (next) => (request) => {
 }
 
 const serverAt = (call: Call, url: URL | string): Server =>
-  serverOf(typeof url !== "string" ? originOf(url) : URL.canParse(url) ? originOf(new URL(url)) : "", call.redactor)
+  catalogOf(call.fiber).serverOf(
+    typeof url !== "string" ? originOf(url) : URL.canParse(url) ? originOf(new URL(url)) : "",
+    call.redactor
+  )
 
 export const tally: NonNullable<Route["tally"]> = (call, url, detail) => {
   const server = serverAt(call, url)

@@ -1,10 +1,6 @@
 // Prometheus's text format, version 0.0.4, with names translated as OpenTelemetry's exporters do.
-import * as MetricKeyType from "effect/MetricKeyType"
-import type * as MetricPair from "effect/MetricPair"
-import * as MetricState from "effect/MetricState"
-import * as Option from "effect/Option"
+import type { Reading } from "./Reading.js"
 
-type Pair = MetricPair.MetricPair.Untyped
 type Sample = readonly [suffix: string, value: number | bigint, label?: readonly [name: string, value: string]]
 
 const UNITS = new Map(Object.entries({ s: "seconds", ms: "milliseconds", By: "bytes" }))
@@ -15,26 +11,19 @@ const numberOf = (value: number | bigint): string => String(value).replace(/^Inf
 const withSuffix = (name: string, suffix: string | undefined): string =>
   suffix === undefined || name.endsWith(`_${suffix}`) ? name : `${name}_${suffix}`
 
-const samplesOf = ({ metricKey, metricState: state }: Pair): readonly [type: string, ReadonlyArray<Sample>] => {
-  if (MetricState.isHistogramState(state)) {
-    const buckets = [...state.buckets.filter(([bound]) => bound < Infinity), [Infinity, state.count] as const]
-    const counts = buckets.map(([bound, count]): Sample => ["_bucket", count, ["le", numberOf(bound)]])
-    return ["histogram", [...counts, ["_sum", state.sum], ["_count", state.count]]]
+const samplesOf = (reading: Reading): readonly [type: string, ReadonlyArray<Sample>] => {
+  if ("value" in reading) return [reading.type, [["", reading.value]]]
+  if (reading.type === "frequency") {
+    return ["counter", [...reading.counts].map(([word, count]): Sample => ["", count, ["key", word]])]
   }
-  if (MetricState.isSummaryState(state)) {
-    const quantiles = state.quantiles.map(([quantile, value]): Sample => [
-      "",
-      Option.getOrElse(value, () => NaN),
-      ["quantile", String(quantile)]
-    ])
-    return ["summary", [...quantiles, ["_sum", state.sum], ["_count", state.count]]]
-  }
-  if (MetricState.isFrequencyState(state)) {
-    return ["counter", [...state.occurrences].map(([word, count]): Sample => ["", count, ["key", word]])]
-  }
-  if (MetricState.isGaugeState(state)) return ["gauge", [["", state.value]]]
-  const onlyRises = MetricKeyType.isCounterKey(metricKey.keyType) && metricKey.keyType.incremental
-  return [onlyRises ? "counter" : "gauge", MetricState.isCounterState(state) ? [["", state.count]] : []]
+  const { type, sum, count } = reading
+  const parts =
+    type === "summary"
+      ? reading.quantiles.map(([quantile, value]): Sample => ["", value, ["quantile", String(quantile)]])
+      : [...reading.buckets.filter(([bound]) => bound < Infinity), [Infinity, count] as const].map(
+          ([bound, below]): Sample => ["_bucket", below, ["le", numberOf(bound)]]
+        )
+  return [type, [...parts, ["_sum", sum], ["_count", count]]]
 }
 
 interface Family {
@@ -44,18 +33,17 @@ interface Family {
   readonly values: Map<string, number | bigint>
 }
 
-export const toPrometheus = (pairs: ReadonlyArray<Pair>): string => {
+export const toPrometheus = (readings: ReadonlyArray<Reading>): string => {
   const families = new Map<string, Family>()
-  for (const pair of pairs) {
-    const { metricKey } = pair
-    const [type, samples] = samplesOf(pair)
-    const labels = new Map(metricKey.tags.map(({ key, value }) => [nameOf(key), value]))
+  for (const reading of readings) {
+    const [type, samples] = samplesOf(reading)
+    const labels = new Map(reading.labels.map(([key, value]) => [nameOf(key), value]))
     const unit = labels.get("unit") ?? ""
     if (UNITS.has(unit) || unit.startsWith("{")) labels.delete("unit")
-    let name = withSuffix(withSuffix(nameOf(metricKey.name), UNITS.get(unit)), type === "counter" ? "total" : undefined)
+    let name = withSuffix(withSuffix(nameOf(reading.name), UNITS.get(unit)), type === "counter" ? "total" : undefined)
     // Effect lets metrics of two types share a name, and Prometheus does not.
     if ((families.get(name)?.type ?? type) !== type) name = `${name}_${type}`
-    const help = Option.getOrElse(metricKey.description, () => metricKey.name)
+    const help = reading.description ?? reading.name
     const family = families.get(name) ?? { type, help, values: new Map<string, number | bigint>() }
     families.set(name, family)
     for (const [suffix, value, extra] of samples) {

@@ -1,0 +1,59 @@
+// Written by `npm run api`. A type that is not exported has a name that starts with `$`.
+
+export type Json = JsonObject | ReadonlyArray<Json> | boolean | number | string | null
+
+export interface JsonObject {
+  readonly [key: string]: Json
+}
+
+export interface LoadOptions {
+  readonly maxBytes?: number | undefined
+  readonly remoteRefs?: boolean | undefined
+}
+
+export interface Spec {
+  readonly document: JsonObject
+  placeOf(pointer: string): string
+}
+
+export namespace SpecCheck {
+  export type Mode = "fail" | "off" | "warn"
+
+  export interface Options {
+    readonly baseUrl?: URL | string | undefined
+    readonly mode?: SpecCheck.Mode | undefined
+    readonly onViolation?: ((violation: SpecCheck.Violation) => effect4.Effect<void> | void) | undefined
+    readonly requests?: SpecCheck.Mode | undefined
+    readonly responses?: SpecCheck.Mode | undefined
+    readonly undocumented?: SpecCheck.Mode | undefined
+  }
+
+  export interface Violation {
+    readonly message: string
+    readonly method: string
+    readonly operation: string | undefined
+    readonly side: "request" | "response"
+    readonly status: number | undefined
+    readonly url: string
+  }
+
+  export const middleware: (spec: Spec, options?: SpecCheck.Options) => Middleware
+}
+
+export class SpecError extends $SpecError_base {
+  get message(): string
+}
+
+export const loadSpec: (source: URL | string, options?: LoadOptions) => effect4.Effect<Spec, SpecError>
+
+declare const $SpecError_base: effect4.Class<
+  SpecError,
+  effect4.TaggedStruct<
+    "SpecError",
+    {
+      readonly description: effect4.String
+      readonly place: effect4.String
+    }
+  >,
+  effect4.YieldableError
+>
