@@ -70,6 +70,7 @@ export interface Applicant {
   chance(): number
   now(): number
   onChange(key: string, from: BreakerPhase, to: BreakerPhase): void
+  readonly route?: string | undefined
   readonly send: Send
 }
 
@@ -243,7 +244,7 @@ export class CircuitBreaker extends $CircuitBreaker_base {}
 
 export interface CircuitBreakerService {
   admit(key: string, applicant: Applicant): effect_Effect.Effect<Admission>
-  check(key: string, now: number, onChange?: Applicant["onChange"]): effect_Effect.Effect<number>
+  check(key: string, now: number, onChange?: Applicant["onChange"], applicant?: Applicant): effect_Effect.Effect<number>
   readonly reset: effect_Effect.Effect<void>
   state(now: number): effect_Effect.Effect<ReadonlyArray<BreakerState>>
 }
@@ -1477,7 +1478,8 @@ export interface Options {
   readonly breaker?:
     | boolean
     | {
-        readonly key: string
+        readonly key?: $PolicyKey | undefined
+        readonly wait?: boolean | undefined
       }
     | undefined
   readonly cache?: CacheMode | CacheOptions | undefined
@@ -1497,7 +1499,7 @@ export interface Options {
     | ReadonlyArray<Limit>
     | boolean
     | {
-        readonly key: string
+        readonly key: $PolicyKey
       }
     | undefined
   readonly maxBodyBytes?:
@@ -1641,6 +1643,7 @@ export interface PoolOptions {
   readonly dialer?: Dialer | undefined
   readonly idleTimeout?: effect_Duration.DurationInput | undefined
   readonly keepAlive?: boolean | undefined
+  readonly maxAge?: effect_Duration.DurationInput | undefined
   readonly perOrigin?: number | undefined
   readonly tcpKeepAlive?: effect_Duration.DurationInput | false | undefined
   readonly total?: number | undefined
@@ -3244,6 +3247,8 @@ declare type $PathValue = $Scalar | Readonly<Record<string, $Scalar>> | Readonly
 declare type $Plain = Omit<ClientOptions, "attemptMiddleware" | "middleware">
 
 declare type $PlatformSocket = effect_platform_Socket.Socket
+
+declare type $PolicyKey = ((request: HttpRequest) => string | undefined) | string
 
 declare const $Problem: effect_Schema.TypeLiteral<
   {
