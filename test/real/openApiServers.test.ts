@@ -16,7 +16,8 @@ import { Effect, Layer, Redacted, Schema } from "effect"
 import { Courier } from "effect-courier"
 import { loadSpec } from "effect-courier/openapi"
 import { describe, expect, it } from "vitest"
-import { generate, moduleFolder, ROOT } from "../support/generated.js"
+import { VECTORS } from "../support/edition.js"
+import { generate, moduleFolder } from "../support/generated.js"
 import { describeWith, type Program } from "./support/program.js"
 import { describeVectors } from "./support/vectors.js"
 
@@ -119,7 +120,7 @@ describe("an HttpApi server, by the spec that it publishes", () => {
   )
 })
 
-const MUSEUM = join(ROOT, "../shared/vectors/openapi/museum/openapi.yaml")
+const MUSEUM = join(VECTORS, "openapi/museum/openapi.yaml")
 
 const prism: Program = {
   command: "prism",

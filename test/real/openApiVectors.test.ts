@@ -8,6 +8,7 @@ import { loadSpec } from "effect-courier/openapi"
 import ts from "typescript"
 import { expect, it } from "vitest"
 import { AWKWARD, CALLS, MODELS, OLDER } from "../openapi/generate/specs.js"
+import { VECTORS } from "../support/edition.js"
 import { generate, moduleFolder, ROOT, specOf } from "../support/generated.js"
 import { describeVectors } from "./support/vectors.js"
 
@@ -23,7 +24,7 @@ const OPERATIONS = {
 const SAMPLES = Object.keys(OPERATIONS)
 
 const sample = (name: string) => {
-  const folder = join(ROOT, "../shared/vectors/openapi", name)
+  const folder = join(VECTORS, "openapi", name)
   return Effect.runPromise(
     loadSpec(
       join(

@@ -1,7 +1,9 @@
 import { existsSync, readdirSync } from "node:fs"
+import { pathToFileURL } from "node:url"
 import { describe, expect, it } from "@effect/vitest"
 import { Effect } from "effect"
 import { loadSpec } from "effect-courier/openapi"
+import { VECTORS } from "../../support/edition.js"
 import { HEAD, loadFiles, refusalOf } from "../../support/specFiles.js"
 
 const YAML = "openapi: 3.1.0\ninfo:\n  title: Café €\n  description: |\n    one\n    two\npaths: {}\n"
@@ -127,7 +129,7 @@ it.effect("refuses a missing file, too many bytes and an unknown option", () =>
   })
 )
 
-const samples = new URL("../../../../shared/vectors/openapi/", import.meta.url)
+const samples = pathToFileURL(`${VECTORS}/openapi/`)
 it.effect.skipIf(!existsSync(samples))("loads published specs with all their operations", () =>
   Effect.gen(function* () {
     for (const [name, count] of Object.entries({ petstore: 19, museum: 8, "twilio-verify": 57, "ory-kratos": 60 })) {

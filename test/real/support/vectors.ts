@@ -1,11 +1,7 @@
 import { existsSync, readFileSync } from "node:fs"
 import { join } from "node:path"
-import { fileURLToPath } from "node:url"
+import { VECTORS } from "../../support/edition.js"
 import { describeIf } from "./program.js"
-
-// Beside the repository, of which the Effect 4 edition is a folder.
-const REPOSITORY = fileURLToPath(new URL("../../..", import.meta.url)).replace(/\.effect4.$/, "")
-const VECTORS = join(REPOSITORY, "../shared/vectors")
 
 /** A suite on outside test data, which is read in place. */
 export const describeVectors = (folder: string, suite: (readJson: <A>(file: string) => A) => void) =>
