@@ -1,9 +1,9 @@
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
-import * as FiberId from "effect/FiberId"
 import type * as Fiber from "effect/Fiber"
 import * as Runtime from "effect/Runtime"
 import type * as Scope from "effect/Scope"
+import { interrupt } from "../../pipeline/runtime/fork.js"
 import { InputError } from "../../rules/InputError.js"
 import * as read from "../../schemas/settings/read.js"
 import type { Applicant } from "../../services/CircuitBreaker.js"
@@ -53,7 +53,7 @@ export const makeHealthChecks = ({
     const running = new Map<object, Fiber.RuntimeFiber<void>>()
     let isClosed = false
     const stop = (owner: object): void => {
-      running.get(owner)?.unsafeInterruptAsFork(FiberId.none)
+      interrupt(running.get(owner))
       running.delete(owner)
     }
     yield* Effect.addFinalizer(() =>

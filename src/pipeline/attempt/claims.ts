@@ -4,7 +4,6 @@ import { TripKey } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
 import type { OwnLimit } from "../../schemas/settings/Settings.js"
 import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
-import { forkFrom } from "../runtime/fork.js"
 import { type AttemptRequest, callOf } from "../runtime/Trip.js"
 import { ask, settle } from "../runtime/wait.js"
 import type { RateQueues } from "./RateQueues.js"
@@ -52,10 +51,7 @@ export const refundUnsent = (request: AttemptRequest, claims: ReadonlyArray<Clai
   for (const { limiter, rate, cost, takenAt, isOwn } of claims) {
     if (!isOwn || takenAt === undefined) continue
     const returned = Effect.suspend(() => limiter.adjust(rate, -cost, now - takenAt, now))
-    forkFrom(
-      call.fiber,
-      Effect.map(returned, () => queues.wakeFirst(rate.key))
-    )
+    call.fork(Effect.map(returned, () => queues.wakeFirst(rate.key)))
   }
 }
 

@@ -6,7 +6,6 @@ import { type Lesson, routeGateKey } from "../../rules/QuotaBook.js"
 import type { Gate, Standing } from "../../rules/quotaRecords.js"
 import type { CallError } from "../../schemas/errors.js"
 import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
-import { forkFrom } from "../runtime/fork.js"
 import { callOf } from "../runtime/Trip.js"
 import { ask } from "../runtime/wait.js"
 import { ACTIVITY } from "./claims.js"
@@ -40,7 +39,7 @@ export const tellPauses = (
     for (const [key, length] of pauses) {
       if (length <= 0) continue
       const told = Effect.suspend(() => limiter.pause?.(key, length) ?? Effect.void)
-      forkFrom(callOf(target.request).fiber, told)
+      callOf(target.request).fork(told)
     }
   }
 }

@@ -5,7 +5,6 @@ import { ReplayCheck } from "../../rules/ReplayCheck.js"
 import type { RequestBody } from "../../schemas/Body.js"
 import { TripKey } from "../../schemas/HttpRequest.js"
 import { TransportError } from "../../schemas/TransportError.js"
-import { runtimeOf } from "../runtime/fork.js"
 import { type AttemptRequest, callOf } from "../runtime/Trip.js"
 
 /** A larger body goes in pieces, so that a stall shows, and so that an early answer can stop it. */
@@ -36,7 +35,7 @@ export async function* readStream(
   if (!Predicate.hasProperty(stream, Stream.StreamTypeId)) {
     throw new InputError(`the body's function gave ${kindOf(stream)}, not a Stream`)
   }
-  const chunks = Stream.toAsyncIterableRuntime(stream as Stream.Stream<unknown, unknown>, runtimeOf(call.fiber))
+  const chunks = Stream.toAsyncIterableRuntime(stream as Stream.Stream<unknown, unknown>, call.runtime())
   const iterator = chunks[Symbol.asyncIterator]()
   const reading = { isAbandoned: false }
   attempt.onEnd(() => {

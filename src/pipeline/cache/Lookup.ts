@@ -17,7 +17,6 @@ import type { CacheResult } from "../../schemas/HttpResponse.js"
 import { NotesKey, ResponseValue } from "../../schemas/ResponseValue.js"
 import { DEFAULT_MAX_BODY_BYTES } from "../../schemas/settings/Settings.js"
 import { willFollow } from "../call/redirects.js"
-import { forkFrom } from "../runtime/fork.js"
 import { callOf, type HopRequest } from "../runtime/Trip.js"
 import { type Entries, secretHeaders } from "./Entries.js"
 import type { Slot } from "./Slots.js"
@@ -168,7 +167,7 @@ export class Lookup {
     const held = new Lookup(this.entries, this.request, this.key, this.policy)
     const copy = copying(source, (body) => {
       call.openBodies?.delete(copy)
-      if (body && !response.truncated) forkFrom(call.fiber, put(body))
+      if (body && !response.truncated) call.fork(put(body))
       held.end()
     })
     call.openBodies?.delete(source)

@@ -9,7 +9,6 @@ import { TripKey } from "../../schemas/HttpRequest.js"
 import { NotesKey, type ResponseValue } from "../../schemas/ResponseValue.js"
 import { judge } from "../attempt/classify.js"
 import { detach } from "../runtime/detach.js"
-import { forkFrom } from "../runtime/fork.js"
 import { callOf, copyOf, type Handler, type HopRequest, type Outcome } from "../runtime/Trip.js"
 import { Lookup } from "./Lookup.js"
 
@@ -92,10 +91,10 @@ export const refreshInBackground = (lookup: Lookup, stale: Stored, next: Handler
   const refresh = new Lookup(lookup.entries, detach(request), lookup.key, lookup.policy)
   Object.assign(refresh, { variants: lookup.variants, headers: lookup.headers })
   slot.isRefreshing = true
-  forkFrom(callOf(request).fiber, Effect.ignore(Effect.suspend(() => fetchAndStore(refresh, stale, next)))).addObserver(
-    () => {
+  callOf(request)
+    .fork(Effect.ignore(Effect.suspend(() => fetchAndStore(refresh, stale, next))))
+    .addObserver(() => {
       slot.isRefreshing = false
       refresh.end()
-    }
-  )
+    })
 }

@@ -2,7 +2,6 @@ import * as Effect from "effect/Effect"
 import { NO_BYTES } from "../../rules/bytes.js"
 import { headersForMode } from "../../rules/cache/reuse.js"
 import { ResponseValue } from "../../schemas/ResponseValue.js"
-import { forkFrom } from "../runtime/fork.js"
 import { callOf, copyOf, type Handler, type HopRequest, type Outcome, type Stage } from "../runtime/Trip.js"
 
 export const bare = (request: HopRequest, status: number, statusText: string): ResponseValue =>
@@ -32,10 +31,7 @@ export const noCache: Stage<HopRequest> = (next) => {
     ) {
       hasWarned = true
       const fix = "Give it one with Layer.provide, such as MemoryCache.layer()"
-      forkFrom(
-        call.fiber,
-        Effect.logWarning(`effect-courier: option "cache" needs a store, and the client has none. ${fix}.`)
-      )
+      call.fork(Effect.logWarning(`effect-courier: option "cache" needs a store, and the client has none. ${fix}.`))
     }
     if (call.settings.evicts) return Effect.succeed(bare(request, 204, ""))
     return mode === "only-if-cached" ? notCached(request) : uncached(request, next)

@@ -6,7 +6,6 @@ import { NO_BREAKER } from "../../schemas/settings/Settings.js"
 import type { Push } from "../../services/Transport.js"
 import { secretHeaders } from "../cache/Entries.js"
 import { detach } from "../runtime/detach.js"
-import { forkFrom } from "../runtime/fork.js"
 import { callOf, type Handler, type HopRequest, type Stage } from "../runtime/Trip.js"
 
 /** A push goes through the stages as a call of its own, whose transport already has the answer. */
@@ -40,7 +39,7 @@ const accept = (parent: HopRequest, next: Handler<HopRequest>, push: Push): void
     Effect.suspend(() => next(request)),
     (response) => callOf(request).notify("onPush", push.onResponse, response)
   )
-  forkFrom(call.fiber, Effect.ignore(received)).addObserver(push.onEnd)
+  call.fork(Effect.ignore(received)).addObserver(push.onEnd)
 }
 
 /** Lets the transport hand over what a server pushes with a request. */

@@ -1,12 +1,11 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
-import * as FiberId from "effect/FiberId"
 import * as Scope from "effect/Scope"
 import { LONGEST_TIMER_MS } from "../../rules/longestTimer.js"
 import type { Send } from "../../schemas/Credential.js"
 import { Deadline } from "../../services/Deadline.js"
-import { type AnyFiber, forkFrom } from "./fork.js"
+import { type AnyFiber, forkFrom, interrupt } from "./fork.js"
 
 /** A spent refresh token whose successor is lost costs a login, which is worth this wait whatever the grace. */
 const LEAST_WAIT_MS = 10_000
@@ -42,7 +41,7 @@ export class Errands {
       this.#running.delete(fiber)
       if (this.#running.size === 0) this.#onIdle?.()
     })
-    if (this.isClosed && !mustFinish) fiber.unsafeInterruptAsFork(FiberId.none)
+    if (this.isClosed && !mustFinish) interrupt(fiber)
     return fiber
   }
 
@@ -57,7 +56,7 @@ export class Errands {
       const limit = graceMs <= LONGEST_TIMER_MS ? setTimeout(done, Math.max(graceMs, LEAST_WAIT_MS)) : undefined
       if (this.#running.size === 0) done()
       else this.#onIdle = done
-      for (const [fiber, mustFinish] of this.#running) if (!mustFinish) fiber.unsafeInterruptAsFork(FiberId.none)
+      for (const [fiber, mustFinish] of this.#running) if (!mustFinish) interrupt(fiber)
     })
   }
 }

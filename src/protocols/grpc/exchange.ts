@@ -6,6 +6,7 @@ import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
 import * as Mailbox from "effect/Mailbox"
 import * as Runtime from "effect/Runtime"
 import * as Stream from "effect/Stream"
@@ -176,7 +177,7 @@ export const exchange = (rpc: Rpc, request: UniversalClientRequest): Promise<Uni
     }
     rpc.seen.refusal = undefined
     const fiber = Runtime.runFork(rpc.runtime, Effect.interruptible(perform(rpc, request, sink)))
-    const stop = (): void => fiber.unsafeInterruptAsFork(fiber.id())
+    const stop = (): void => void Effect.runFork(Fiber.interruptFork(fiber))
     signal?.addEventListener("abort", stop)
     fiber.addObserver((exit) => {
       signal?.removeEventListener("abort", stop)
