@@ -5,5 +5,5 @@ export namespace JsonSchema {
     readonly ajv?: Pick<ajv.Ajv, "compile"> | undefined
   }
 
-  export const make: <A = unknown>(schema: boolean | object, options?: JsonSchema.Options) => effect4.Codec<A>
+  export const make: <A = unknown>(schema: boolean | object, options?: JsonSchema.Options) => effect_Schema.Codec<A>
 }

@@ -78,7 +78,7 @@ export type { HttpCacheService } from "./index"
 export { HttpError } from "./index"
 export type { HttpEvent } from "./index"
 
-export const HttpLive: effect4.Layer<Http>
+export const HttpLive: effect_Layer.Layer<Http>
 
 export { HttpRateLimiter } from "./index"
 export type { HttpRateLimiterService } from "./index"
@@ -163,18 +163,18 @@ declare interface $Absent {
 declare interface $ClientLayers {
   readonly layer: <const OnCall extends $Infallible = $Infallible, const OnAttempt extends $Infallible = $Infallible>(
     options?: $Plain & $Slots<OnCall, OnAttempt>
-  ) => effect4.Layer<Http, never, $MiddlewareContext<OnCall, OnAttempt>>
+  ) => effect_Layer.Layer<Http, never, $MiddlewareContext<OnCall, OnAttempt>>
   readonly layerConfig: <
     const OnCall extends $Infallible = $Infallible,
     const OnAttempt extends $Infallible = $Infallible
   >(
     options: $WithConfigs<$Plain> & $Slots<OnCall, OnAttempt>
-  ) => effect4.Layer<Http, effect4.ConfigError, $MiddlewareContext<OnCall, OnAttempt>>
+  ) => effect_Layer.Layer<Http, effect_Config.ConfigError, $MiddlewareContext<OnCall, OnAttempt>>
 }
 
 declare type $ContextOf<Out> = [Out] extends [never]
   ? never
-  : [Out] extends [effect4.Effect<unknown, unknown, infer R>]
+  : [Out] extends [effect_Effect.Effect<unknown, unknown, infer R>]
     ? R
     : never
 
@@ -217,4 +217,4 @@ declare type $WithConfigs<A> =
             readonly [Name in keyof A]: $WithConfigs<A[Name]>
           }
         : A)
-  | effect4.Config<A>
+  | effect_Config.Config<A>

@@ -12,11 +12,11 @@ export namespace Grpc {
   export const client: <Service extends bufbuild_protobuf.DescService, C extends $AnyClient | undefined = undefined>(
     service: Service,
     options?: Grpc.Options<C>
-  ) => effect4.Effect<Grpc.ServiceClient<Service>, HttpError, $ClientContext<C>>
+  ) => effect_Effect.Effect<Grpc.ServiceClient<Service>, HttpError, $ClientContext<C>>
 
   export const transport: <C extends $AnyClient | undefined = undefined>(
     options?: Grpc.Options<C>
-  ) => effect4.Effect<connectrpc_connect.Transport, HttpError, $ClientContext<C>>
+  ) => effect_Effect.Effect<connectrpc_connect.Transport, HttpError, $ClientContext<C>>
 }
 
 declare type $AnyClient = Client<unknown, unknown>
@@ -30,15 +30,15 @@ declare interface $ClientOption<C extends $AnyClient | undefined> {
 declare type $Method<M extends bufbuild_protobuf.DescMethod> = M["methodKind"] extends "server_streaming" | "unary"
   ? (request: bufbuild_protobuf.MessageInitShape<M["input"]>, options?: Grpc.MethodOptions) => $Reply<M, never, never>
   : <E = never, R = never>(
-      requests: effect4.Stream<bufbuild_protobuf.MessageInitShape<M["input"]>, E, R>,
+      requests: effect_Stream.Stream<bufbuild_protobuf.MessageInitShape<M["input"]>, E, R>,
       options?: Grpc.MethodOptions
     ) => $Reply<M, E, R>
 
 declare type $Protocol = "connect" | "grpc" | "grpc-web"
 
 declare type $Reply<M extends bufbuild_protobuf.DescMethod, E, R> = M["methodKind"] extends "client_streaming" | "unary"
-  ? effect4.Effect<bufbuild_protobuf.MessageShape<M["output"]>, E | connectrpc_connect.ConnectError, R>
-  : effect4.Stream<bufbuild_protobuf.MessageShape<M["output"]>, E | connectrpc_connect.ConnectError, R>
+  ? effect_Effect.Effect<bufbuild_protobuf.MessageShape<M["output"]>, E | connectrpc_connect.ConnectError, R>
+  : effect_Stream.Stream<bufbuild_protobuf.MessageShape<M["output"]>, E | connectrpc_connect.ConnectError, R>
 
 declare type $RpcOptions = Omit<Options, $SetByProtocol> & {
   readonly acceptCompression?: ReadonlyArray<connectrpc_connect.Compression> | undefined

@@ -7,9 +7,12 @@ export namespace Html {
 
   export const links: (page: cheerio.CheerioAPI, selector?: string) => ReadonlyArray<string>
 
-  export const load: (response: HttpResponse, options?: Html.Options) => effect4.Effect<cheerio.CheerioAPI, HttpError>
+  export const load: (
+    response: HttpResponse,
+    options?: Html.Options
+  ) => effect_Effect.Effect<cheerio.CheerioAPI, HttpError>
 
-  export const text: (response: HttpResponse, options?: Html.Options) => effect4.Effect<string, HttpError>
+  export const text: (response: HttpResponse, options?: Html.Options) => effect_Effect.Effect<string, HttpError>
 }
 
 export namespace Referer {

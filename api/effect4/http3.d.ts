@@ -3,11 +3,13 @@
 export namespace Http3Transport {
   export interface Options {
     readonly pool?: PoolOptions | undefined
-    readonly probeTimeout?: effect4.Input | undefined
-    readonly stayOnTcp?: effect4.Input | undefined
+    readonly probeTimeout?: effect_Duration.Input | undefined
+    readonly stayOnTcp?: effect_Duration.Input | undefined
   }
 
-  export const layer: (options?: Http3Transport.Options) => effect4.Layer<Transport>
+  export const layer: (options?: Http3Transport.Options) => effect_Layer.Layer<Transport>
 
-  export const make: (options?: Http3Transport.Options) => effect4.Effect<TransportService, never, effect4.Scope>
+  export const make: (
+    options?: Http3Transport.Options
+  ) => effect_Effect.Effect<TransportService, never, effect_Scope.Scope>
 }

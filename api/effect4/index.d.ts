@@ -1,9 +1,9 @@
 // Written by `npm run api`. A type that is not exported has a name that starts with `$`.
 
 export interface AdaptiveTimeoutOptions {
-  readonly ceiling?: effect4.Input | undefined
-  readonly floor?: effect4.Input | undefined
-  readonly initial?: effect4.Input | undefined
+  readonly ceiling?: effect_Duration.Input | undefined
+  readonly floor?: effect_Duration.Input | undefined
+  readonly initial?: effect_Duration.Input | undefined
   readonly multiplier?: number | undefined
   readonly percentile?: number | undefined
 }
@@ -61,7 +61,7 @@ export namespace ApiKey {
 
   export const layer: <Key extends Secret<unknown>, Where extends $LayerOrigin = Origin>(
     options: ApiKey.Options<Key, Where>
-  ) => effect4.Layer<never, $ErrorOf<Key | Where>, $ContextOf<Key>>
+  ) => effect_Layer.Layer<never, $ErrorOf<Key | Where>, $ContextOf<Key>>
 
   export const make: (options: ApiKey.Options) => Credential
 }
@@ -90,15 +90,15 @@ export interface BackendState {
 
 export namespace Backoff {
   export interface Options {
-    readonly base?: effect4.Input | undefined
-    readonly max?: effect4.Input | undefined
+    readonly base?: effect_Duration.Input | undefined
+    readonly max?: effect_Duration.Input | undefined
   }
 
-  export const decorrelatedJitter: (options?: Backoff.Options) => effect4.Schedule<effect4.Duration>
+  export const decorrelatedJitter: (options?: Backoff.Options) => effect_Schedule.Schedule<effect_Duration.Duration>
 
-  export const equalJitter: (options?: Backoff.Options) => effect4.Schedule<effect4.Duration>
+  export const equalJitter: (options?: Backoff.Options) => effect_Schedule.Schedule<effect_Duration.Duration>
 
-  export const fullJitter: (options?: Backoff.Options) => effect4.Schedule<effect4.Duration>
+  export const fullJitter: (options?: Backoff.Options) => effect_Schedule.Schedule<effect_Duration.Duration>
 }
 
 export type BalancingStrategy = "least-loaded" | "random" | "round-robin"
@@ -115,7 +115,7 @@ export namespace BasicAuth {
     Where extends $LayerOrigin = Origin
   >(
     options: BasicAuth.Options<Username, Password, Where>
-  ) => effect4.Layer<never, $ErrorOf<Password | Username | Where>, $ContextOf<Password | Username>>
+  ) => effect_Layer.Layer<never, $ErrorOf<Password | Username | Where>, $ContextOf<Password | Username>>
 
   export const make: (options: BasicAuth.Options) => Credential
 }
@@ -127,7 +127,7 @@ export namespace Bearer {
 
   export const layer: <Token extends Secret<unknown>, Where extends $LayerOrigin = Origin>(
     options: Bearer.Options<Token, Where>
-  ) => effect4.Layer<never, $ErrorOf<Token | Where>, $ContextOf<Token>>
+  ) => effect_Layer.Layer<never, $ErrorOf<Token | Where>, $ContextOf<Token>>
 
   export const make: (options: Bearer.Options) => Credential
 }
@@ -190,7 +190,7 @@ export interface BreakerState {
   readonly consecutiveFailures: number
   readonly key: string
   readonly probes: number
-  readonly retryIn: effect4.Duration
+  readonly retryIn: effect_Duration.Duration
   readonly state: BreakerPhase
 }
 
@@ -205,9 +205,9 @@ export type CacheMode = "default" | "force-cache" | "no-cache" | "no-store" | "o
 
 export interface CacheOptions {
   readonly mode?: CacheMode | undefined
-  readonly staleIfError?: effect4.Input | undefined
-  readonly staleWhileRevalidate?: effect4.Input | undefined
-  readonly ttl?: effect4.Input | undefined
+  readonly staleIfError?: effect_Duration.Input | undefined
+  readonly staleWhileRevalidate?: effect_Duration.Input | undefined
+  readonly ttl?: effect_Duration.Input | undefined
 }
 
 export type CacheResult = "hit" | "miss" | "none" | "revalidated" | "stale"
@@ -228,7 +228,7 @@ export type CallMethod<E, R, Before extends ReadonlyArray<unknown> = []> = <
     url: Url,
     ...$Arguments<Url, CallOptions<BodyR> & $ResultOptions<S, WithResponse> & $TypedOptions<Errors, OnCall, OnAttempt>>
   ]
-) => effect4.Effect<
+) => effect_Effect.Effect<
   $Result<S, WithResponse>,
   $ErrorAdded<Errors, $Given<OnAttempt> | $Given<OnCall>> | CallError | E,
   $ContextAdded<Errors, $Given<OnAttempt> | $Given<OnCall>> | $MappedContext<S> | BodyR | R
@@ -244,10 +244,10 @@ export type CallOptions<R = never> = Omit<Options, "idempotencyKey"> &
 export class CircuitBreaker extends $CircuitBreaker_base {}
 
 export interface CircuitBreakerService {
-  admit(key: string, applicant: Applicant): effect4.Effect<Admission>
-  check(key: string, now: number, onChange?: Applicant["onChange"], applicant?: Applicant): effect4.Effect<number>
-  readonly reset: effect4.Effect<void>
-  state(now: number): effect4.Effect<ReadonlyArray<BreakerState>>
+  admit(key: string, applicant: Applicant): effect_Effect.Effect<Admission>
+  check(key: string, now: number, onChange?: Applicant["onChange"], applicant?: Applicant): effect_Effect.Effect<number>
+  readonly reset: effect_Effect.Effect<void>
+  state(now: number): effect_Effect.Effect<ReadonlyArray<BreakerState>>
 }
 
 export class CircuitOpen extends $CircuitOpen_base {
@@ -257,14 +257,14 @@ export class CircuitOpen extends $CircuitOpen_base {
 export type Classification =
   | Verdict
   | {
-      readonly after?: effect4.Input | undefined
+      readonly after?: effect_Duration.Input | undefined
       readonly verdict: Verdict
     }
   | undefined
 
 export interface Client<out E = never, out R = never> {
   readonly cache: ClientCache
-  readonly charge: (limit: Omit<Limit, "actualCost">) => effect4.Effect<void>
+  readonly charge: (limit: Omit<Limit, "actualCost">) => effect_Effect.Effect<void>
   readonly delete: CallMethod<E, R>
   readonly get: CallMethod<E, R>
   readonly head: CallMethod<E, R>
@@ -273,18 +273,18 @@ export interface Client<out E = never, out R = never> {
   readonly post: CallMethod<E, R>
   readonly put: CallMethod<E, R>
   readonly request: CallMethod<E, R, [method: string]>
-  readonly reset: effect4.Effect<void>
-  readonly state: effect4.Effect<ClientState>
+  readonly reset: effect_Effect.Effect<void>
+  readonly state: effect_Effect.Effect<ClientState>
   readonly stream: StreamMethod<E, R>
   readonly with: WithMethod<E, R>
 }
 
 export interface ClientCache<R = never> {
-  readonly clear: effect4.Effect<void, never, R>
+  readonly clear: effect_Effect.Effect<void, never, R>
   readonly delete: <const Url extends URL | string>(
     url: Url,
     ...options: $Arguments<Url, Options>
-  ) => effect4.Effect<void, CallError, R>
+  ) => effect_Effect.Effect<void, CallError, R>
 }
 
 export type ClientOptions<R = never> = $CoreClientOptions<R> &
@@ -329,26 +329,31 @@ export interface ConcurrencyOptions {
 export class CookieJar extends $CookieJar_base {}
 
 export interface CookieJarService {
-  header(url: URL): effect4.Effect<effect4.Option<string>>
+  header(url: URL): effect_Effect.Effect<effect_Option.Option<string>>
   readonly identity: string
-  store(url: URL, setCookies: ReadonlyArray<string>): effect4.Effect<void>
+  store(url: URL, setCookies: ReadonlyArray<string>): effect_Effect.Effect<void>
 }
 
 export const Courier: $ClientLayers
 
 export interface Credential<Token = unknown> {
-  challenge?(response: HttpResponse, token: Token, request: HttpRequest, send: Send): effect4.Effect<boolean, unknown>
+  challenge?(
+    response: HttpResponse,
+    token: Token,
+    request: HttpRequest,
+    send: Send
+  ): effect_Effect.Effect<boolean, unknown>
   readonly kind: string
   observe?(response: HttpResponse, request: HttpRequest): void
   readonly origins: ReadonlyArray<string>
-  prepare(request: HttpRequest, send: Send): effect4.Effect<Prepared<Token>, unknown>
-  sign(request: HttpRequest, token: Token, send: Send): effect4.Effect<HttpRequest, unknown>
+  prepare(request: HttpRequest, send: Send): effect_Effect.Effect<Prepared<Token>, unknown>
+  sign(request: HttpRequest, token: Token, send: Send): effect_Effect.Effect<HttpRequest, unknown>
 }
 
 export class CredentialProvider extends $CredentialProvider_base {
   static readonly add: <Token, E = never, R = never>(
-    credential: Credential<Token> | effect4.Effect<Credential<Token>, E, R>
-  ) => effect4.Layer<never, E, Exclude<R, effect4.Scope>>
+    credential: Credential<Token> | effect_Effect.Effect<Credential<Token>, E, R>
+  ) => effect_Layer.Layer<never, E, Exclude<R, effect_Scope.Scope>>
 }
 
 export interface DecodedResponse<A> extends HttpResponse {
@@ -378,7 +383,7 @@ export namespace DigestAuth {
     Where extends $LayerOrigin = Origin
   >(
     options: DigestAuth.Options<Username, Password, Where>
-  ) => effect4.Layer<never, $ErrorOf<Password | Username | Where>, $ContextOf<Password | Username>>
+  ) => effect_Layer.Layer<never, $ErrorOf<Password | Username | Where>, $ContextOf<Password | Username>>
 
   export const make: (options: DigestAuth.Options) => Credential
 }
@@ -388,7 +393,7 @@ export class Discovery extends $Discovery_base {
 }
 
 export interface DiscoveryService {
-  readonly backends: effect4.Effect<ReadonlyArray<Backend>, unknown>
+  readonly backends: effect_Effect.Effect<ReadonlyArray<Backend>, unknown>
   readonly origin: string
   readonly strategy?: BalancingStrategy | undefined
 }
@@ -397,8 +402,8 @@ export interface DnsOptions {
   readonly family?: 4 | 6 | undefined
   readonly overrides?: Readonly<Record<string, ReadonlyArray<string> | string>> | undefined
   readonly servers?: ReadonlyArray<string> | undefined
-  readonly stagger?: effect4.Input | undefined
-  readonly ttl?: effect4.Input | undefined
+  readonly stagger?: effect_Duration.Input | undefined
+  readonly ttl?: effect_Duration.Input | undefined
 }
 
 export namespace Download {
@@ -410,7 +415,7 @@ export namespace Download {
   export interface Options<C extends $AnyClient | undefined = undefined>
     extends Omit<CallOptions, (typeof $NOT_FOR_DOWNLOADS)[number]>, $ClientOption<C> {
     readonly checksum?: Download.Checksum | undefined
-    readonly resume?: boolean | effect4.Schedule<unknown, CallError> | undefined
+    readonly resume?: boolean | effect_Schedule.Schedule<unknown, CallError> | undefined
   }
 
   export interface Result {
@@ -430,7 +435,7 @@ export namespace Download {
     url: Url,
     path: URL | string,
     ...[options]: $Arguments<Url, Download.Options<C> & $TypedOptions<Errors, OnCall, OnAttempt>>
-  ) => effect4.Effect<
+  ) => effect_Effect.Effect<
     Download.Result,
     $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>> | $ClientError<C> | CallError | DownloadError,
     $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>> | $ClientContext<C>
@@ -468,7 +473,7 @@ export namespace Fetch {
 
   export const make: <C extends $AnyClient | undefined = undefined>(
     options?: Fetch.Options<C>
-  ) => effect4.Effect<Fetch.Fetch, never, $ClientContext<C>>
+  ) => effect_Effect.Effect<Fetch.Fetch, never, $ClientContext<C>>
 }
 
 export namespace FetchTransport {
@@ -477,9 +482,9 @@ export namespace FetchTransport {
     readonly fetch?: $Fetch | undefined
   }
 
-  export const layer: (options?: FetchTransport.Options) => effect4.Layer<Transport>
+  export const layer: (options?: FetchTransport.Options) => effect_Layer.Layer<Transport>
 
-  export const make: (options?: FetchTransport.Options) => effect4.Effect<TransportService>
+  export const make: (options?: FetchTransport.Options) => effect_Effect.Effect<TransportService>
 }
 
 // Only the type is exported.
@@ -494,9 +499,9 @@ export namespace FileCache {
     readonly maxBytes?: number | undefined
   }
 
-  export const layer: (options: FileCache.Options) => effect4.Layer<HttpCache>
+  export const layer: (options: FileCache.Options) => effect_Layer.Layer<HttpCache>
 
-  export const make: (options: FileCache.Options) => effect4.Effect<HttpCacheService, never, effect4.Scope>
+  export const make: (options: FileCache.Options) => effect_Effect.Effect<HttpCacheService, never, effect_Scope.Scope>
 }
 
 export namespace FileCookieJar {
@@ -505,9 +510,11 @@ export namespace FileCookieJar {
     readonly path: URL | string
   }
 
-  export const layer: (options: FileCookieJar.Options) => effect4.Layer<CookieJar>
+  export const layer: (options: FileCookieJar.Options) => effect_Layer.Layer<CookieJar>
 
-  export const make: (options: FileCookieJar.Options) => effect4.Effect<CookieJarService, never, effect4.Scope>
+  export const make: (
+    options: FileCookieJar.Options
+  ) => effect_Effect.Effect<CookieJarService, never, effect_Scope.Scope>
 }
 
 export namespace GraphQL {
@@ -591,25 +598,27 @@ export namespace GraphQL {
   export const subscribe: GraphQL.Method<"stream">
 }
 
-export type Handler<E = never, R = never> = (request: HttpRequest) => effect4.Effect<HttpResponse, CallError | E, R>
+export type Handler<E = never, R = never> = (
+  request: HttpRequest
+) => effect_Effect.Effect<HttpResponse, CallError | E, R>
 
-export const Har: effect4.Struct<{
-  readonly log: effect4.Struct<{
-    readonly _cassette: effect4.decodeTo<
-      effect4.optional<effect4.toType<effect4.Codec<number, number | string, never, never>>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<number, number | string, never, never>>>,
+export const Har: effect_Schema.Struct<{
+  readonly log: effect_Schema.Struct<{
+    readonly _cassette: effect_Schema.decodeTo<
+      effect_Schema.optional<effect_Schema.toType<effect_Schema.Codec<number, number | string, never, never>>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number | string, never, never>>>,
       never,
       never
     >
-    readonly comment: effect4.decodeTo<
-      effect4.optional<effect4.toType<effect4.Codec<string, string, never, never>>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+    readonly comment: effect_Schema.decodeTo<
+      effect_Schema.optional<effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
       never,
       never
     >
-    readonly creator: effect4.decodeTo<
-      effect4.toType<
-        effect4.Codec<
+    readonly creator: effect_Schema.decodeTo<
+      effect_Schema.toType<
+        effect_Schema.Codec<
           {
             readonly name: string
             readonly version: string
@@ -622,9 +631,9 @@ export const Har: effect4.Struct<{
           never
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             {
               readonly name: string
               readonly version: string
@@ -641,24 +650,24 @@ export const Har: effect4.Struct<{
       never,
       never
     >
-    readonly entries: effect4.$Array<
-      effect4.Struct<{
-        readonly cache: effect4.decodeTo<
-          effect4.toType<effect4.Codec<object, object, never, never>>,
-          effect4.optional<effect4.NullOr<effect4.Codec<object, object, never, never>>>,
+    readonly entries: effect_Schema.$Array<
+      effect_Schema.Struct<{
+        readonly cache: effect_Schema.decodeTo<
+          effect_Schema.toType<effect_Schema.Codec<object, object, never, never>>,
+          effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<object, object, never, never>>>,
           never,
           never
         >
-        readonly request: effect4.Struct<{
-          readonly bodySize: effect4.decodeTo<
-            effect4.toType<effect4.Codec<number, number | string, never, never>>,
-            effect4.optional<effect4.NullOr<effect4.Codec<number, number | string, never, never>>>,
+        readonly request: effect_Schema.Struct<{
+          readonly bodySize: effect_Schema.decodeTo<
+            effect_Schema.toType<effect_Schema.Codec<number, number | string, never, never>>,
+            effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number | string, never, never>>>,
             never,
             never
           >
-          readonly cookies: effect4.decodeTo<
-            effect4.toType<
-              effect4.Codec<
+          readonly cookies: effect_Schema.decodeTo<
+            effect_Schema.toType<
+              effect_Schema.Codec<
                 readonly {
                   readonly name: string
                   readonly value: string
@@ -671,9 +680,9 @@ export const Har: effect4.Struct<{
                 never
               >
             >,
-            effect4.optional<
-              effect4.NullOr<
-                effect4.Codec<
+            effect_Schema.optional<
+              effect_Schema.NullOr<
+                effect_Schema.Codec<
                   readonly {
                     readonly name: string
                     readonly value: string
@@ -690,9 +699,9 @@ export const Har: effect4.Struct<{
             never,
             never
           >
-          readonly headers: effect4.decodeTo<
-            effect4.toType<
-              effect4.Codec<
+          readonly headers: effect_Schema.decodeTo<
+            effect_Schema.toType<
+              effect_Schema.Codec<
                 readonly {
                   readonly name: string
                   readonly value: string
@@ -705,9 +714,9 @@ export const Har: effect4.Struct<{
                 never
               >
             >,
-            effect4.optional<
-              effect4.NullOr<
-                effect4.Codec<
+            effect_Schema.optional<
+              effect_Schema.NullOr<
+                effect_Schema.Codec<
                   readonly {
                     readonly name: string
                     readonly value: string
@@ -724,23 +733,23 @@ export const Har: effect4.Struct<{
             never,
             never
           >
-          readonly headersSize: effect4.decodeTo<
-            effect4.toType<effect4.Codec<number, number | string, never, never>>,
-            effect4.optional<effect4.NullOr<effect4.Codec<number, number | string, never, never>>>,
+          readonly headersSize: effect_Schema.decodeTo<
+            effect_Schema.toType<effect_Schema.Codec<number, number | string, never, never>>,
+            effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number | string, never, never>>>,
             never,
             never
           >
-          readonly httpVersion: effect4.decodeTo<
-            effect4.toType<effect4.Codec<string, string, never, never>>,
-            effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+          readonly httpVersion: effect_Schema.decodeTo<
+            effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+            effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
             never,
             never
           >
-          readonly method: effect4.NonEmptyString
-          readonly postData: effect4.decodeTo<
-            effect4.optional<
-              effect4.toType<
-                effect4.Codec<
+          readonly method: effect_Schema.NonEmptyString
+          readonly postData: effect_Schema.decodeTo<
+            effect_Schema.optional<
+              effect_Schema.toType<
+                effect_Schema.Codec<
                   {
                     readonly _encoding?: string | undefined
                     readonly comment?: string | undefined
@@ -771,9 +780,9 @@ export const Har: effect4.Struct<{
                 >
               >
             >,
-            effect4.optional<
-              effect4.NullOr<
-                effect4.Codec<
+            effect_Schema.optional<
+              effect_Schema.NullOr<
+                effect_Schema.Codec<
                   {
                     readonly _encoding?: string | undefined
                     readonly comment?: string | undefined
@@ -807,9 +816,9 @@ export const Har: effect4.Struct<{
             never,
             never
           >
-          readonly queryString: effect4.decodeTo<
-            effect4.toType<
-              effect4.Codec<
+          readonly queryString: effect_Schema.decodeTo<
+            effect_Schema.toType<
+              effect_Schema.Codec<
                 readonly {
                   readonly name: string
                   readonly value: string
@@ -822,9 +831,9 @@ export const Har: effect4.Struct<{
                 never
               >
             >,
-            effect4.optional<
-              effect4.NullOr<
-                effect4.Codec<
+            effect_Schema.optional<
+              effect_Schema.NullOr<
+                effect_Schema.Codec<
                   readonly {
                     readonly name: string
                     readonly value: string
@@ -841,13 +850,13 @@ export const Har: effect4.Struct<{
             never,
             never
           >
-          readonly url: effect4.String
+          readonly url: effect_Schema.String
         }>
-        readonly response: effect4.Struct<{
-          readonly _failure: effect4.decodeTo<
-            effect4.optional<
-              effect4.toType<
-                effect4.Codec<
+        readonly response: effect_Schema.Struct<{
+          readonly _failure: effect_Schema.decodeTo<
+            effect_Schema.optional<
+              effect_Schema.toType<
+                effect_Schema.Codec<
                   {
                     readonly code: string
                     readonly message: string
@@ -877,9 +886,9 @@ export const Har: effect4.Struct<{
                 >
               >
             >,
-            effect4.optional<
-              effect4.NullOr<
-                effect4.Codec<
+            effect_Schema.optional<
+              effect_Schema.NullOr<
+                effect_Schema.Codec<
                   {
                     readonly code: string
                     readonly message: string
@@ -912,10 +921,10 @@ export const Har: effect4.Struct<{
             never,
             never
           >
-          readonly _trailers: effect4.decodeTo<
-            effect4.optional<
-              effect4.toType<
-                effect4.Codec<
+          readonly _trailers: effect_Schema.decodeTo<
+            effect_Schema.optional<
+              effect_Schema.toType<
+                effect_Schema.Codec<
                   readonly {
                     readonly name: string
                     readonly value: string
@@ -929,9 +938,9 @@ export const Har: effect4.Struct<{
                 >
               >
             >,
-            effect4.optional<
-              effect4.NullOr<
-                effect4.Codec<
+            effect_Schema.optional<
+              effect_Schema.NullOr<
+                effect_Schema.Codec<
                   readonly {
                     readonly name: string
                     readonly value: string
@@ -948,15 +957,15 @@ export const Har: effect4.Struct<{
             never,
             never
           >
-          readonly bodySize: effect4.decodeTo<
-            effect4.toType<effect4.Codec<number, number | string, never, never>>,
-            effect4.optional<effect4.NullOr<effect4.Codec<number, number | string, never, never>>>,
+          readonly bodySize: effect_Schema.decodeTo<
+            effect_Schema.toType<effect_Schema.Codec<number, number | string, never, never>>,
+            effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number | string, never, never>>>,
             never,
             never
           >
-          readonly content: effect4.decodeTo<
-            effect4.toType<
-              effect4.Codec<
+          readonly content: effect_Schema.decodeTo<
+            effect_Schema.toType<
+              effect_Schema.Codec<
                 {
                   readonly _chunks?: readonly number[] | undefined
                   readonly _wire?:
@@ -990,9 +999,9 @@ export const Har: effect4.Struct<{
                 never
               >
             >,
-            effect4.optional<
-              effect4.NullOr<
-                effect4.Codec<
+            effect_Schema.optional<
+              effect_Schema.NullOr<
+                effect_Schema.Codec<
                   {
                     readonly _chunks?: readonly number[] | undefined
                     readonly _wire?:
@@ -1030,9 +1039,9 @@ export const Har: effect4.Struct<{
             never,
             never
           >
-          readonly cookies: effect4.decodeTo<
-            effect4.toType<
-              effect4.Codec<
+          readonly cookies: effect_Schema.decodeTo<
+            effect_Schema.toType<
+              effect_Schema.Codec<
                 readonly {
                   readonly name: string
                   readonly value: string
@@ -1045,9 +1054,9 @@ export const Har: effect4.Struct<{
                 never
               >
             >,
-            effect4.optional<
-              effect4.NullOr<
-                effect4.Codec<
+            effect_Schema.optional<
+              effect_Schema.NullOr<
+                effect_Schema.Codec<
                   readonly {
                     readonly name: string
                     readonly value: string
@@ -1064,9 +1073,9 @@ export const Har: effect4.Struct<{
             never,
             never
           >
-          readonly headers: effect4.decodeTo<
-            effect4.toType<
-              effect4.Codec<
+          readonly headers: effect_Schema.decodeTo<
+            effect_Schema.toType<
+              effect_Schema.Codec<
                 readonly {
                   readonly name: string
                   readonly value: string
@@ -1079,9 +1088,9 @@ export const Har: effect4.Struct<{
                 never
               >
             >,
-            effect4.optional<
-              effect4.NullOr<
-                effect4.Codec<
+            effect_Schema.optional<
+              effect_Schema.NullOr<
+                effect_Schema.Codec<
                   readonly {
                     readonly name: string
                     readonly value: string
@@ -1098,47 +1107,47 @@ export const Har: effect4.Struct<{
             never,
             never
           >
-          readonly headersSize: effect4.decodeTo<
-            effect4.toType<effect4.Codec<number, number | string, never, never>>,
-            effect4.optional<effect4.NullOr<effect4.Codec<number, number | string, never, never>>>,
+          readonly headersSize: effect_Schema.decodeTo<
+            effect_Schema.toType<effect_Schema.Codec<number, number | string, never, never>>,
+            effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number | string, never, never>>>,
             never,
             never
           >
-          readonly httpVersion: effect4.decodeTo<
-            effect4.toType<effect4.Codec<string, string, never, never>>,
-            effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+          readonly httpVersion: effect_Schema.decodeTo<
+            effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+            effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
             never,
             never
           >
-          readonly redirectURL: effect4.decodeTo<
-            effect4.toType<effect4.Codec<string, string, never, never>>,
-            effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+          readonly redirectURL: effect_Schema.decodeTo<
+            effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+            effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
             never,
             never
           >
-          readonly status: effect4.Union<readonly [effect4.Number, effect4.NumberFromString]>
-          readonly statusText: effect4.decodeTo<
-            effect4.toType<effect4.Codec<string, string, never, never>>,
-            effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+          readonly status: effect_Schema.Union<readonly [effect_Schema.Number, effect_Schema.NumberFromString]>
+          readonly statusText: effect_Schema.decodeTo<
+            effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+            effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
             never,
             never
           >
         }>
-        readonly startedDateTime: effect4.decodeTo<
-          effect4.toType<effect4.Codec<string, string, never, never>>,
-          effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+        readonly startedDateTime: effect_Schema.decodeTo<
+          effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+          effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
           never,
           never
         >
-        readonly time: effect4.decodeTo<
-          effect4.toType<effect4.Codec<number, number, never, never>>,
-          effect4.optional<effect4.NullOr<effect4.Codec<number, number, never, never>>>,
+        readonly time: effect_Schema.decodeTo<
+          effect_Schema.toType<effect_Schema.Codec<number, number, never, never>>,
+          effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number, never, never>>>,
           never,
           never
         >
-        readonly timings: effect4.decodeTo<
-          effect4.toType<
-            effect4.Codec<
+        readonly timings: effect_Schema.decodeTo<
+          effect_Schema.toType<
+            effect_Schema.Codec<
               {
                 readonly blocked: number
                 readonly connect: number
@@ -1161,9 +1170,9 @@ export const Har: effect4.Struct<{
               never
             >
           >,
-          effect4.optional<
-            effect4.NullOr<
-              effect4.Codec<
+          effect_Schema.optional<
+            effect_Schema.NullOr<
+              effect_Schema.Codec<
                 {
                   readonly blocked: number
                   readonly connect: number
@@ -1192,9 +1201,9 @@ export const Har: effect4.Struct<{
         >
       }>
     >
-    readonly version: effect4.decodeTo<
-      effect4.toType<effect4.Codec<string, string, never, never>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+    readonly version: effect_Schema.decodeTo<
+      effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
       never,
       never
     >
@@ -1205,10 +1214,10 @@ export type Har = typeof Har.Type
 export type HarEntry = typeof $Entry.Type
 
 export class HarRecorder extends $HarRecorder_base {
-  static readonly entries: effect4.Stream<HarEntry, never, HarRecorder>
-  static readonly har: effect4.Effect<Har, never, HarRecorder>
-  static layer(options?: HarRecorderOptions): effect4.Layer<HarRecorder>
-  static readonly reset: effect4.Effect<void, never, HarRecorder>
+  static readonly entries: effect_Stream.Stream<HarEntry, never, HarRecorder>
+  static readonly har: effect_Effect.Effect<Har, never, HarRecorder>
+  static layer(options?: HarRecorderOptions): effect_Layer.Layer<HarRecorder>
+  static readonly reset: effect_Effect.Effect<void, never, HarRecorder>
 }
 
 export interface HarRecorderOptions {
@@ -1248,7 +1257,7 @@ export namespace HmacAuth {
 
   export const layer: <Key extends Secret<unknown>, Where extends $LayerOrigin = Origin>(
     options: HmacAuth.Options<Key, Where>
-  ) => effect4.Layer<never, $ErrorOf<Key | Where>, $ContextOf<Key>>
+  ) => effect_Layer.Layer<never, $ErrorOf<Key | Where>, $ContextOf<Key>>
 
   export const make: (options: HmacAuth.Options) => Credential
 }
@@ -1259,14 +1268,14 @@ export interface HostTlsOptions {
   readonly insecure?: boolean | undefined
   readonly key?: Pem | undefined
   readonly minVersion?: "TLSv1.2" | "TLSv1.3" | undefined
-  readonly passphrase?: effect4.Redacted | string | undefined
+  readonly passphrase?: effect_Redacted.Redacted | string | undefined
   readonly pins?: ReadonlyArray<string> | false | string | undefined
   readonly serverName?: string | undefined
 }
 
 export class Http extends $Http_base {
   static readonly cache: ClientCache<Http>
-  static readonly charge: (...args: Parameters<Client["charge"]>) => effect4.Effect<void, never, Http>
+  static readonly charge: (...args: Parameters<Client["charge"]>) => effect_Effect.Effect<void, never, Http>
   static readonly delete: CallMethod<never, Http>
   static readonly get: CallMethod<never, Http>
   static readonly head: CallMethod<never, Http>
@@ -1275,31 +1284,31 @@ export class Http extends $Http_base {
   static readonly post: CallMethod<never, Http>
   static readonly put: CallMethod<never, Http>
   static readonly request: CallMethod<never, Http, [method: string]>
-  static readonly reset: effect4.Effect<void, never, Http>
-  static readonly state: effect4.Effect<ClientState, never, Http>
+  static readonly reset: effect_Effect.Effect<void, never, Http>
+  static readonly state: effect_Effect.Effect<ClientState, never, Http>
   static readonly stream: StreamMethod<never, Http>
   static readonly with: WithMethod<never, never, Http>
   static readonly withDeadline: {
-    <A, E, R>(effect: effect4.Effect<A, E, R>, duration: effect4.Input): effect4.Effect<A, E, R>
-    (duration: effect4.Input): <A, E, R>(effect: effect4.Effect<A, E, R>) => effect4.Effect<A, E, R>
+    <A, E, R>(effect: effect_Effect.Effect<A, E, R>, duration: effect_Duration.Input): effect_Effect.Effect<A, E, R>
+    (duration: effect_Duration.Input): <A, E, R>(effect: effect_Effect.Effect<A, E, R>) => effect_Effect.Effect<A, E, R>
   }
 }
 
 export interface Http2Options {
   readonly onPush?: ((response: HttpResponse) => unknown) | undefined
-  readonly pingInterval?: effect4.Input | undefined
-  readonly pingTimeout?: effect4.Input | undefined
+  readonly pingInterval?: effect_Duration.Input | undefined
+  readonly pingTimeout?: effect_Duration.Input | undefined
   readonly priorKnowledge?: boolean | undefined
 }
 
 export class HttpCache extends $HttpCache_base {}
 
 export interface HttpCacheService {
-  readonly clear: effect4.Effect<void, unknown>
-  delete(key: string): effect4.Effect<void, unknown>
-  get(key: string): effect4.Effect<effect4.Option<Uint8Array>, unknown>
+  readonly clear: effect_Effect.Effect<void, unknown>
+  delete(key: string): effect_Effect.Effect<void, unknown>
+  get(key: string): effect_Effect.Effect<effect_Option.Option<Uint8Array>, unknown>
   readonly patienceMs?: number | undefined
-  set(key: string, entry: Uint8Array, ttlMs: number): effect4.Effect<void, unknown>
+  set(key: string, entry: Uint8Array, ttlMs: number): effect_Effect.Effect<void, unknown>
 }
 
 export class HttpError extends $HttpError_base {
@@ -1312,20 +1321,20 @@ export type HttpEvent = $EventDetail & {
   readonly url: string
 }
 
-export const HttpLive: effect4.Layer<Http>
+export const HttpLive: effect_Layer.Layer<Http>
 
 export class HttpRateLimiter extends $HttpRateLimiter_base {
   static readonly add: $Add<HttpRateLimiterService>
 }
 
 export interface HttpRateLimiterService {
-  adjust(rate: Rate, cost: number, agoMs: number, now: number, hints?: LimiterHints): effect4.Effect<void>
-  pause?(key: string, ms: number): effect4.Effect<void>
-  pausedFor?(key: string, hints?: LimiterHints): effect4.Effect<number>
+  adjust(rate: Rate, cost: number, agoMs: number, now: number, hints?: LimiterHints): effect_Effect.Effect<void>
+  pause?(key: string, ms: number): effect_Effect.Effect<void>
+  pausedFor?(key: string, hints?: LimiterHints): effect_Effect.Effect<number>
   rates(url: URL): ReadonlyArray<Rate>
-  readonly reset: effect4.Effect<void>
-  take(rate: Rate, cost: number, now: number, hints?: LimiterHints): effect4.Effect<number>
-  waitFor(rate: Rate, cost: number, now: number, hints?: LimiterHints): effect4.Effect<number>
+  readonly reset: effect_Effect.Effect<void>
+  take(rate: Rate, cost: number, now: number, hints?: LimiterHints): effect_Effect.Effect<number>
+  waitFor(rate: Rate, cost: number, now: number, hints?: LimiterHints): effect_Effect.Effect<number>
 }
 
 export interface HttpRequest extends $OfCall {
@@ -1340,16 +1349,18 @@ export interface HttpRequest extends $OfCall {
 export const HttpRequest: {
   readonly modify: $Change<[changes: RequestChanges]>
   readonly remaining: (request: HttpRequest) => number
-  readonly setHeader: $Change<[name: string, value: effect4.Redacted | string | undefined]>
-  readonly setHeaders: $Change<[headers: Readonly<Record<string, effect4.Redacted | string | undefined>>]>
-  readonly setQuery: $Change<[name: string, value: effect4.Redacted | string | undefined]>
+  readonly setHeader: $Change<[name: string, value: effect_Redacted.Redacted | string | undefined]>
+  readonly setHeaders: $Change<[headers: Readonly<Record<string, effect_Redacted.Redacted | string | undefined>>]>
+  readonly setQuery: $Change<[name: string, value: effect_Redacted.Redacted | string | undefined]>
 }
 
 export interface HttpResponse extends ResponseHead {
   readonly bytes: Uint8Array
-  readonly decode: <S extends ResponseSchema>(schema: S) => effect4.Effect<OutputOf<S>, HttpError, SchemaContext<S>>
-  readonly json: effect4.Effect<unknown, HttpError>
-  readonly text: effect4.Effect<string>
+  readonly decode: <S extends ResponseSchema>(
+    schema: S
+  ) => effect_Effect.Effect<OutputOf<S>, HttpError, SchemaContext<S>>
+  readonly json: effect_Effect.Effect<unknown, HttpError>
+  readonly text: effect_Effect.Effect<string>
   readonly trailers: HeaderRecord
   readonly truncated: boolean
 }
@@ -1373,25 +1384,25 @@ export interface HttpTracerService {
   attempt?<E, R>(
     request: HttpRequest,
     attempt: TracedAttempt,
-    next: (request: HttpRequest) => effect4.Effect<HttpResponse, E, R>
-  ): effect4.Effect<HttpResponse, E, R>
-  call?<E, R>(call: TracedCall, run: effect4.Effect<HttpResponse, E, R>): effect4.Effect<HttpResponse, E, R>
+    next: (request: HttpRequest) => effect_Effect.Effect<HttpResponse, E, R>
+  ): effect_Effect.Effect<HttpResponse, E, R>
+  call?<E, R>(call: TracedCall, run: effect_Effect.Effect<HttpResponse, E, R>): effect_Effect.Effect<HttpResponse, E, R>
   event?(event: HttpEvent): unknown
 }
 
 export interface Limit {
   readonly actualCost?:
-    ((response: HttpResponse) => effect4.Effect<number | undefined, unknown> | number | undefined) | undefined
+    ((response: HttpResponse) => effect_Effect.Effect<number | undefined, unknown> | number | undefined) | undefined
   readonly cost?: number | undefined
   readonly key: string
   readonly limit: number
-  readonly per: effect4.Input
+  readonly per: effect_Duration.Input
 }
 
 export interface LimitState {
   readonly key: string
   readonly queued: number
-  readonly retryIn: effect4.Duration
+  readonly retryIn: effect_Duration.Duration
   readonly source: "limit" | "server"
 }
 
@@ -1403,9 +1414,9 @@ export interface LimiterHints {
 export namespace LongPoll {
   export interface Options {
     readonly etag?: string | undefined
-    readonly interval?: effect4.Input | undefined
-    readonly reconnect?: boolean | effect4.Schedule<unknown, CallError> | undefined
-    readonly wait?: effect4.Input | undefined
+    readonly interval?: effect_Duration.Input | undefined
+    readonly reconnect?: boolean | effect_Schedule.Schedule<unknown, CallError> | undefined
+    readonly wait?: effect_Duration.Input | undefined
   }
 
   export const stream: <
@@ -1427,7 +1438,7 @@ export namespace LongPoll {
         $ClientOption<C> &
         LongPoll.Options
     >
-  ) => effect4.Stream<
+  ) => effect_Stream.Stream<
     $Result<S, WithResponse>,
     $ClientError<C> | $Fails$2<Errors, OnCall, OnAttempt> | CallError,
     $ClientContext<C> | $MappedContext<S> | $Needs$2<Errors, OnCall, OnAttempt> | BodyR
@@ -1435,13 +1446,13 @@ export namespace LongPoll {
 }
 
 export namespace LosslessJson {
-  export const Decimal: effect4.Codec<effect4.BigDecimal, LosslessJson.JsonNumber>
+  export const Decimal: effect_Schema.Codec<effect_BigDecimal.BigDecimal, LosslessJson.JsonNumber>
 
-  export const Integer: effect4.Codec<bigint, LosslessJson.JsonNumber>
+  export const Integer: effect_Schema.Codec<bigint, LosslessJson.JsonNumber>
 
-  export type JsonNumber = bigint | effect4.BigDecimal | number
+  export type JsonNumber = bigint | effect_BigDecimal.BigDecimal | number
 
-  export const Rounded: effect4.Codec<number, LosslessJson.JsonNumber>
+  export const Rounded: effect_Schema.Codec<number, LosslessJson.JsonNumber>
 
   export const codecs: Codecs
 
@@ -1452,7 +1463,7 @@ export namespace LosslessJson {
 
 export namespace MemoryBreaker {
   export interface HealthCheck {
-    readonly interval?: effect4.Input | undefined
+    readonly interval?: effect_Duration.Input | undefined
     readonly url: ((backend: string) => string | undefined) | string
   }
 
@@ -1460,9 +1471,11 @@ export namespace MemoryBreaker {
     readonly health?: MemoryBreaker.HealthCheck | undefined
   }
 
-  export const layer: (options?: MemoryBreaker.Options) => effect4.Layer<CircuitBreaker>
+  export const layer: (options?: MemoryBreaker.Options) => effect_Layer.Layer<CircuitBreaker>
 
-  export const make: (options?: MemoryBreaker.Options) => effect4.Effect<CircuitBreakerService, never, effect4.Scope>
+  export const make: (
+    options?: MemoryBreaker.Options
+  ) => effect_Effect.Effect<CircuitBreakerService, never, effect_Scope.Scope>
 }
 
 export namespace MemoryCache {
@@ -1471,7 +1484,7 @@ export namespace MemoryCache {
     readonly maxEntryBytes?: number | undefined
   }
 
-  export const layer: (options?: MemoryCache.Options) => effect4.Layer<HttpCache>
+  export const layer: (options?: MemoryCache.Options) => effect_Layer.Layer<HttpCache>
 
   export const make: (options?: MemoryCache.Options) => HttpCacheService
 }
@@ -1481,9 +1494,9 @@ export namespace MemoryCookieJar {
     readonly maxCookies?: number | undefined
   }
 
-  export const layer: (options?: MemoryCookieJar.Options) => effect4.Layer<CookieJar>
+  export const layer: (options?: MemoryCookieJar.Options) => effect_Layer.Layer<CookieJar>
 
-  export const make: (options?: MemoryCookieJar.Options) => effect4.Effect<CookieJarService>
+  export const make: (options?: MemoryCookieJar.Options) => effect_Effect.Effect<CookieJarService>
 }
 
 export type Middleware<E = never, R = never> = (next: Handler) => Handler<E, R>
@@ -1494,7 +1507,11 @@ export type Multipart<R = never> =
   | ReadonlyArray<readonly [name: string, value: MultipartValue<R>]>
 
 export type MultipartValue<R = never> =
-  $PartValue<R> | ReadonlyArray<$PartValue<R> | null | undefined> | effect4.Option<$PartValue<R>> | null | undefined
+  | $PartValue<R>
+  | ReadonlyArray<$PartValue<R> | null | undefined>
+  | effect_Option.Option<$PartValue<R>>
+  | null
+  | undefined
 
 export namespace Ndjson {
   export interface Options {
@@ -1522,7 +1539,7 @@ export namespace Ndjson {
           readonly schema?: S
         }
     >
-  ) => effect4.Stream<
+  ) => effect_Stream.Stream<
     S extends ResponseSchema ? OutputOf<S> : unknown,
     $ClientError<C> | $Fails$3<Errors, OnCall, OnAttempt> | CallError,
     $ClientContext<C> | $MappedContext<S> | $Needs$3<Errors, OnCall, OnAttempt> | BodyR
@@ -1548,11 +1565,11 @@ export namespace OpenApiRuntime {
     readonly uniqueItems?: boolean
   }
 
-  export const DateTime: effect4.Codec<Date, string>
+  export const DateTime: effect_Schema.Codec<Date, string>
 
   export type EventsMethod<Args, A, E = never> = (
     ...args: $Arguments$3<Args, OpenApiRuntime.MethodOptions & Sse.Options>
-  ) => effect4.Stream<Sse.Event<A>, CallError | E>
+  ) => effect_Stream.Stream<Sse.Event<A>, CallError | E>
 
   export type LayerOptions = Options
 
@@ -1562,13 +1579,13 @@ export namespace OpenApiRuntime {
       options: OpenApiRuntime.MethodOptions & {
         readonly response: true
       }
-    ): effect4.Effect<DecodedResponse<A>, CallError | E>
-    (...args: $Arguments$3<Args, OpenApiRuntime.MethodOptions>): effect4.Effect<A, CallError | E>
+    ): effect_Effect.Effect<DecodedResponse<A>, CallError | E>
+    (...args: $Arguments$3<Args, OpenApiRuntime.MethodOptions>): effect_Effect.Effect<A, CallError | E>
   }
 
   export type MethodOptions = Omit<CallOptions, "ok" | $BodyKind>
 
-  export type Model<A> = effect4.Codec<A, unknown>
+  export type Model<A> = effect_Schema.Codec<A, unknown>
 
   export type OneBody<Bodies> = {
     [Kind in keyof Bodies]-?: Pick<Bodies, Kind> & Partial<Readonly<Record<Exclude<keyof Bodies, Kind>, undefined>>>
@@ -1594,9 +1611,9 @@ export namespace OpenApiRuntime {
     Given extends Readonly<Record<Secrets, Secret<unknown>>> & $Where<Default>
   >(
     options: Given
-  ) => effect4.Layer<never, $ErrorOf<Given[keyof Given]>, $ContextOf<Given[Secrets]>>
+  ) => effect_Layer.Layer<never, $ErrorOf<Given[keyof Given]>, $ContextOf<Given[Secrets]>>
 
-  export class StatusError<Tag extends string = string, Body = unknown> extends effect4.Error<{
+  export class StatusError<Tag extends string = string, Body = unknown> extends effect_Data.Error<{
     message: string
   }> {
     constructor(tag: Tag, body: Body, response: HttpResponse)
@@ -1608,7 +1625,7 @@ export namespace OpenApiRuntime {
   }
 
   export type Upload = Body | BodyPart
-  export const Upload: effect4.Codec<OpenApiRuntime.Upload>
+  export const Upload: effect_Schema.Codec<OpenApiRuntime.Upload>
 
   export const anyOf: $Choice
 
@@ -1631,9 +1648,9 @@ export namespace OpenApiRuntime {
   export const bearer: $Factory<"token">
 
   export const check: <A, I>(
-    schema: effect4.Codec<A, I>,
+    schema: effect_Schema.Codec<A, I>,
     ...checks: ReadonlyArray<OpenApiRuntime.Checks>
-  ) => effect4.Codec<A, I>
+  ) => effect_Schema.Codec<A, I>
 
   export const digest: $Factory<"password" | "username">
 
@@ -1653,9 +1670,9 @@ export namespace OpenApiRuntime {
 
   export const openEnum: <const Value extends number | string>(
     ...known: ReadonlyArray<Value>
-  ) => effect4.Codec<$Wider<Value> | Value>
+  ) => effect_Schema.Codec<$Wider<Value> | Value>
 
-  export const tagged: <A, const Key extends string, const Tag extends effect4.LiteralValue>(
+  export const tagged: <A, const Key extends string, const Tag extends effect_SchemaAST.LiteralValue>(
     member: $Of<A>,
     key: Key,
     tags: readonly [Tag, ...Array<Tag>]
@@ -1679,7 +1696,8 @@ export interface Options {
       }
     | undefined
   readonly cache?: CacheMode | CacheOptions | undefined
-  readonly classify?: ((response: HttpResponse) => Classification | effect4.Effect<Classification, unknown>) | undefined
+  readonly classify?:
+    ((response: HttpResponse) => Classification | effect_Effect.Effect<Classification, unknown>) | undefined
   readonly codecs?: Codecs | undefined
   readonly compress?: Coding | CompressOptions | boolean | undefined
   readonly credentials?: Credential | ReadonlyArray<Credential> | undefined
@@ -1687,7 +1705,7 @@ export interface Options {
   readonly dedupe?: boolean | undefined
   readonly encoding?: $Encoding | undefined
   readonly headers?: HeadersInput | undefined
-  readonly hedge?: "auto" | effect4.Schedule<unknown, void> | false | undefined
+  readonly hedge?: "auto" | effect_Schedule.Schedule<unknown, void> | false | undefined
   readonly idempotencyKey?: boolean | undefined
   readonly idempotent?: boolean | undefined
   readonly limits?:
@@ -1710,9 +1728,9 @@ export interface Options {
   readonly query?: Params | undefined
   readonly redact?: ReadonlyArray<RegExp | string> | undefined
   readonly redirects?: RedirectOptions | false | number | undefined
-  readonly retry?: RetryOptions | effect4.Schedule<unknown, CallError> | false | undefined
+  readonly retry?: RetryOptions | effect_Schedule.Schedule<unknown, CallError> | false | undefined
   readonly tags?: Readonly<Record<string, string | undefined>> | undefined
-  readonly timeout?: TimeoutOptions | effect4.Input | undefined
+  readonly timeout?: TimeoutOptions | effect_Duration.Input | undefined
 }
 
 export type Origin = ReadonlyArray<URL | string> | URL | string
@@ -1778,7 +1796,7 @@ export namespace Pages {
         : {
             readonly items: unknown
           })
-  ) => effect4.Stream<
+  ) => effect_Stream.Stream<
     NoInfer<Item>,
     $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>> | $ClientError<C> | CallError,
     $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>> | $ClientContext<C> | SchemaContext<S>
@@ -1798,7 +1816,7 @@ export namespace Pages {
       $TypedOptions<Errors, OnCall, OnAttempt> & {
         readonly items?: ((page: OutputOf<S>) => Iterable<unknown>) | undefined
       }
-  ) => effect4.Stream<
+  ) => effect_Stream.Stream<
     Pages.Page<OutputOf<S>>,
     $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>> | $ClientError<C> | CallError,
     $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>> | $ClientContext<C> | SchemaContext<S>
@@ -1815,7 +1833,7 @@ export interface PartOptions {
 
 export type Pem =
   | Uint8Array
-  | effect4.Redacted<Uint8Array | string>
+  | effect_Redacted.Redacted<Uint8Array | string>
   | string
   | {
       readonly file: URL | string
@@ -1824,22 +1842,22 @@ export type Pem =
 export namespace PlatformClient {
   export type Options<C extends $AnyClient | undefined = undefined> = Omit<Options, "ok"> &
     $ClientOption<C> & {
-      readonly buffer?: ((request: effect4.HttpClientRequest) => boolean) | boolean | undefined
+      readonly buffer?: ((request: effect_HttpClientRequest.HttpClientRequest) => boolean) | boolean | undefined
     }
 
   export const layer: <C extends $AnyClient | undefined = undefined>(
     options?: PlatformClient.Options<C>
-  ) => effect4.Layer<effect4.HttpClient, never, $ClientContext<C>>
+  ) => effect_Layer.Layer<effect_HttpClient.HttpClient, never, $ClientContext<C>>
 }
 
 export interface PoolOptions {
-  readonly continueTimeout?: effect4.Input | undefined
+  readonly continueTimeout?: effect_Duration.Input | undefined
   readonly dialer?: Dialer | undefined
-  readonly idleTimeout?: effect4.Input | undefined
+  readonly idleTimeout?: effect_Duration.Input | undefined
   readonly keepAlive?: boolean | undefined
-  readonly maxAge?: effect4.Input | undefined
+  readonly maxAge?: effect_Duration.Input | undefined
   readonly perOrigin?: number | undefined
-  readonly tcpKeepAlive?: effect4.Input | false | undefined
+  readonly tcpKeepAlive?: effect_Duration.Input | false | undefined
   readonly total?: number | undefined
 }
 
@@ -1898,15 +1916,15 @@ export type Rate =
     }
 
 // Only the type is exported.
-export const Reason: effect4.Union<
+export const Reason: effect_Schema.Union<
   readonly [
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Status",
       {
-        readonly body: effect4.String
-        readonly headers: effect4.$Record<effect4.String, effect4.String>
-        readonly problem: effect4.optional<
-          effect4.Codec<
+        readonly body: effect_Schema.String
+        readonly headers: effect_Schema.$Record<effect_Schema.String, effect_Schema.String>
+        readonly problem: effect_Schema.optional<
+          effect_Schema.Codec<
             {
               readonly detail?: string | undefined
               readonly instance?: string | undefined
@@ -1925,9 +1943,9 @@ export const Reason: effect4.Union<
             never
           >
         >
-        readonly retryAfter: effect4.optional<
-          effect4.Codec<
-            effect4.Duration,
+        readonly retryAfter: effect_Schema.optional<
+          effect_Schema.Codec<
+            effect_Duration.Duration,
             | {
                 readonly _tag: "Infinity"
               }
@@ -1943,71 +1961,71 @@ export const Reason: effect4.Union<
             never
           >
         >
-        readonly status: effect4.Number
-        readonly statusText: effect4.String
+        readonly status: effect_Schema.Number
+        readonly statusText: effect_Schema.String
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Network",
       {
-        readonly code: effect4.String
-        readonly description: effect4.String
+        readonly code: effect_Schema.String
+        readonly description: effect_Schema.String
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Tls",
       {
-        readonly code: effect4.String
-        readonly description: effect4.String
+        readonly code: effect_Schema.String
+        readonly description: effect_Schema.String
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Proxy",
       {
-        readonly code: effect4.String
-        readonly description: effect4.String
+        readonly code: effect_Schema.String
+        readonly description: effect_Schema.String
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Decode",
       {
-        readonly description: effect4.String
-        readonly excerpt: effect4.String
-        readonly path: effect4.$Array<effect4.Union<readonly [effect4.String, effect4.Number]>>
+        readonly description: effect_Schema.String
+        readonly excerpt: effect_Schema.String
+        readonly path: effect_Schema.$Array<effect_Schema.Union<readonly [effect_Schema.String, effect_Schema.Number]>>
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "InvalidRequest",
       {
-        description: effect4.String
+        description: effect_Schema.String
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "TooLarge",
       {
-        readonly description: effect4.String
-        readonly limit: effect4.Number
+        readonly description: effect_Schema.String
+        readonly limit: effect_Schema.Number
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Redirect",
       {
-        readonly chain: effect4.$Array<effect4.String>
-        readonly description: effect4.String
+        readonly chain: effect_Schema.$Array<effect_Schema.String>
+        readonly description: effect_Schema.String
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Credentials",
       {
-        description: effect4.String
+        description: effect_Schema.String
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "RateLimited",
       {
-        readonly description: effect4.String
-        readonly retryIn: effect4.Codec<
-          effect4.Duration,
+        readonly description: effect_Schema.String
+        readonly retryIn: effect_Schema.Codec<
+          effect_Duration.Duration,
           | {
               readonly _tag: "Infinity"
             }
@@ -2024,22 +2042,22 @@ export const Reason: effect4.Union<
         >
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Overloaded",
       {
-        description: effect4.String
+        description: effect_Schema.String
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Blocked",
       {
-        description: effect4.String
+        description: effect_Schema.String
       }
     >,
-    effect4.TaggedStruct<
+    effect_Schema.TaggedStruct<
       "Closed",
       {
-        description: effect4.String
+        description: effect_Schema.String
       }
     >
   ]
@@ -2078,8 +2096,8 @@ export namespace RequestLog {
   export interface Options {
     readonly attachToErrors?: boolean | undefined
     readonly detail?: "dump" | "line" | "none" | undefined
-    readonly failureLevel?: effect4.LogLevel | effect4.LogLevel | undefined
-    readonly level?: effect4.LogLevel | effect4.LogLevel | undefined
+    readonly failureLevel?: effect_LogLevel.LogLevel | effect_LogLevel.LogLevel | undefined
+    readonly level?: effect_LogLevel.LogLevel | effect_LogLevel.LogLevel | undefined
     readonly maxBodyLength?: number | undefined
     readonly requestId?:
       | boolean
@@ -2094,13 +2112,13 @@ export namespace RequestLog {
 
   export const dumpOf: (error: unknown) => string | undefined
 
-  export const layer: (options?: RequestLog.Options) => effect4.Layer<never>
+  export const layer: (options?: RequestLog.Options) => effect_Layer.Layer<never>
 
   export const make: (options?: RequestLog.Options) => HttpTracerService
 
   export const withRequestId: {
-    (id: string | null | undefined): <A, E, R>(effect: effect4.Effect<A, E, R>) => effect4.Effect<A, E, R>
-    <A, E, R>(effect: effect4.Effect<A, E, R>, id: string | null | undefined): effect4.Effect<A, E, R>
+    (id: string | null | undefined): <A, E, R>(effect: effect_Effect.Effect<A, E, R>) => effect_Effect.Effect<A, E, R>
+    <A, E, R>(effect: effect_Effect.Effect<A, E, R>, id: string | null | undefined): effect_Effect.Effect<A, E, R>
   }
 }
 
@@ -2129,34 +2147,34 @@ export type ResponseSchema = AnySchema | StandardSchema
 export interface RetryOptions {
   readonly attempts?: number | undefined
   readonly budget?: BudgetOptions | boolean | undefined
-  readonly schedule?: effect4.Schedule<unknown, CallError> | undefined
+  readonly schedule?: effect_Schedule.Schedule<unknown, CallError> | undefined
   readonly when?: ((error: CallError) => boolean) | undefined
 }
 
 export namespace RotatingToken {
   export interface FetchInput {
-    readonly refreshToken: effect4.Redacted | undefined
+    readonly refreshToken: effect_Redacted.Redacted | undefined
     readonly send: Send
   }
 
   export interface Fetched {
     readonly expiresAt?: Date | undefined
-    readonly expiresIn?: effect4.Input | undefined
-    readonly refreshToken?: effect4.Redacted | string | undefined
-    readonly token: effect4.Redacted | string
+    readonly expiresIn?: effect_Duration.Input | undefined
+    readonly refreshToken?: effect_Redacted.Redacted | string | undefined
+    readonly token: effect_Redacted.Redacted | string
   }
 
   export interface Options<R = never> extends $RefreshOptions<R> {
-    readonly fetch: (input: RotatingToken.FetchInput) => effect4.Effect<RotatingToken.Fetched, unknown, R>
+    readonly fetch: (input: RotatingToken.FetchInput) => effect_Effect.Effect<RotatingToken.Fetched, unknown, R>
     readonly header?: string | undefined
-    readonly onRefresh?: ((tokens: RotatingToken.Refreshed) => effect4.Effect<unknown, unknown, R>) | undefined
+    readonly onRefresh?: ((tokens: RotatingToken.Refreshed) => effect_Effect.Effect<unknown, unknown, R>) | undefined
     readonly scheme?: string | undefined
   }
 
   export interface Refreshed {
     readonly expiresAt: Date | undefined
-    readonly refreshToken: effect4.Redacted | undefined
-    readonly token: effect4.Redacted
+    readonly refreshToken: effect_Redacted.Redacted | undefined
+    readonly token: effect_Redacted.Redacted
   }
 
   export const layer: <Given extends $InLayer<RotatingToken.Options<unknown>>>(
@@ -2168,13 +2186,13 @@ export namespace RotatingToken {
 
 export type SchemaContext<S> = S extends AnySchema ? S["DecodingServices"] : never
 
-export type Secret<R = never> = $Text | effect4.Config<$Text> | effect4.Effect<$Text, unknown, R>
+export type Secret<R = never> = $Text | effect_Config.Config<$Text> | effect_Effect.Effect<$Text, unknown, R>
 
 export type Send = (
   method: string,
   url: URL | string,
   options?: Options & BodyOptions
-) => effect4.Effect<HttpResponse, CallError>
+) => effect_Effect.Effect<HttpResponse, CallError>
 
 export namespace Signer {
   export interface Options<R = never, Where = Origin> extends $Origins<Where> {
@@ -2185,11 +2203,11 @@ export namespace Signer {
 
   export type Sign<R = never> = (
     request: HttpRequest
-  ) => HttpRequest | PromiseLike<HttpRequest> | effect4.Effect<HttpRequest, unknown, R>
+  ) => HttpRequest | PromiseLike<HttpRequest> | effect_Effect.Effect<HttpRequest, unknown, R>
 
   export const layer: <R = never, Where extends $LayerOrigin = Origin>(
     options: Signer.Options<R, Where>
-  ) => effect4.Layer<never, $ErrorOf<Where>, R>
+  ) => effect_Layer.Layer<never, $ErrorOf<Where>, R>
 
   export const make: (options: Signer.Options) => Credential
 }
@@ -2197,10 +2215,10 @@ export namespace Signer {
 export namespace SlidingWindow {
   export interface Options extends $RateScope {
     readonly limit: number
-    readonly per: effect4.Input
+    readonly per: effect_Duration.Input
   }
 
-  export const layer: (options: SlidingWindow.Options) => effect4.Layer<never>
+  export const layer: (options: SlidingWindow.Options) => effect_Layer.Layer<never>
 
   export const make: (options: SlidingWindow.Options) => HttpRateLimiterService
 }
@@ -2208,14 +2226,14 @@ export namespace SlidingWindow {
 export namespace Spacing {
   export interface Options extends $RateScope {
     readonly gap:
-      | effect4.Input
+      | effect_Duration.Input
       | {
-          readonly max: effect4.Input
-          readonly min: effect4.Input
+          readonly max: effect_Duration.Input
+          readonly min: effect_Duration.Input
         }
   }
 
-  export const layer: (options: Spacing.Options) => effect4.Layer<never>
+  export const layer: (options: Spacing.Options) => effect_Layer.Layer<never>
 
   export const make: (options: Spacing.Options) => HttpRateLimiterService
 }
@@ -2223,13 +2241,13 @@ export namespace Spacing {
 export namespace SrvBackends {
   export interface Options extends $DiscoveryOptions {
     readonly name?: string | undefined
-    readonly refresh?: effect4.Input | undefined
+    readonly refresh?: effect_Duration.Input | undefined
     readonly servers?: ReadonlyArray<string> | undefined
   }
 
-  export const layer: (options: SrvBackends.Options) => effect4.Layer<never>
+  export const layer: (options: SrvBackends.Options) => effect_Layer.Layer<never>
 
-  export const make: (options: SrvBackends.Options) => effect4.Effect<DiscoveryService, never, effect4.Scope>
+  export const make: (options: SrvBackends.Options) => effect_Effect.Effect<DiscoveryService, never, effect_Scope.Scope>
 }
 
 export namespace Sse {
@@ -2240,18 +2258,18 @@ export namespace Sse {
   }
 
   export interface FirstEventOptions {
-    readonly retry?: boolean | effect4.Schedule<unknown, CallError> | undefined
-    readonly timeout?: effect4.Input | undefined
+    readonly retry?: boolean | effect_Schedule.Schedule<unknown, CallError> | undefined
+    readonly timeout?: effect_Duration.Input | undefined
   }
 
   export interface Options {
     readonly end?: ((event: Sse.Event) => boolean) | string | undefined
     readonly events?: ReadonlyArray<string> | string | undefined
-    readonly firstEvent?: Sse.FirstEventOptions | effect4.Input | undefined
+    readonly firstEvent?: Sse.FirstEventOptions | effect_Duration.Input | undefined
     readonly lastEventId?: string | undefined
     readonly maxEventBytes?: number | undefined
     readonly mediaTypes?: "any" | ReadonlyArray<string> | undefined
-    readonly reconnect?: boolean | effect4.Schedule<unknown, CallError | undefined> | undefined
+    readonly reconnect?: boolean | effect_Schedule.Schedule<unknown, CallError | undefined> | undefined
   }
 
   export interface ShareOptions {
@@ -2266,9 +2284,9 @@ export namespace Sse {
   }
 
   export const share: <A, E, R>(
-    source: effect4.Stream<A, E, R>,
+    source: effect_Stream.Stream<A, E, R>,
     options?: Sse.ShareOptions
-  ) => effect4.Effect<effect4.Stream<A, E | Sse.SubscriberLagged>, never, R | effect4.Scope>
+  ) => effect_Effect.Effect<effect_Stream.Stream<A, E | Sse.SubscriberLagged>, never, R | effect_Scope.Scope>
 
   export const stream: <
     const Url extends URL | string,
@@ -2290,7 +2308,7 @@ export namespace Sse {
           readonly schema?: S
         }
     >
-  ) => effect4.Stream<
+  ) => effect_Stream.Stream<
     Sse.Event<S extends ResponseSchema ? OutputOf<S> : string>,
     $ClientError<C> | $Fails$4<Errors, OnCall, OnAttempt> | CallError,
     $ClientContext<C> | $MappedContext<S> | $Needs$4<Errors, OnCall, OnAttempt> | BodyR
@@ -2314,7 +2332,7 @@ export namespace StaticBackends {
     readonly backends: ReadonlyArray<Backend | URL | string>
   }
 
-  export const layer: (options: StaticBackends.Options) => effect4.Layer<never>
+  export const layer: (options: StaticBackends.Options) => effect_Layer.Layer<never>
 
   export const make: (options: StaticBackends.Options) => DiscoveryService
 }
@@ -2329,16 +2347,16 @@ export type StreamMethod<E, R> = <
   method: string,
   url: Url,
   ...options: $Arguments<Url, CallOptions<BodyR> & $TypedOptions<Errors, OnCall, OnAttempt>>
-) => effect4.Effect<
+) => effect_Effect.Effect<
   StreamedResponse,
   $ErrorAdded<Errors, $Given<OnAttempt> | $Given<OnCall>> | CallError | E,
-  $ContextAdded<Errors, $Given<OnAttempt> | $Given<OnCall>> | BodyR | R | effect4.Scope
+  $ContextAdded<Errors, $Given<OnAttempt> | $Given<OnCall>> | BodyR | R | effect_Scope.Scope
 >
 
 export interface StreamedResponse extends ResponseHead {
-  readonly body: effect4.Stream<Uint8Array, HttpError | TimeoutError>
-  readonly trailers: effect4.Effect<HeaderRecord>
-  readonly write?: ((bytes: Uint8Array) => effect4.Effect<void, HttpError>) | undefined
+  readonly body: effect_Stream.Stream<Uint8Array, HttpError | TimeoutError>
+  readonly trailers: effect_Effect.Effect<HeaderRecord>
+  readonly write?: ((bytes: Uint8Array) => effect_Effect.Effect<void, HttpError>) | undefined
 }
 
 export namespace Telemetry {
@@ -2351,15 +2369,15 @@ export namespace Telemetry {
     readonly traces?: boolean | undefined
   }
 
-  export const layer: (options?: Telemetry.Options) => effect4.Layer<never>
+  export const layer: (options?: Telemetry.Options) => effect_Layer.Layer<never>
 
   export const make: (options?: Telemetry.Options) => HttpTracerService
 
   export const parentFrom: (
     headers: Headers | Readonly<Record<string, ReadonlyArray<string> | string | undefined>>
-  ) => effect4.ExternalSpan | undefined
+  ) => effect_Tracer.ExternalSpan | undefined
 
-  export const prometheus: effect4.Effect<string>
+  export const prometheus: effect_Effect.Effect<string>
 
   export const prometheusContentType = "text/plain; version=0.0.4; charset=utf-8"
 }
@@ -2367,17 +2385,17 @@ export namespace Telemetry {
 export namespace TieredCache {
   export interface Options<Shared> {
     readonly memory?: MemoryCache.Options | undefined
-    readonly memoryTtl?: effect4.Input | undefined
+    readonly memoryTtl?: effect_Duration.Input | undefined
     readonly shared: Shared
   }
 
   export const layer: <E, R>(
-    options: TieredCache.Options<effect4.Layer<HttpCache, E, R>>
-  ) => effect4.Layer<HttpCache, E, R>
+    options: TieredCache.Options<effect_Layer.Layer<HttpCache, E, R>>
+  ) => effect_Layer.Layer<HttpCache, E, R>
 
   export const make: (
     options: TieredCache.Options<HttpCacheService>
-  ) => effect4.Effect<HttpCacheService, never, effect4.Scope>
+  ) => effect_Effect.Effect<HttpCacheService, never, effect_Scope.Scope>
 }
 
 export class TimeoutError extends $TimeoutError_base {
@@ -2387,15 +2405,15 @@ export class TimeoutError extends $TimeoutError_base {
 export interface TimeoutOptions {
   readonly attempt?:
     | "adaptive"
-    | effect4.Input
+    | effect_Duration.Input
     | {
         readonly adaptive: AdaptiveTimeoutOptions
       }
     | undefined
-  readonly connect?: effect4.Input | undefined
-  readonly headers?: effect4.Input | undefined
-  readonly idle?: effect4.Input | undefined
-  readonly total?: effect4.Input | undefined
+  readonly connect?: effect_Duration.Input | undefined
+  readonly headers?: effect_Duration.Input | undefined
+  readonly idle?: effect_Duration.Input | undefined
+  readonly total?: effect_Duration.Input | undefined
 }
 
 export type TimeoutPhase = typeof $TimeoutPhase.Type
@@ -2412,17 +2430,17 @@ export interface Timings {
 
 export type TlsOptions = HostTlsOptions & {
   readonly hosts?: Readonly<Record<string, HostTlsOptions>> | undefined
-  readonly reloadInterval?: effect4.Input | false | undefined
+  readonly reloadInterval?: effect_Duration.Input | false | undefined
 }
 
 export namespace TokenBucket {
   export interface Options extends $RateScope {
     readonly burst?: number | undefined
     readonly limit: number
-    readonly per: effect4.Input
+    readonly per: effect_Duration.Input
   }
 
-  export const layer: (options: TokenBucket.Options) => effect4.Layer<never>
+  export const layer: (options: TokenBucket.Options) => effect_Layer.Layer<never>
 
   export const make: (options: TokenBucket.Options) => HttpRateLimiterService
 }
@@ -2430,9 +2448,9 @@ export namespace TokenBucket {
 export class TokenStore extends $TokenStore_base {}
 
 export interface TokenStoreService {
-  lock(name: string): effect4.Effect<boolean, unknown, effect4.Scope>
-  read(name: string): effect4.Effect<string | undefined, unknown>
-  write(name: string, record: string, revision: number, ttlMs: number): effect4.Effect<boolean, unknown>
+  lock(name: string): effect_Effect.Effect<boolean, unknown, effect_Scope.Scope>
+  read(name: string): effect_Effect.Effect<string | undefined, unknown>
+  write(name: string, record: string, revision: number, ttlMs: number): effect_Effect.Effect<boolean, unknown>
 }
 
 export interface TracedAttempt {
@@ -2465,7 +2483,7 @@ export class TransportError extends $TransportError_base<{
 }> {}
 
 export interface TransportResponse {
-  readonly body: Uint8Array | effect4.Stream<Uint8Array, TransportError>
+  readonly body: Uint8Array | effect_Stream.Stream<Uint8Array, TransportError>
   readonly decoded?: boolean | undefined
   readonly headers: HeaderRecord
   readonly httpVersion?: string | undefined
@@ -2474,13 +2492,13 @@ export interface TransportResponse {
   readonly statusText?: string | undefined
   readonly trailers?: (() => HeaderRecord | undefined) | undefined
   readonly url?: string | undefined
-  readonly write?: ((bytes: Uint8Array) => effect4.Effect<void, TransportError>) | undefined
+  readonly write?: ((bytes: Uint8Array) => effect_Effect.Effect<void, TransportError>) | undefined
 }
 
 export interface TransportService {
-  readonly closeIdle?: effect4.Effect<void> | undefined
-  readonly pools?: effect4.Effect<ReadonlyArray<PoolState>> | undefined
-  send(request: HttpRequest, exchange: Exchange): effect4.Effect<TransportResponse, TransportError>
+  readonly closeIdle?: effect_Effect.Effect<void> | undefined
+  readonly pools?: effect_Effect.Effect<ReadonlyArray<PoolState>> | undefined
+  send(request: HttpRequest, exchange: Exchange): effect_Effect.Effect<TransportResponse, TransportError>
 }
 
 export type Verdict = "failed" | "ok" | "retryable" | "throttled" | "unprocessed"
@@ -2490,9 +2508,9 @@ export namespace WebSocket {
     $IfInstalled<$PlatformSocket>
 
   export interface HeartbeatOptions {
-    readonly interval?: effect4.Input | undefined
+    readonly interval?: effect_Duration.Input | undefined
     readonly message?: WebSocket.Message | undefined
-    readonly timeout?: effect4.Input | undefined
+    readonly timeout?: effect_Duration.Input | undefined
   }
 
   export type Message = Uint8Array | string
@@ -2502,14 +2520,15 @@ export namespace WebSocket {
     readonly maxMessageBytes?: number | undefined
     readonly name?: string | undefined
     readonly onOpen?:
-      ((send: (message: Out) => effect4.Effect<void, HttpError>) => effect4.Effect<unknown, HttpError>) | undefined
+      | ((send: (message: Out) => effect_Effect.Effect<void, HttpError>) => effect_Effect.Effect<unknown, HttpError>)
+      | undefined
     readonly protocols?: ReadonlyArray<string> | string | undefined
-    readonly reconnect?: WebSocket.ReconnectOptions | effect4.Schedule<unknown, CallError> | false | undefined
+    readonly reconnect?: WebSocket.ReconnectOptions | effect_Schedule.Schedule<unknown, CallError> | false | undefined
   }
 
   export interface ReconnectOptions {
-    readonly resetAfter?: effect4.Input | undefined
-    readonly schedule: effect4.Schedule<unknown, CallError>
+    readonly resetAfter?: effect_Duration.Input | undefined
+    readonly schedule: effect_Schedule.Schedule<unknown, CallError>
     readonly when?: ((error: CallError) => boolean) | undefined
   }
 
@@ -2523,10 +2542,10 @@ export namespace WebSocket {
     ...options: [$RequiredNames<Url>] extends [never]
       ? [options?: $ConnectOptions<Url, In, Out, C>]
       : [options: $ConnectOptions<Url, In, Out, C>]
-  ) => effect4.Effect<
+  ) => effect_Effect.Effect<
     WebSocket.Connection<$ValueOf<In>, $ValueOf<Out>, $ClientError<C>>,
     $ClientError<C> | CallError,
-    $ClientContext<C> | $NeedsOf$2<In> | $NeedsOf$2<Out> | effect4.Scope
+    $ClientContext<C> | $NeedsOf$2<In> | $NeedsOf$2<Out> | effect_Scope.Scope
   >
 }
 
@@ -2549,8 +2568,8 @@ declare interface $Absent {
 }
 
 declare type $Add<Service> = <E = never, R = never>(
-  service: Service | effect4.Effect<Service, E, R>
-) => effect4.Layer<never, E, Exclude<R, effect4.Scope>>
+  service: Service | effect_Effect.Effect<Service, E, R>
+) => effect_Layer.Layer<never, E, Exclude<R, effect_Scope.Scope>>
 
 declare type $AddedContext<Errors, Lists> = $ContextAdded<Errors, Lists>
 
@@ -2558,7 +2577,7 @@ declare type $AddedError<Errors, Lists> = $ErrorAdded<Errors, Lists>
 
 declare type $AnyClient = Client<unknown, unknown>
 
-declare type $AnyEffectSchema = effect4.Top
+declare type $AnyEffectSchema = effect_Schema.Top
 
 declare type $AnyMiddleware = $Absent | $MiddlewareList<unknown, unknown>
 
@@ -2581,34 +2600,34 @@ declare interface $BreakerOptions {
   readonly consecutiveFailures?: false | number | undefined
   readonly failureRate?: false | number | undefined
   readonly openFor?:
-    | effect4.Input
+    | effect_Duration.Input
     | {
         readonly factor?: number | undefined
-        readonly initial?: effect4.Input | undefined
+        readonly initial?: effect_Duration.Input | undefined
         readonly jitter?: number | undefined
-        readonly max?: effect4.Input | undefined
+        readonly max?: effect_Duration.Input | undefined
       }
     | undefined
-  readonly probeTimeout?: effect4.Input | undefined
+  readonly probeTimeout?: effect_Duration.Input | undefined
   readonly probes?: number | undefined
   readonly slowCalls?:
     | {
-        readonly duration: effect4.Input
+        readonly duration: effect_Duration.Input
         readonly rate?: number | undefined
       }
     | undefined
   readonly window?:
     | {
-        readonly maxAge?: effect4.Input | undefined
+        readonly maxAge?: effect_Duration.Input | undefined
         readonly minimum?: number | undefined
         readonly size?: number | undefined
       }
     | undefined
 }
 
-declare type $ByteStream<R = never> = effect4.Stream<Uint8Array, unknown, R>
+declare type $ByteStream<R = never> = effect_Stream.Stream<Uint8Array, unknown, R>
 
-declare type $CallFields = effect4.Struct.Type<typeof $callFields>
+declare type $CallFields = effect_Schema.Struct.Type<typeof $callFields>
 
 declare type $Cases<Response> = Partial<Readonly<Record<$StatusKey, (response: Response) => unknown>>> & {
   readonly orElse: (response: Response) => unknown
@@ -2623,23 +2642,23 @@ declare type $Choice = <const Members extends ReadonlyArray<$Of<unknown>>>(
   ...members: Members
 ) => OpenApiRuntime.Model<Members[number]["Type"]>
 
-declare const $CircuitBreaker_base: effect4.ServiceClass<
+declare const $CircuitBreaker_base: effect_Context.ServiceClass<
   CircuitBreaker,
   "effect-courier/CircuitBreaker",
   CircuitBreakerService
 >
 
-declare const $CircuitOpen_base: effect4.Class<
+declare const $CircuitOpen_base: effect_Schema.Class<
   CircuitOpen,
-  effect4.TaggedStruct<
+  effect_Schema.TaggedStruct<
     "CircuitOpen",
     {
-      readonly attempts: effect4.Number
-      readonly idempotencyKey: effect4.optional<effect4.String>
-      readonly key: effect4.String
-      readonly method: effect4.String
-      readonly retryIn: effect4.Codec<
-        effect4.Duration,
+      readonly attempts: effect_Schema.Number
+      readonly idempotencyKey: effect_Schema.optional<effect_Schema.String>
+      readonly key: effect_Schema.String
+      readonly method: effect_Schema.String
+      readonly retryIn: effect_Schema.Codec<
+        effect_Duration.Duration,
         | {
             readonly _tag: "Infinity"
           }
@@ -2654,11 +2673,11 @@ declare const $CircuitOpen_base: effect4.Class<
         never,
         never
       >
-      readonly sent: effect4.Boolean
-      readonly url: effect4.String
+      readonly sent: effect_Schema.Boolean
+      readonly url: effect_Schema.String
     }
   >,
-  effect4.YieldableError
+  effect_Cause.YieldableError
 >
 
 declare type $ClientContext<C> = C extends Client<unknown, infer R> ? R : Http
@@ -2668,18 +2687,18 @@ declare type $ClientError<C> = C extends Client<infer E, unknown> ? E : never
 declare interface $ClientLayers {
   readonly layer: <const OnCall extends $Infallible = $Infallible, const OnAttempt extends $Infallible = $Infallible>(
     options?: $Plain & $Slots<OnCall, OnAttempt>
-  ) => effect4.Layer<Http, never, $MiddlewareContext<OnCall, OnAttempt>>
+  ) => effect_Layer.Layer<Http, never, $MiddlewareContext<OnCall, OnAttempt>>
   readonly layerConfig: <
     const OnCall extends $Infallible = $Infallible,
     const OnAttempt extends $Infallible = $Infallible
   >(
     options: $WithConfigs<$Plain> & $Slots<OnCall, OnAttempt>
-  ) => effect4.Layer<Http, effect4.ConfigError, $MiddlewareContext<OnCall, OnAttempt>>
+  ) => effect_Layer.Layer<Http, effect_Config.ConfigError, $MiddlewareContext<OnCall, OnAttempt>>
 }
 
 declare interface $ClientOnlyOptions {
   readonly concurrency?: "adaptive" | ConcurrencyOptions | number | undefined
-  readonly shutdownGrace?: effect4.Input | undefined
+  readonly shutdownGrace?: effect_Duration.Input | undefined
   readonly telemetry?: boolean | undefined
 }
 
@@ -2687,7 +2706,7 @@ declare interface $ClientOption<C extends $AnyClient | undefined> {
   readonly client?: C
 }
 
-declare type $ConfigErrorOf<Value> = Value extends effect4.Config<unknown> ? effect4.ConfigError : never
+declare type $ConfigErrorOf<Value> = Value extends effect_Config.Config<unknown> ? effect_Config.ConfigError : never
 
 declare type $ConnectOptions<Url, In, Out, C extends $AnyClient | undefined> = $PathOption<Url> &
   $ClientOption<C> &
@@ -2698,15 +2717,15 @@ declare type $ConnectOptions<Url, In, Out, C extends $AnyClient | undefined> = $
 
 declare type $ContextAdded<Errors, Lists> = $ContextOf$2<$Outcome<Lists>> | $MappedContext<Errors[keyof Errors]>
 
-declare type $ContextOf<Given> = $ContextOf$2<Extract<Given, effect4.Effect<unknown, unknown, unknown>>>
+declare type $ContextOf<Given> = $ContextOf$2<Extract<Given, effect_Effect.Effect<unknown, unknown, unknown>>>
 
 declare type $ContextOf$2<Out> = [Out] extends [never]
   ? never
-  : [Out] extends [effect4.Effect<unknown, unknown, infer R>]
+  : [Out] extends [effect_Effect.Effect<unknown, unknown, infer R>]
     ? R
     : never
 
-declare const $CookieJar_base: effect4.ServiceClass<CookieJar, "effect-courier/CookieJar", CookieJarService>
+declare const $CookieJar_base: effect_Context.ServiceClass<CookieJar, "effect-courier/CookieJar", CookieJarService>
 
 declare type $CoreClientOptions<R = never> = Options &
   $ClientOnlyOptions & {
@@ -2714,7 +2733,7 @@ declare type $CoreClientOptions<R = never> = Options &
     readonly middleware?: $MiddlewareList<never, R> | undefined
   }
 
-declare const $CredentialProvider_base: effect4.ServiceClass<
+declare const $CredentialProvider_base: effect_Context.ServiceClass<
   CredentialProvider,
   "effect-courier/CredentialProvider",
   Credential<unknown>
@@ -2727,36 +2746,36 @@ declare interface $DiscoveryOptions {
   readonly strategy?: BalancingStrategy | undefined
 }
 
-declare const $Discovery_base: effect4.ServiceClass<Discovery, "effect-courier/Discovery", DiscoveryService>
+declare const $Discovery_base: effect_Context.ServiceClass<Discovery, "effect-courier/Discovery", DiscoveryService>
 
-declare const $DownloadError_base: effect4.Class<
+declare const $DownloadError_base: effect_Schema.Class<
   DownloadError,
-  effect4.TaggedStruct<
+  effect_Schema.TaggedStruct<
     "DownloadError",
     {
-      readonly path: effect4.String
-      readonly reason: effect4.Union<
+      readonly path: effect_Schema.String
+      readonly reason: effect_Schema.Union<
         readonly [
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "FileSystem",
             {
-              readonly code: effect4.String
-              readonly description: effect4.String
+              readonly code: effect_Schema.String
+              readonly description: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Checksum",
             {
-              readonly actual: effect4.String
-              readonly algorithm: effect4.String
-              readonly expected: effect4.String
+              readonly actual: effect_Schema.String
+              readonly algorithm: effect_Schema.String
+              readonly expected: effect_Schema.String
             }
           >
         ]
       >
     }
   >,
-  effect4.YieldableError
+  effect_Cause.YieldableError
 >
 
 declare type $Encoding = "brackets" | "comma" | "repeat"
@@ -2765,23 +2784,23 @@ declare interface $Ending<A> {
   readonly hasMore?: ((page: A, response: DecodedResponse<A>) => boolean) | undefined
 }
 
-declare const $Entry: effect4.Struct<{
-  readonly cache: effect4.decodeTo<
-    effect4.toType<effect4.Codec<object, object, never, never>>,
-    effect4.optional<effect4.NullOr<effect4.Codec<object, object, never, never>>>,
+declare const $Entry: effect_Schema.Struct<{
+  readonly cache: effect_Schema.decodeTo<
+    effect_Schema.toType<effect_Schema.Codec<object, object, never, never>>,
+    effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<object, object, never, never>>>,
     never,
     never
   >
-  readonly request: effect4.Struct<{
-    readonly bodySize: effect4.decodeTo<
-      effect4.toType<effect4.Codec<number, number | string, never, never>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<number, number | string, never, never>>>,
+  readonly request: effect_Schema.Struct<{
+    readonly bodySize: effect_Schema.decodeTo<
+      effect_Schema.toType<effect_Schema.Codec<number, number | string, never, never>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number | string, never, never>>>,
       never,
       never
     >
-    readonly cookies: effect4.decodeTo<
-      effect4.toType<
-        effect4.Codec<
+    readonly cookies: effect_Schema.decodeTo<
+      effect_Schema.toType<
+        effect_Schema.Codec<
           readonly {
             readonly name: string
             readonly value: string
@@ -2794,9 +2813,9 @@ declare const $Entry: effect4.Struct<{
           never
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             readonly {
               readonly name: string
               readonly value: string
@@ -2813,9 +2832,9 @@ declare const $Entry: effect4.Struct<{
       never,
       never
     >
-    readonly headers: effect4.decodeTo<
-      effect4.toType<
-        effect4.Codec<
+    readonly headers: effect_Schema.decodeTo<
+      effect_Schema.toType<
+        effect_Schema.Codec<
           readonly {
             readonly name: string
             readonly value: string
@@ -2828,9 +2847,9 @@ declare const $Entry: effect4.Struct<{
           never
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             readonly {
               readonly name: string
               readonly value: string
@@ -2847,23 +2866,23 @@ declare const $Entry: effect4.Struct<{
       never,
       never
     >
-    readonly headersSize: effect4.decodeTo<
-      effect4.toType<effect4.Codec<number, number | string, never, never>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<number, number | string, never, never>>>,
+    readonly headersSize: effect_Schema.decodeTo<
+      effect_Schema.toType<effect_Schema.Codec<number, number | string, never, never>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number | string, never, never>>>,
       never,
       never
     >
-    readonly httpVersion: effect4.decodeTo<
-      effect4.toType<effect4.Codec<string, string, never, never>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+    readonly httpVersion: effect_Schema.decodeTo<
+      effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
       never,
       never
     >
-    readonly method: effect4.NonEmptyString
-    readonly postData: effect4.decodeTo<
-      effect4.optional<
-        effect4.toType<
-          effect4.Codec<
+    readonly method: effect_Schema.NonEmptyString
+    readonly postData: effect_Schema.decodeTo<
+      effect_Schema.optional<
+        effect_Schema.toType<
+          effect_Schema.Codec<
             {
               readonly _encoding?: string | undefined
               readonly comment?: string | undefined
@@ -2894,9 +2913,9 @@ declare const $Entry: effect4.Struct<{
           >
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             {
               readonly _encoding?: string | undefined
               readonly comment?: string | undefined
@@ -2930,9 +2949,9 @@ declare const $Entry: effect4.Struct<{
       never,
       never
     >
-    readonly queryString: effect4.decodeTo<
-      effect4.toType<
-        effect4.Codec<
+    readonly queryString: effect_Schema.decodeTo<
+      effect_Schema.toType<
+        effect_Schema.Codec<
           readonly {
             readonly name: string
             readonly value: string
@@ -2945,9 +2964,9 @@ declare const $Entry: effect4.Struct<{
           never
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             readonly {
               readonly name: string
               readonly value: string
@@ -2964,13 +2983,13 @@ declare const $Entry: effect4.Struct<{
       never,
       never
     >
-    readonly url: effect4.String
+    readonly url: effect_Schema.String
   }>
-  readonly response: effect4.Struct<{
-    readonly _failure: effect4.decodeTo<
-      effect4.optional<
-        effect4.toType<
-          effect4.Codec<
+  readonly response: effect_Schema.Struct<{
+    readonly _failure: effect_Schema.decodeTo<
+      effect_Schema.optional<
+        effect_Schema.toType<
+          effect_Schema.Codec<
             {
               readonly code: string
               readonly message: string
@@ -2992,9 +3011,9 @@ declare const $Entry: effect4.Struct<{
           >
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             {
               readonly code: string
               readonly message: string
@@ -3019,10 +3038,10 @@ declare const $Entry: effect4.Struct<{
       never,
       never
     >
-    readonly _trailers: effect4.decodeTo<
-      effect4.optional<
-        effect4.toType<
-          effect4.Codec<
+    readonly _trailers: effect_Schema.decodeTo<
+      effect_Schema.optional<
+        effect_Schema.toType<
+          effect_Schema.Codec<
             readonly {
               readonly name: string
               readonly value: string
@@ -3036,9 +3055,9 @@ declare const $Entry: effect4.Struct<{
           >
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             readonly {
               readonly name: string
               readonly value: string
@@ -3055,15 +3074,15 @@ declare const $Entry: effect4.Struct<{
       never,
       never
     >
-    readonly bodySize: effect4.decodeTo<
-      effect4.toType<effect4.Codec<number, number | string, never, never>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<number, number | string, never, never>>>,
+    readonly bodySize: effect_Schema.decodeTo<
+      effect_Schema.toType<effect_Schema.Codec<number, number | string, never, never>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number | string, never, never>>>,
       never,
       never
     >
-    readonly content: effect4.decodeTo<
-      effect4.toType<
-        effect4.Codec<
+    readonly content: effect_Schema.decodeTo<
+      effect_Schema.toType<
+        effect_Schema.Codec<
           {
             readonly _chunks?: readonly number[] | undefined
             readonly _wire?:
@@ -3097,9 +3116,9 @@ declare const $Entry: effect4.Struct<{
           never
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             {
               readonly _chunks?: readonly number[] | undefined
               readonly _wire?:
@@ -3137,9 +3156,9 @@ declare const $Entry: effect4.Struct<{
       never,
       never
     >
-    readonly cookies: effect4.decodeTo<
-      effect4.toType<
-        effect4.Codec<
+    readonly cookies: effect_Schema.decodeTo<
+      effect_Schema.toType<
+        effect_Schema.Codec<
           readonly {
             readonly name: string
             readonly value: string
@@ -3152,9 +3171,9 @@ declare const $Entry: effect4.Struct<{
           never
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             readonly {
               readonly name: string
               readonly value: string
@@ -3171,9 +3190,9 @@ declare const $Entry: effect4.Struct<{
       never,
       never
     >
-    readonly headers: effect4.decodeTo<
-      effect4.toType<
-        effect4.Codec<
+    readonly headers: effect_Schema.decodeTo<
+      effect_Schema.toType<
+        effect_Schema.Codec<
           readonly {
             readonly name: string
             readonly value: string
@@ -3186,9 +3205,9 @@ declare const $Entry: effect4.Struct<{
           never
         >
       >,
-      effect4.optional<
-        effect4.NullOr<
-          effect4.Codec<
+      effect_Schema.optional<
+        effect_Schema.NullOr<
+          effect_Schema.Codec<
             readonly {
               readonly name: string
               readonly value: string
@@ -3205,47 +3224,47 @@ declare const $Entry: effect4.Struct<{
       never,
       never
     >
-    readonly headersSize: effect4.decodeTo<
-      effect4.toType<effect4.Codec<number, number | string, never, never>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<number, number | string, never, never>>>,
+    readonly headersSize: effect_Schema.decodeTo<
+      effect_Schema.toType<effect_Schema.Codec<number, number | string, never, never>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number | string, never, never>>>,
       never,
       never
     >
-    readonly httpVersion: effect4.decodeTo<
-      effect4.toType<effect4.Codec<string, string, never, never>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+    readonly httpVersion: effect_Schema.decodeTo<
+      effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
       never,
       never
     >
-    readonly redirectURL: effect4.decodeTo<
-      effect4.toType<effect4.Codec<string, string, never, never>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+    readonly redirectURL: effect_Schema.decodeTo<
+      effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
       never,
       never
     >
-    readonly status: effect4.Union<readonly [effect4.Number, effect4.NumberFromString]>
-    readonly statusText: effect4.decodeTo<
-      effect4.toType<effect4.Codec<string, string, never, never>>,
-      effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+    readonly status: effect_Schema.Union<readonly [effect_Schema.Number, effect_Schema.NumberFromString]>
+    readonly statusText: effect_Schema.decodeTo<
+      effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+      effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
       never,
       never
     >
   }>
-  readonly startedDateTime: effect4.decodeTo<
-    effect4.toType<effect4.Codec<string, string, never, never>>,
-    effect4.optional<effect4.NullOr<effect4.Codec<string, string, never, never>>>,
+  readonly startedDateTime: effect_Schema.decodeTo<
+    effect_Schema.toType<effect_Schema.Codec<string, string, never, never>>,
+    effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<string, string, never, never>>>,
     never,
     never
   >
-  readonly time: effect4.decodeTo<
-    effect4.toType<effect4.Codec<number, number, never, never>>,
-    effect4.optional<effect4.NullOr<effect4.Codec<number, number, never, never>>>,
+  readonly time: effect_Schema.decodeTo<
+    effect_Schema.toType<effect_Schema.Codec<number, number, never, never>>,
+    effect_Schema.optional<effect_Schema.NullOr<effect_Schema.Codec<number, number, never, never>>>,
     never,
     never
   >
-  readonly timings: effect4.decodeTo<
-    effect4.toType<
-      effect4.Codec<
+  readonly timings: effect_Schema.decodeTo<
+    effect_Schema.toType<
+      effect_Schema.Codec<
         {
           readonly blocked: number
           readonly connect: number
@@ -3268,9 +3287,9 @@ declare const $Entry: effect4.Struct<{
         never
       >
     >,
-    effect4.optional<
-      effect4.NullOr<
-        effect4.Codec<
+    effect_Schema.optional<
+      effect_Schema.NullOr<
+        effect_Schema.Codec<
           {
             readonly blocked: number
             readonly connect: number
@@ -3301,9 +3320,11 @@ declare const $Entry: effect4.Struct<{
 
 declare type $ErrorAdded<Errors, Lists> = $MappedError<Errors[keyof Errors]> | $MiddlewareError<Lists>
 
-declare type $ErrorOf<Given> = [Extract<Given, effect4.Config<unknown>>] extends [never] ? never : effect4.ConfigError
+declare type $ErrorOf<Given> = [Extract<Given, effect_Config.Config<unknown>>] extends [never]
+  ? never
+  : effect_Config.ConfigError
 
-declare type $ErrorOf$2<Out> = Out extends effect4.Effect<unknown, infer E, unknown> ? E : never
+declare type $ErrorOf$2<Out> = Out extends effect_Effect.Effect<unknown, infer E, unknown> ? E : never
 
 declare type $EventDetail =
   | {
@@ -3332,12 +3353,12 @@ declare type $EventDetail =
   | {
       readonly _tag: "Retry"
       readonly attempt: number
-      readonly delay: effect4.Duration
+      readonly delay: effect_Duration.Duration
       readonly error: CallError
     }
   | {
       readonly _tag: "Throttle"
-      readonly delay: effect4.Duration
+      readonly delay: effect_Duration.Duration
       readonly source: "limit" | "server"
     }
 
@@ -3359,7 +3380,7 @@ declare type $Fails$4<Errors, OnCall, OnAttempt> = $AddedError<Errors, $Given<On
 
 declare type $Failure<Mapped> = Mapped extends Error
   ? Mapped
-  : Mapped extends effect4.Effect<infer A, infer E, unknown>
+  : Mapped extends effect_Effect.Effect<infer A, infer E, unknown>
     ? A | Exclude<E, HttpError>
     : Mapped
 
@@ -3373,20 +3394,20 @@ declare interface $Fields<Detail> extends $CallFields {
 declare type $Given<List> = $Absent extends List ? never : List
 
 declare const $GraphQLError_base: new <A_1 extends Record<string, any> = {}>(
-  args: effect4.VoidIfEmpty<{
+  args: effect_Types.VoidIfEmpty<{
     readonly [P in keyof A_1 as P extends "_tag" ? never : P]: A_1[P]
   }>
-) => effect4.YieldableError & {
+) => effect_Cause.YieldableError & {
   readonly _tag: "GraphQLError"
 } & Readonly<A_1>
 
-declare const $HarRecorder_base: effect4.ServiceClass<
+declare const $HarRecorder_base: effect_Context.ServiceClass<
   HarRecorder,
   "effect-courier/HarRecorder",
   {
-    readonly entries: effect4.Stream<HarEntry>
-    readonly har: effect4.Effect<Har>
-    readonly reset: effect4.Effect<void>
+    readonly entries: effect_Stream.Stream<HarEntry>
+    readonly har: effect_Effect.Effect<Har>
+    readonly reset: effect_Effect.Effect<void>
   }
 >
 
@@ -3394,25 +3415,25 @@ declare type $HeaderInput = $HeaderValue | ((request: HttpRequest) => $HeaderVal
 
 declare type $HeaderValue = $Removable<$Scalar | ReadonlyArray<$Scalar>>
 
-declare const $HttpCache_base: effect4.ServiceClass<HttpCache, "effect-courier/HttpCache", HttpCacheService>
+declare const $HttpCache_base: effect_Context.ServiceClass<HttpCache, "effect-courier/HttpCache", HttpCacheService>
 
-declare const $HttpError_base: effect4.Class<
+declare const $HttpError_base: effect_Schema.Class<
   HttpError,
-  effect4.TaggedStruct<
+  effect_Schema.TaggedStruct<
     "HttpError",
     {
-      readonly attempts: effect4.Number
-      readonly idempotencyKey: effect4.optional<effect4.String>
-      readonly method: effect4.String
-      readonly reason: effect4.Union<
+      readonly attempts: effect_Schema.Number
+      readonly idempotencyKey: effect_Schema.optional<effect_Schema.String>
+      readonly method: effect_Schema.String
+      readonly reason: effect_Schema.Union<
         readonly [
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Status",
             {
-              readonly body: effect4.String
-              readonly headers: effect4.$Record<effect4.String, effect4.String>
-              readonly problem: effect4.optional<
-                effect4.Codec<
+              readonly body: effect_Schema.String
+              readonly headers: effect_Schema.$Record<effect_Schema.String, effect_Schema.String>
+              readonly problem: effect_Schema.optional<
+                effect_Schema.Codec<
                   {
                     readonly detail?: string | undefined
                     readonly instance?: string | undefined
@@ -3431,9 +3452,9 @@ declare const $HttpError_base: effect4.Class<
                   never
                 >
               >
-              readonly retryAfter: effect4.optional<
-                effect4.Codec<
-                  effect4.Duration,
+              readonly retryAfter: effect_Schema.optional<
+                effect_Schema.Codec<
+                  effect_Duration.Duration,
                   | {
                       readonly _tag: "Infinity"
                     }
@@ -3449,71 +3470,73 @@ declare const $HttpError_base: effect4.Class<
                   never
                 >
               >
-              readonly status: effect4.Number
-              readonly statusText: effect4.String
+              readonly status: effect_Schema.Number
+              readonly statusText: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Network",
             {
-              readonly code: effect4.String
-              readonly description: effect4.String
+              readonly code: effect_Schema.String
+              readonly description: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Tls",
             {
-              readonly code: effect4.String
-              readonly description: effect4.String
+              readonly code: effect_Schema.String
+              readonly description: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Proxy",
             {
-              readonly code: effect4.String
-              readonly description: effect4.String
+              readonly code: effect_Schema.String
+              readonly description: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Decode",
             {
-              readonly description: effect4.String
-              readonly excerpt: effect4.String
-              readonly path: effect4.$Array<effect4.Union<readonly [effect4.String, effect4.Number]>>
+              readonly description: effect_Schema.String
+              readonly excerpt: effect_Schema.String
+              readonly path: effect_Schema.$Array<
+                effect_Schema.Union<readonly [effect_Schema.String, effect_Schema.Number]>
+              >
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "InvalidRequest",
             {
-              description: effect4.String
+              description: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "TooLarge",
             {
-              readonly description: effect4.String
-              readonly limit: effect4.Number
+              readonly description: effect_Schema.String
+              readonly limit: effect_Schema.Number
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Redirect",
             {
-              readonly chain: effect4.$Array<effect4.String>
-              readonly description: effect4.String
+              readonly chain: effect_Schema.$Array<effect_Schema.String>
+              readonly description: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Credentials",
             {
-              description: effect4.String
+              description: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "RateLimited",
             {
-              readonly description: effect4.String
-              readonly retryIn: effect4.Codec<
-                effect4.Duration,
+              readonly description: effect_Schema.String
+              readonly retryIn: effect_Schema.Codec<
+                effect_Duration.Duration,
                 | {
                     readonly _tag: "Infinity"
                   }
@@ -3530,62 +3553,62 @@ declare const $HttpError_base: effect4.Class<
               >
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Overloaded",
             {
-              description: effect4.String
+              description: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Blocked",
             {
-              description: effect4.String
+              description: effect_Schema.String
             }
           >,
-          effect4.TaggedStruct<
+          effect_Schema.TaggedStruct<
             "Closed",
             {
-              description: effect4.String
+              description: effect_Schema.String
             }
           >
         ]
       >
-      readonly sent: effect4.Boolean
-      readonly status: effect4.optional<effect4.Number>
-      readonly transient: effect4.Boolean
-      readonly url: effect4.String
+      readonly sent: effect_Schema.Boolean
+      readonly status: effect_Schema.optional<effect_Schema.Number>
+      readonly transient: effect_Schema.Boolean
+      readonly url: effect_Schema.String
     }
   >,
-  effect4.YieldableError
+  effect_Cause.YieldableError
 >
 
-declare const $HttpRateLimiter_base: effect4.ServiceClass<
+declare const $HttpRateLimiter_base: effect_Context.ServiceClass<
   HttpRateLimiter,
   "effect-courier/HttpRateLimiter",
   HttpRateLimiterService
 >
 
-declare const $HttpTracer_base: effect4.ServiceClass<HttpTracer, "effect-courier/HttpTracer", HttpTracerService>
+declare const $HttpTracer_base: effect_Context.ServiceClass<HttpTracer, "effect-courier/HttpTracer", HttpTracerService>
 
-declare const $Http_base: effect4.ServiceClass<Http, "effect-courier/Http", Client<never, never>>
+declare const $Http_base: effect_Context.ServiceClass<Http, "effect-courier/Http", Client<never, never>>
 
 declare type $IfInstalled<Peer> = [unknown] extends [Peer] ? unknown : Peer
 
 declare type $InLayer<Options> = {
   readonly [Name in keyof Options]: Name extends "store"
-    ? Options[Name] | effect4.Effect<TokenStoreService, unknown, unknown>
-    : Options[Name] | effect4.Config<NonNullable<Options[Name]>>
+    ? Options[Name] | effect_Effect.Effect<TokenStoreService, unknown, unknown>
+    : Options[Name] | effect_Config.Config<NonNullable<Options[Name]>>
 }
 
 declare type $Infallible = $Absent | $MiddlewareList<never, unknown>
 
-declare type $LayerOrigin = Origin | effect4.Config<Origin>
+declare type $LayerOrigin = Origin | effect_Config.Config<Origin>
 
 declare type $Location = "cookies" | "headers" | "path" | "query"
 
 declare type $MappedContext<M> = M extends AnySchema
   ? SchemaContext<M>
-  : M extends (response: never) => effect4.Effect<unknown, unknown, infer R>
+  : M extends (response: never) => effect_Effect.Effect<unknown, unknown, infer R>
     ? R
     : never
 
@@ -3595,13 +3618,13 @@ declare type $MappedError<M> = M extends ResponseSchema
     ? $Failure<Out>
     : never
 
-declare type $Matched<C> = effect4.Unify<
+declare type $Matched<C> = effect_Unify.Unify<
   {
     [K in keyof C]: C[K] extends (response: never) => infer Result ? Result : never
   }[keyof C]
 >
 
-declare type $Maybe<A> = A | effect4.Option<A> | null | undefined
+declare type $Maybe<A> = A | effect_Option.Option<A> | null | undefined
 
 declare type $MiddlewareContext<OnCall, OnAttempt> = $ContextOf$2<$Outcome<$Given<OnAttempt> | $Given<OnCall>>>
 
@@ -3619,7 +3642,7 @@ declare type $Names<List> = List extends `${infer First},${infer Rest}`
       ? Name
       : List & string
 
-declare type $Needing<A, Needs> = [Needs] extends [never] ? A : effect4.Effect<A, never, Needs>
+declare type $Needing<A, Needs> = [Needs] extends [never] ? A : effect_Effect.Effect<A, never, Needs>
 
 declare type $Needs<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>>
 
@@ -3630,7 +3653,7 @@ declare type $Needs$3<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<
 declare type $Needs$4<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>>
 
 declare type $NeedsOf<Value> = Value extends {
-  readonly [effect4.TypeId]: {
+  readonly [effect_Effect.TypeId]: {
     readonly _R: (_: never) => infer R
   }
 }
@@ -3658,7 +3681,7 @@ declare type $NotForHandshakes = "cache" | "compress" | "decompress" | "dedupe" 
 
 declare interface $Of<A> {
   readonly Type: A
-  readonly ast: effect4.AST
+  readonly ast: effect_SchemaAST.AST
 }
 
 declare interface $OfCall {
@@ -3680,7 +3703,7 @@ declare type $Opaque =
 
 declare type $OptionalIn<Expression> = Expression extends `${"&" | "?"}${infer List}` ? $Names<List> : never
 
-declare type $OptionalValue = $PathValue | effect4.Option<$PathValue> | null | undefined
+declare type $OptionalValue = $PathValue | effect_Option.Option<$PathValue> | null | undefined
 
 declare interface $Origins<Given = Origin> {
   readonly origin: Given
@@ -3693,7 +3716,9 @@ declare type $Outcome<List> =
       ? Out
       : never
 
-declare type $Outcome$2<Kind, A, E, R> = Kind extends "stream" ? effect4.Stream<A, E, R> : effect4.Effect<A, E, R>
+declare type $Outcome$2<Kind, A, E, R> = Kind extends "stream"
+  ? effect_Stream.Stream<A, E, R>
+  : effect_Effect.Effect<A, E, R>
 
 declare type $ParamValue = $Removable<$Nested | $Scalar | ReadonlyArray<$Removable<$Nested | $Scalar>>>
 
@@ -3720,11 +3745,11 @@ declare type $PathValue = $Scalar | Readonly<Record<string, $Scalar>> | Readonly
 
 declare type $Plain = Omit<ClientOptions, "attemptMiddleware" | "middleware">
 
-declare type $PlatformSocket = effect4.Socket
+declare type $PlatformSocket = effect_Socket.Socket
 
 declare type $PolicyKey = ((request: HttpRequest) => string | undefined) | string
 
-declare const $Problem: effect4.Codec<
+declare const $Problem: effect_Schema.Codec<
   {
     readonly detail?: string | undefined
     readonly instance?: string | undefined
@@ -3759,13 +3784,13 @@ declare type $Reading = "bytes" | "empty" | "text" | $AnyEffectSchema
 
 declare interface $RefreshOptions<R = never> extends $Origins {
   readonly identity?: string | undefined
-  readonly refreshBefore?: effect4.Input | undefined
+  readonly refreshBefore?: effect_Duration.Input | undefined
   readonly refreshToken?: Secret<R> | undefined
   readonly singleUse?: boolean | undefined
   readonly store?: TokenStoreService | undefined
 }
 
-declare type $Removable<Value> = Value | effect4.Option<Value> | null | undefined
+declare type $Removable<Value> = Value | effect_Option.Option<Value> | null | undefined
 
 declare type $RequiredIn<Expression> = Expression extends `${"&" | "?"}${string}`
   ? never
@@ -3792,9 +3817,9 @@ declare interface $ResultOptions<S, WithResponse> {
   readonly schema?: S
 }
 
-declare type $Scalar = Date | bigint | boolean | effect4.Redacted<number | string> | number | string
+declare type $Scalar = Date | bigint | boolean | effect_Redacted.Redacted<number | string> | number | string
 
-declare type $Secret = effect4.Redacted | string
+declare type $Secret = effect_Redacted.Redacted | string
 
 declare interface $Slots<OnCall, OnAttempt> {
   readonly attemptMiddleware?: OnAttempt | undefined
@@ -3825,7 +3850,7 @@ declare type $StandardResult<A> =
 declare type $StatusKey = "1xx" | "2xx" | "3xx" | "4xx" | "5xx" | number
 
 declare type $StoreErrorOf<Given> = Given extends {
-  readonly store: effect4.Effect<unknown, infer E, unknown>
+  readonly store: effect_Effect.Effect<unknown, infer E, unknown>
 }
   ? E
   : never
@@ -3839,25 +3864,25 @@ declare interface $Style {
 }
 
 declare const $SubscriberLagged_base: new <A extends Record<string, any> = {}>(
-  args: effect4.VoidIfEmpty<{
+  args: effect_Types.VoidIfEmpty<{
     readonly [P in keyof A as P extends "_tag" ? never : P]: A[P]
   }>
-) => effect4.YieldableError & {
+) => effect_Cause.YieldableError & {
   readonly _tag: "SubscriberLagged"
 } & Readonly<A>
 
-declare type $Text = effect4.Redacted | string
+declare type $Text = effect_Redacted.Redacted | string
 
-declare const $TimeoutError_base: effect4.Class<
+declare const $TimeoutError_base: effect_Schema.Class<
   TimeoutError,
-  effect4.TaggedStruct<
+  effect_Schema.TaggedStruct<
     "TimeoutError",
     {
-      readonly attempts: effect4.Number
-      readonly idempotencyKey: effect4.optional<effect4.String>
-      readonly lastFailure: effect4.optional<typeof HttpError>
-      readonly limit: effect4.Codec<
-        effect4.Duration,
+      readonly attempts: effect_Schema.Number
+      readonly idempotencyKey: effect_Schema.optional<effect_Schema.String>
+      readonly lastFailure: effect_Schema.optional<typeof HttpError>
+      readonly limit: effect_Schema.Codec<
+        effect_Duration.Duration,
         | {
             readonly _tag: "Infinity"
           }
@@ -3872,32 +3897,34 @@ declare const $TimeoutError_base: effect4.Class<
         never,
         never
       >
-      readonly method: effect4.String
-      readonly phase: effect4.Literals<readonly ["total", "attempt", "connect", "headers", "idle", "firstEvent"]>
-      readonly sent: effect4.Boolean
-      readonly url: effect4.String
-      readonly waitingFor: effect4.String
+      readonly method: effect_Schema.String
+      readonly phase: effect_Schema.Literals<readonly ["total", "attempt", "connect", "headers", "idle", "firstEvent"]>
+      readonly sent: effect_Schema.Boolean
+      readonly url: effect_Schema.String
+      readonly waitingFor: effect_Schema.String
     }
   >,
-  effect4.YieldableError
+  effect_Cause.YieldableError
 >
 
-declare const $TimeoutPhase: effect4.Literals<readonly ["total", "attempt", "connect", "headers", "idle", "firstEvent"]>
+declare const $TimeoutPhase: effect_Schema.Literals<
+  readonly ["total", "attempt", "connect", "headers", "idle", "firstEvent"]
+>
 declare type $TimeoutPhase = typeof $TimeoutPhase.Type
 
-declare type $TokenLayer<Given> = effect4.Layer<
+declare type $TokenLayer<Given> = effect_Layer.Layer<
   never,
   $ConfigErrorOf<Given[keyof Given]> | $StoreErrorOf<Given>,
-  Exclude<$NeedsOf<Given[keyof Given]>, effect4.Scope>
+  Exclude<$NeedsOf<Given[keyof Given]>, effect_Scope.Scope>
 >
 
-declare const $TokenStore_base: effect4.ServiceClass<TokenStore, "effect-courier/TokenStore", TokenStoreService>
+declare const $TokenStore_base: effect_Context.ServiceClass<TokenStore, "effect-courier/TokenStore", TokenStoreService>
 
 declare const $TransportError_base: new <A extends Record<string, any> = {}>(
-  args: effect4.VoidIfEmpty<{
+  args: effect_Types.VoidIfEmpty<{
     readonly [P in keyof A as P extends "_tag" ? never : P]: A[P]
   }>
-) => effect4.YieldableError & {
+) => effect_Cause.YieldableError & {
   readonly _tag: "TransportError"
 } & Readonly<A>
 
@@ -3911,7 +3938,7 @@ declare interface $TransportOptions {
   readonly tls?: TlsOptions | undefined
 }
 
-declare const $Transport_base: effect4.ServiceClass<Transport, "effect-courier/Transport", TransportService>
+declare const $Transport_base: effect_Context.ServiceClass<Transport, "effect-courier/Transport", TransportService>
 
 declare const $TripKey: unique symbol
 
@@ -3923,10 +3950,10 @@ declare interface $Typed<Data, Variables> {
 }
 
 declare interface $Typed$2<In, Out, E> {
-  readonly close: (code?: number, reason?: string) => effect4.Effect<void, HttpError>
-  readonly messages: effect4.Stream<In, CallError | E>
+  readonly close: (code?: number, reason?: string) => effect_Effect.Effect<void, HttpError>
+  readonly messages: effect_Stream.Stream<In, CallError | E>
   readonly protocol: string | undefined
-  readonly send: (message: Out) => effect4.Effect<void, CallError | E>
+  readonly send: (message: Out) => effect_Effect.Effect<void, CallError | E>
 }
 
 declare interface $TypedOptions<Errors, OnCall, OnAttempt> {
@@ -3971,12 +3998,12 @@ declare type $WithConfigs<A> =
             readonly [Name in keyof A]: $WithConfigs<A[Name]>
           }
         : A)
-  | effect4.Config<A>
+  | effect_Config.Config<A>
 
 declare const $callFields: {
-  attempts: effect4.Number
-  idempotencyKey: effect4.optional<effect4.String>
-  method: effect4.String
-  sent: effect4.Boolean
-  url: effect4.String
+  attempts: effect_Schema.Number
+  idempotencyKey: effect_Schema.optional<effect_Schema.String>
+  method: effect_Schema.String
+  sent: effect_Schema.Boolean
+  url: effect_Schema.String
 }

@@ -34,7 +34,9 @@ export namespace MemcachedCache {
     readonly prefix?: string | undefined
   }
 
-  export const layer: (options: MemcachedCache.Options) => effect4.Layer<HttpCache>
+  export const layer: (options: MemcachedCache.Options) => effect_Layer.Layer<HttpCache>
 
-  export const make: (options: MemcachedCache.Options) => effect4.Effect<HttpCacheService, never, effect4.Scope>
+  export const make: (
+    options: MemcachedCache.Options
+  ) => effect_Effect.Effect<HttpCacheService, never, effect_Scope.Scope>
 }

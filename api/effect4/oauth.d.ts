@@ -4,7 +4,7 @@ export namespace OAuth {
   export type AuthMethod = (typeof $METHODS)[number]
 
   export interface Authorization {
-    readonly pending: effect4.Redacted
+    readonly pending: effect_Redacted.Redacted
     readonly url: URL
   }
 
@@ -13,7 +13,7 @@ export namespace OAuth {
   }
 
   export interface Callback {
-    readonly pending: effect4.Redacted | string
+    readonly pending: effect_Redacted.Redacted | string
     readonly url: URL | URLSearchParams | string
   }
 
@@ -36,7 +36,7 @@ export namespace OAuth {
 
   export interface DeviceAuthorization {
     readonly expiresAt: Date
-    readonly tokens: effect4.Effect<OAuth.Tokens, OAuthError>
+    readonly tokens: effect_Effect.Effect<OAuth.Tokens, OAuthError>
     readonly userCode: string
     readonly verificationUri: string
     readonly verificationUriComplete: string | undefined
@@ -51,37 +51,37 @@ export namespace OAuth {
   }
 
   export interface Options<R = never> extends OAuth.ClientOptions<R>, $RefreshOptions<R> {
-    readonly onRefresh?: ((tokens: OAuth.Tokens) => effect4.Effect<unknown, unknown, R>) | undefined
+    readonly onRefresh?: ((tokens: OAuth.Tokens) => effect_Effect.Effect<unknown, unknown, R>) | undefined
     readonly tokens?: OAuth.Tokens | undefined
   }
 
-  export const Tokens: effect4.Struct<{
-    readonly accessToken: effect4.RedactedFromValue<effect4.String>
-    readonly claims: effect4.optional<effect4.$Record<effect4.String, effect4.Unknown>>
-    readonly expiresAt: effect4.optional<effect4.DateFromString>
-    readonly idToken: effect4.optional<effect4.RedactedFromValue<effect4.String>>
-    readonly refreshToken: effect4.optional<effect4.RedactedFromValue<effect4.String>>
-    readonly scope: effect4.optional<effect4.String>
-    readonly tokenType: effect4.Literals<readonly ["Bearer", "DPoP"]>
+  export const Tokens: effect_Schema.Struct<{
+    readonly accessToken: effect_Schema.RedactedFromValue<effect_Schema.String>
+    readonly claims: effect_Schema.optional<effect_Schema.$Record<effect_Schema.String, effect_Schema.Unknown>>
+    readonly expiresAt: effect_Schema.optional<effect_Schema.DateFromString>
+    readonly idToken: effect_Schema.optional<effect_Schema.RedactedFromValue<effect_Schema.String>>
+    readonly refreshToken: effect_Schema.optional<effect_Schema.RedactedFromValue<effect_Schema.String>>
+    readonly scope: effect_Schema.optional<effect_Schema.String>
+    readonly tokenType: effect_Schema.Literals<readonly ["Bearer", "DPoP"]>
   }>
   export type Tokens = typeof OAuth.Tokens.Type
 
   export const authorize: <R = never>(
     options: OAuth.AuthorizeOptions<R>
-  ) => effect4.Effect<OAuth.Authorization, OAuthError, Http | R>
+  ) => effect_Effect.Effect<OAuth.Authorization, OAuthError, Http | R>
 
   export const authorizeDevice: <R = never>(
     options: OAuth.ClientOptions<R>
-  ) => effect4.Effect<OAuth.DeviceAuthorization, OAuthError, Http | R>
+  ) => effect_Effect.Effect<OAuth.DeviceAuthorization, OAuthError, Http | R>
 
-  export const discover: (issuer: URL | string) => effect4.Effect<OAuth.Metadata, OAuthError, Http>
+  export const discover: (issuer: URL | string) => effect_Effect.Effect<OAuth.Metadata, OAuthError, Http>
 
   export const exchangeCode: <R = never>(
     options: OAuth.AuthorizeOptions<R>,
     callback: OAuth.Callback
-  ) => effect4.Effect<OAuth.Tokens, OAuthError, Http | R>
+  ) => effect_Effect.Effect<OAuth.Tokens, OAuthError, Http | R>
 
-  export const generateKey: effect4.Effect<effect4.Redacted>
+  export const generateKey: effect_Effect.Effect<effect_Redacted.Redacted>
 
   export const layer: <Given extends $InLayer<OAuth.Options<unknown>>>(
     options: $OnlyKnown<Given, OAuth.Options>
@@ -92,12 +92,12 @@ export namespace OAuth {
 
 export class OAuthError extends $OAuthError_base {}
 
-declare type $ConfigErrorOf<Value> = Value extends effect4.Config<unknown> ? effect4.ConfigError : never
+declare type $ConfigErrorOf<Value> = Value extends effect_Config.Config<unknown> ? effect_Config.ConfigError : never
 
 declare type $InLayer<Options> = {
   readonly [Name in keyof Options]: Name extends "store"
-    ? Options[Name] | effect4.Effect<TokenStoreService, unknown, unknown>
-    : Options[Name] | effect4.Config<NonNullable<Options[Name]>>
+    ? Options[Name] | effect_Effect.Effect<TokenStoreService, unknown, unknown>
+    : Options[Name] | effect_Config.Config<NonNullable<Options[Name]>>
 }
 
 declare const $METHODS: readonly [
@@ -109,7 +109,7 @@ declare const $METHODS: readonly [
 ]
 
 declare type $NeedsOf<Value> = Value extends {
-  readonly [effect4.TypeId]: {
+  readonly [effect_Effect.TypeId]: {
     readonly _R: (_: never) => infer R
   }
 }
@@ -123,17 +123,17 @@ declare type $NeedsOf<Value> = Value extends {
       ? $NeedsOf<Result>
       : never
 
-declare const $OAuthError_base: effect4.Class<
+declare const $OAuthError_base: effect_Schema.Class<
   OAuthError,
-  effect4.TaggedStruct<
+  effect_Schema.TaggedStruct<
     "OAuthError",
     {
-      readonly code: effect4.optional<effect4.String>
-      readonly message: effect4.String
-      readonly transient: effect4.Boolean
+      readonly code: effect_Schema.optional<effect_Schema.String>
+      readonly message: effect_Schema.String
+      readonly transient: effect_Schema.Boolean
     }
   >,
-  effect4.YieldableError
+  effect_Cause.YieldableError
 >
 
 declare type $OnlyKnown<Given, Options> = Given & Readonly<Record<Exclude<keyof Given, keyof Options>, never>>
@@ -144,22 +144,22 @@ declare interface $Origins<Given = Origin> {
 
 declare interface $RefreshOptions<R = never> extends $Origins {
   readonly identity?: string | undefined
-  readonly refreshBefore?: effect4.Input | undefined
+  readonly refreshBefore?: effect_Duration.Input | undefined
   readonly refreshToken?: Secret<R> | undefined
   readonly singleUse?: boolean | undefined
   readonly store?: TokenStoreService | undefined
 }
 
 declare type $StoreErrorOf<Given> = Given extends {
-  readonly store: effect4.Effect<unknown, infer E, unknown>
+  readonly store: effect_Effect.Effect<unknown, infer E, unknown>
 }
   ? E
   : never
 
-declare type $TokenLayer<Given> = effect4.Layer<
+declare type $TokenLayer<Given> = effect_Layer.Layer<
   never,
   $ConfigErrorOf<Given[keyof Given]> | $StoreErrorOf<Given>,
-  Exclude<$NeedsOf<Given[keyof Given]>, effect4.Scope>
+  Exclude<$NeedsOf<Given[keyof Given]>, effect_Scope.Scope>
 >
 
 declare interface $WebKey {

@@ -22,7 +22,7 @@ export namespace SpecCheck {
   export interface Options {
     readonly baseUrl?: URL | string | undefined
     readonly mode?: SpecCheck.Mode | undefined
-    readonly onViolation?: ((violation: SpecCheck.Violation) => effect4.Effect<void> | void) | undefined
+    readonly onViolation?: ((violation: SpecCheck.Violation) => effect_Effect.Effect<void> | void) | undefined
     readonly requests?: SpecCheck.Mode | undefined
     readonly responses?: SpecCheck.Mode | undefined
     readonly undocumented?: SpecCheck.Mode | undefined
@@ -44,16 +44,16 @@ export class SpecError extends $SpecError_base {
   get message(): string
 }
 
-export const loadSpec: (source: URL | string, options?: LoadOptions) => effect4.Effect<Spec, SpecError>
+export const loadSpec: (source: URL | string, options?: LoadOptions) => effect_Effect.Effect<Spec, SpecError>
 
-declare const $SpecError_base: effect4.Class<
+declare const $SpecError_base: effect_Schema.Class<
   SpecError,
-  effect4.TaggedStruct<
+  effect_Schema.TaggedStruct<
     "SpecError",
     {
-      readonly description: effect4.String
-      readonly place: effect4.String
+      readonly description: effect_Schema.String
+      readonly place: effect_Schema.String
     }
   >,
-  effect4.YieldableError
+  effect_Cause.YieldableError
 >

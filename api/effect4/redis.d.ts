@@ -2,16 +2,16 @@
 
 export namespace RedisBreaker {
   export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url>, MemoryBreaker.Options {
-    readonly syncInterval?: effect4.Input | undefined
+    readonly syncInterval?: effect_Duration.Input | undefined
   }
 
   export const layer: <Url extends RedisUrl = string>(
     options: RedisBreaker.Options<Url>
-  ) => effect4.Layer<CircuitBreaker, $UrlError<Url>>
+  ) => effect_Layer.Layer<CircuitBreaker, $UrlError<Url>>
 
   export const make: <Url extends RedisUrl = string>(
     options: RedisBreaker.Options<Url>
-  ) => effect4.Effect<CircuitBreakerService, $UrlError<Url>, effect4.Scope>
+  ) => effect_Effect.Effect<CircuitBreakerService, $UrlError<Url>, effect_Scope.Scope>
 }
 
 export namespace RedisCache {
@@ -21,11 +21,11 @@ export namespace RedisCache {
 
   export const layer: <Url extends RedisUrl = string>(
     options: RedisCache.Options<Url>
-  ) => effect4.Layer<HttpCache, $UrlError<Url>>
+  ) => effect_Layer.Layer<HttpCache, $UrlError<Url>>
 
   export const make: <Url extends RedisUrl = string>(
     options: RedisCache.Options<Url>
-  ) => effect4.Effect<HttpCacheService, $UrlError<Url>, effect4.Scope>
+  ) => effect_Effect.Effect<HttpCacheService, $UrlError<Url>, effect_Scope.Scope>
 }
 
 export interface RedisClient {
@@ -38,46 +38,48 @@ export namespace RedisLimiter {
     readonly burst?: number | undefined
     readonly limit?: number | undefined
     readonly localShare?: number | undefined
-    readonly per?: effect4.Input | undefined
+    readonly per?: effect_Duration.Input | undefined
   }
 
   export const layer: <Url extends RedisUrl = string>(
     options: RedisLimiter.Options<Url>
-  ) => effect4.Layer<never, $UrlError<Url>>
+  ) => effect_Layer.Layer<never, $UrlError<Url>>
 
   export const make: <Url extends RedisUrl = string>(
     options: RedisLimiter.Options<Url>
-  ) => effect4.Effect<HttpRateLimiterService, $UrlError<Url>, effect4.Scope>
+  ) => effect_Effect.Effect<HttpRateLimiterService, $UrlError<Url>, effect_Scope.Scope>
 }
 
 export interface RedisOptions<Given extends RedisUrl = RedisUrl> {
   readonly client?: RedisClient | undefined
-  readonly commandTimeout?: effect4.Input | undefined
+  readonly commandTimeout?: effect_Duration.Input | undefined
   readonly prefix?: string | undefined
   readonly url?: Given | undefined
 }
 
 export namespace RedisTokenStore {
   export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url> {
-    readonly lockTimeout?: effect4.Input | undefined
+    readonly lockTimeout?: effect_Duration.Input | undefined
   }
 
   export const layer: <Url extends RedisUrl = string>(
     options: RedisTokenStore.Options<Url>
-  ) => effect4.Layer<TokenStore, $UrlError<Url>>
+  ) => effect_Layer.Layer<TokenStore, $UrlError<Url>>
 
   export const make: <Url extends RedisUrl = string>(
     options: RedisTokenStore.Options<Url>
-  ) => effect4.Effect<TokenStoreService, $UrlError<Url>, effect4.Scope>
+  ) => effect_Effect.Effect<TokenStoreService, $UrlError<Url>, effect_Scope.Scope>
 }
 
-export type RedisUrl = $Url | ReadonlyArray<$Url> | effect4.Config<$Url | ReadonlyArray<$Url>>
+export type RedisUrl = $Url | ReadonlyArray<$Url> | effect_Config.Config<$Url | ReadonlyArray<$Url>>
 
 declare interface $RateScope {
   readonly host?: ReadonlyArray<string> | string | undefined
   readonly perHost?: boolean | undefined
 }
 
-declare type $Url = effect4.Redacted | string
+declare type $Url = effect_Redacted.Redacted | string
 
-declare type $UrlError<Given> = [Extract<Given, effect4.Config<unknown>>] extends [never] ? never : effect4.ConfigError
+declare type $UrlError<Given> = [Extract<Given, effect_Config.Config<unknown>>] extends [never]
+  ? never
+  : effect_Config.ConfigError

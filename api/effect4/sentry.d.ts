@@ -17,7 +17,7 @@ export namespace SentryTracer {
     ): unknown
   }
 
-  export const layer: (options?: SentryTracer.Options) => effect4.Layer<never>
+  export const layer: (options?: SentryTracer.Options) => effect_Layer.Layer<never>
 
   export const make: (options?: SentryTracer.Options) => HttpTracerService
 }

@@ -1,11 +1,11 @@
 // Written by `npm run api`. A type that is not exported has a name that starts with `$`.
 
-export type Answer<Request> = ((request: Request) => Reply | effect4.Effect<Reply>) | Reply
+export type Answer<Request> = ((request: Request) => Reply | effect_Effect.Effect<Reply>) | Reply
 
 export class Cassette extends $Cassette_base {
-  static readonly har: effect4.Effect<Har, never, Cassette>
-  static layer(options: CassetteOptions): effect4.Layer<Cassette, CassetteError>
-  static readonly unplayed: effect4.Effect<ReadonlyArray<HarEntry>, never, Cassette>
+  static readonly har: effect_Effect.Effect<Har, never, Cassette>
+  static layer(options: CassetteOptions): effect_Layer.Layer<Cassette, CassetteError>
+  static readonly unplayed: effect_Effect.Effect<ReadonlyArray<HarEntry>, never, Cassette>
 }
 
 export class CassetteError extends $CassetteError_base<{
@@ -19,7 +19,7 @@ export interface CassetteOptions {
   readonly path?: URL | string | undefined
   readonly redact?: ReadonlyArray<RegExp | string> | undefined
   readonly repeat?: boolean | undefined
-  readonly secrets?: ReadonlyArray<effect4.Redacted | string> | undefined
+  readonly secrets?: ReadonlyArray<effect_Redacted.Redacted | string> | undefined
 }
 
 export interface CassetteRequest {
@@ -30,8 +30,8 @@ export interface CassetteRequest {
 }
 
 export class Chaos extends $Chaos_base {
-  static readonly counts: effect4.Effect<ChaosCounts, never, Chaos>
-  static layer(options: ChaosOptions): effect4.Layer<Chaos>
+  static readonly counts: effect_Effect.Effect<ChaosCounts, never, Chaos>
+  static layer(options: ChaosOptions): effect_Layer.Layer<Chaos>
 }
 
 export type ChaosCounts = Readonly<Record<"attempts" | "cuts" | "delays" | "refusals" | "resets" | "statuses", number>>
@@ -39,10 +39,10 @@ export type ChaosCounts = Readonly<Record<"attempts" | "cuts" | "delays" | "refu
 export interface ChaosOptions {
   readonly cuts?: number | undefined
   readonly latency?:
-    | effect4.Input
+    | effect_Duration.Input
     | {
-        readonly max: effect4.Input
-        readonly min?: effect4.Input | undefined
+        readonly max: effect_Duration.Input
+        readonly min?: effect_Duration.Input | undefined
         readonly rate?: number | undefined
       }
     | undefined
@@ -54,7 +54,7 @@ export interface ChaosOptions {
 }
 
 export interface DelayOptions {
-  readonly delay?: effect4.Input | undefined
+  readonly delay?: effect_Duration.Input | undefined
 }
 
 export interface FailureOptions extends DelayOptions {
@@ -88,9 +88,9 @@ export interface MockRequest {
 }
 
 export class MockTransport extends $MockTransport_base {
-  static readonly clear: effect4.Effect<void, never, MockTransport>
-  static layer(routes: Routes): effect4.Layer<MockTransport>
-  static readonly requests: effect4.Effect<ReadonlyArray<MockRequest>, never, MockTransport>
+  static readonly clear: effect_Effect.Effect<void, never, MockTransport>
+  static layer(routes: Routes): effect_Layer.Layer<MockTransport>
+  static readonly requests: effect_Effect.Effect<ReadonlyArray<MockRequest>, never, MockTransport>
 }
 
 export interface Reply {
@@ -98,8 +98,8 @@ export interface Reply {
 }
 export const Reply: {
   readonly bytes: (bytes: Uint8Array, options?: ReplyOptions) => Reply
-  readonly delay: ((duration: effect4.Input) => (self: Reply) => Reply) &
-    ((self: Reply, duration: effect4.Input) => Reply)
+  readonly delay: ((duration: effect_Duration.Input) => (self: Reply) => Reply) &
+    ((self: Reply, duration: effect_Duration.Input) => Reply)
   readonly fail: (options?: FailureOptions) => Reply
   readonly json: (value: unknown, options?: ReplyOptions) => Reply
   readonly never: Reply
@@ -111,7 +111,7 @@ export const Reply: {
     }
   ) => Reply
   readonly stream: (
-    chunks: ReadonlyArray<$Content> | effect4.Stream<$Content, unknown>,
+    chunks: ReadonlyArray<$Content> | effect_Stream.Stream<$Content, unknown>,
     options?: ReplyOptions
   ) => Reply
   readonly text: (text: string, options?: ReplyOptions) => Reply
@@ -140,8 +140,10 @@ export interface ServedRequest {
 }
 
 export class TestServer extends $TestServer_base {
-  static layer(options?: TestServerOptions): effect4.Layer<TestServer>
-  static readonly make: (options?: TestServerOptions) => effect4.Effect<TestServerService, never, effect4.Scope>
+  static layer(options?: TestServerOptions): effect_Layer.Layer<TestServer>
+  static readonly make: (
+    options?: TestServerOptions
+  ) => effect_Effect.Effect<TestServerService, never, effect_Scope.Scope>
 }
 
 export interface TestServerOptions {
@@ -150,46 +152,46 @@ export interface TestServerOptions {
 }
 
 export interface TestServerService {
-  enqueue(...answers: ReadonlyArray<Answer<ServedRequest>>): effect4.Effect<void>
-  readonly requests: effect4.Effect<ReadonlyArray<ServedRequest>>
-  readonly takeRequest: effect4.Effect<ServedRequest>
+  enqueue(...answers: ReadonlyArray<Answer<ServedRequest>>): effect_Effect.Effect<void>
+  readonly requests: effect_Effect.Effect<ReadonlyArray<ServedRequest>>
+  readonly takeRequest: effect_Effect.Effect<ServedRequest>
   readonly url: string
 }
 
 declare const $CassetteError_base: new <A extends Record<string, any> = {}>(
-  args: effect4.VoidIfEmpty<{
+  args: effect_Types.VoidIfEmpty<{
     readonly [P in keyof A as P extends "_tag" ? never : P]: A[P]
   }>
-) => effect4.YieldableError & {
+) => effect_Cause.YieldableError & {
   readonly _tag: "CassetteError"
 } & Readonly<A>
 
-declare const $Cassette_base: effect4.ServiceClass<
+declare const $Cassette_base: effect_Context.ServiceClass<
   Cassette,
   "effect-courier/Cassette",
   {
-    readonly har: effect4.Effect<Har>
-    readonly unplayed: effect4.Effect<ReadonlyArray<HarEntry>>
+    readonly har: effect_Effect.Effect<Har>
+    readonly unplayed: effect_Effect.Effect<ReadonlyArray<HarEntry>>
   }
 >
 
-declare const $Chaos_base: effect4.ServiceClass<
+declare const $Chaos_base: effect_Context.ServiceClass<
   Chaos,
   "effect-courier/Chaos",
   {
-    readonly counts: effect4.Effect<ChaosCounts>
+    readonly counts: effect_Effect.Effect<ChaosCounts>
   }
 >
 
 declare type $Content = Uint8Array | string
 
-declare const $MockTransport_base: effect4.ServiceClass<
+declare const $MockTransport_base: effect_Context.ServiceClass<
   MockTransport,
   "effect-courier/MockTransport",
   {
-    readonly clear: effect4.Effect<void>
-    readonly requests: effect4.Effect<ReadonlyArray<MockRequest>>
+    readonly clear: effect_Effect.Effect<void>
+    readonly requests: effect_Effect.Effect<ReadonlyArray<MockRequest>>
   }
 >
 
-declare const $TestServer_base: effect4.ServiceClass<TestServer, "effect-courier/TestServer", TestServerService>
+declare const $TestServer_base: effect_Context.ServiceClass<TestServer, "effect-courier/TestServer", TestServerService>

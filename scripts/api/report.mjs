@@ -11,7 +11,7 @@ const printer = ts.createPrinter({ removeComments: true })
 const moduleOf = (symbol) => {
   const path = symbol.declarations[0].getSourceFile().fileName.split("/node_modules/").at(-1)
   const [, name, file] = /^((?:@[^/]+\/)?[^/]+)\/.*?([^/]+)\.d\.[cm]?ts$/.exec(path)
-  return /^@?effect\b/.test(name) ? `${name}/${file}` : name
+  return /^@?effect4?\b/.test(name) ? `${name.replace("effect4", "effect")}/${file}` : name
 }
 
 /** Gives the name by which the report knows a symbol, whatever the source has imported it as. */

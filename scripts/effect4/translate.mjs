@@ -52,7 +52,7 @@ export const translate = (folder, file, seam, faults) => {
     const { namedBindings, isTypeOnly } = statement.importClause
     const start = isTypeOnly ? "import type" : "import"
     if (ts.isNamespaceImport(namedBindings)) {
-      namespaces.set(namedBindings.name.text, { id, start, statement, locals: new Map() })
+      namespaces.set(namedBindings.name.text, { id, start, statement, imports: new Set() })
       continue
     }
     const imports = namedBindings.elements.map(({ name, propertyName = name, isTypeOnly: isType }) => {
@@ -63,17 +63,29 @@ export const translate = (folder, file, seam, faults) => {
     put(statement, imports.join("; "))
   }
 
-  const taken = new Set(source.text.match(/\w+/g))
-  const rename = (node, namespace, left, right) => {
-    const [from, renamed] = resolve(namespace.id, right)
+  const words = new Set(source.text.match(/\w+/g))
+  /** The declarations show these names, so a module goes by its own wherever it can, and the seam by none. */
+  const reference = (namespace, local, isType, from, name) => {
+    if (from.startsWith(".")) {
+      const alias = `${local}${isType ? "_" : "$"}${name}`
+      const type = isType && namespace.start === "import" ? "type " : ""
+      namespace.imports.add(`${type}{ ${name} as ${alias} } from "${from}"`)
+      return alias
+    }
     const module = from.split("/").at(-1)
-    // The declarations show these names, so a module that has moved goes by its own wherever that is free.
-    const isFree = !from.startsWith(".") && !taken.has(module)
-    const other = isFree ? module : `${left.text}$${from.startsWith(".") ? "" : module}`
-    const local = namespace.locals.get(from) ?? (from === moved(namespace.id) ? left.text : other)
-    namespace.locals.set(from, local)
-    taken.add(local)
-    put(node, `${local}.${renamed}`)
+    const other = namespaces.get(module)
+    const isUsable = other && moved(other.id) === from && (other.start === "import" || namespace.start !== "import")
+    const isOwn = from === moved(namespace.id)
+    const alias = isOwn ? local : isUsable || !words.has(module) ? module : `${local}$${module}`
+    const statement = `* as ${alias} from "${from}"`
+    const owner = [...namespaces.values()].find(({ imports }) => imports.has(statement))
+    ;(owner ?? (isUsable && !isOwn ? other : namespace)).imports.add(statement)
+    return `${alias}.${name}`
+  }
+
+  const rename = (node, namespace, left, right) => {
+    const isType = ts.isQualifiedName(node) && !ts.isTypeQueryNode(node.parent)
+    put(node, reference(namespace, left.text, isType, ...resolve(namespace.id, right)))
     // Effect.gen(this, …) is Effect.gen({ self: this }, …).
     const [first, second] = node.parent.arguments ?? []
     if (right.text === "gen" && second) code.appendRight(first.getStart(), "{ self: ").appendLeft(first.end, " }")
@@ -95,7 +107,7 @@ export const translate = (folder, file, seam, faults) => {
   }
   visit(source)
 
-  for (const { start, statement, locals } of namespaces.values())
-    put(statement, [...locals].map(([from, local]) => `${start} * as ${local} from "${from}"`).join("; "))
+  for (const { start, statement, imports } of namespaces.values())
+    put(statement, [...imports].map((each) => `${start} ${each}`).join("; "))
   return code.toString()
 }

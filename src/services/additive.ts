@@ -20,5 +20,8 @@ export const adding =
 export const kindOfKey = (key: string): string => key.split("#", 1)[0] ?? key
 
 /** Every service of a kind in a context, the farthest first. */
-export const allOf = <Id, Service>(context: Context.Context<never>, tag: Context.Tag<Id, Service>): Array<Service> =>
+export const allOf = <Service>(
+  context: Context.Context<never>,
+  tag: { readonly key: string; readonly Service: Service }
+): Array<Service> =>
   [...context.unsafeMap].filter(([key]) => kindOfKey(key) === tag.key).map(([, service]) => service as Service)
