@@ -17,6 +17,8 @@ const robotsOf = (origin: string) =>
     return parseRobots(response.status === 200 ? yield* response.text : "", AGENT)
   }).pipe(Effect.provide(Courier.layer(POLITE)))
 
+const skip = (error: Error) => Effect.as(Console.log(`failed   ${error.message}`), [])
+
 /** Prints a page's title, and gives its links. A page that fails does not end the crawl. */
 const visit = (url: URL, mayVisit: (url: URL) => boolean) =>
   Effect.gen(function* () {
@@ -25,9 +27,7 @@ const visit = (url: URL, mayVisit: (url: URL) => boolean) =>
     const page = yield* Html.load(response)
     yield* Console.log(`read     ${url.pathname}: ${page("title").text()} (attempts: ${String(response.attempts)})`)
     return Html.links(page, "a[href]:not([rel~=nofollow])")
-  }).pipe(
-    Effect.catchTag("HttpError", "TimeoutError", (error) => Effect.as(Console.log(`failed   ${error.message}`), []))
-  )
+  }).pipe(Effect.catchTags({ HttpError: skip, TimeoutError: skip }))
 
 const breadthFirst = (start: URL, robots: Robots) =>
   Effect.gen(function* () {

@@ -1,3 +1,4 @@
+import { once } from "node:events"
 import { createServer } from "node:http"
 import type { AddressInfo } from "node:net"
 import { Effect } from "effect"
@@ -30,7 +31,7 @@ export const site = Effect.gen(function* () {
     }
   })
   yield* Effect.acquireRelease(
-    Effect.async((resume) => void server.listen(0, "127.0.0.1", () => resume(Effect.void))),
+    Effect.promise(() => once(server.listen(0, "127.0.0.1"), "listening")),
     () => Effect.sync(() => server.close().closeAllConnections())
   )
   return { origin: `http://127.0.0.1:${String((server.address() as AddressInfo).port)}`, visits }

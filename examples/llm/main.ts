@@ -25,11 +25,11 @@ const ask = (origin: string, prompt: string): Answer =>
 const withFallback = (first: Answer, second: Answer): Answer =>
   Stream.suspend(() => {
     let hasSpoken = false
+    const fallBack = (error: CallError): Answer =>
+      hasSpoken ? Stream.fail(error) : Stream.unwrap(Effect.as(Console.log(`falling back: ${error.message}`), second))
     return first.pipe(
       Stream.tap(() => Effect.sync(() => (hasSpoken = true))),
-      Stream.catchAll((error) =>
-        hasSpoken ? Stream.fail(error) : Stream.unwrap(Effect.as(Console.log(`falling back: ${error.message}`), second))
-      )
+      Stream.catchTags({ HttpError: fallBack, TimeoutError: fallBack, CircuitOpen: fallBack })
     )
   })
 

@@ -1,3 +1,4 @@
+import { once } from "node:events"
 import { createServer, type ServerResponse } from "node:http"
 import type { AddressInfo } from "node:net"
 import { setTimeout as pause } from "node:timers/promises"
@@ -21,7 +22,7 @@ export const standIn = (mood: Mood, text: string): Effect.Effect<string, never, 
   Effect.gen(function* () {
     const server = createServer((_, response) => void answer(response, mood, text.split(/(?= )/)))
     yield* Effect.acquireRelease(
-      Effect.async((resume) => void server.listen(0, "127.0.0.1", () => resume(Effect.void))),
+      Effect.promise(() => once(server.listen(0, "127.0.0.1"), "listening")),
       () => Effect.sync(() => server.close().closeAllConnections())
     )
     return `http://127.0.0.1:${(server.address() as AddressInfo).port}`

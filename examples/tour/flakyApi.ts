@@ -1,5 +1,6 @@
 import { Effect } from "effect"
-import { createServer, type RequestListener, type Server } from "node:http"
+import { once } from "node:events"
+import { createServer, type RequestListener } from "node:http"
 import type { AddressInfo } from "node:net"
 
 /** An API with one fault per route. */
@@ -43,8 +44,10 @@ const routes = (): RequestListener => {
 
 /** Serves on loopback until the scope closes, and gives the origin. */
 export const flakyApi = Effect.acquireRelease(
-  Effect.async<Server>((resume) => {
-    const server = createServer(routes()).listen(0, "127.0.0.1", () => resume(Effect.succeed(server)))
+  Effect.promise(async () => {
+    const server = createServer(routes()).listen(0, "127.0.0.1")
+    await once(server, "listening")
+    return server
   }),
   (server) => Effect.sync(() => server.close().closeAllConnections())
 ).pipe(Effect.map((server) => `http://127.0.0.1:${(server.address() as AddressInfo).port}`))

@@ -3,7 +3,7 @@ import { Array, Console, Duration, Effect, Schedule, Schema } from "effect"
 import { type CallError, Http, type HttpEvent, HttpLive } from "effect-courier"
 import { flakyApi } from "./flakyApi.js"
 
-const User = Schema.Struct({ id: Schema.Number, login: Schema.String, joined: Schema.Date })
+const User = Schema.Struct({ id: Schema.Number, login: Schema.String, joined: Schema.DateFromString })
 const Visit = Schema.Struct({ visit: Schema.Number })
 
 const heading = (text: string) => Console.log(`\n${text}`)
@@ -26,6 +26,12 @@ const show = <A>(call: Effect.Effect<A, CallError>) => Effect.flatMap(call, (val
 const showFailure = <A>(call: Effect.Effect<A, CallError>) =>
   Effect.flatMap(Effect.flip(call), (error) => Console.log(`  failed   ${error._tag}: ${error.message}`))
 
+/** Counts the calls that succeed. One failure does not stop the rest. */
+const countSuccesses = <A>(total: number, call: (id: number) => Effect.Effect<A, CallError>, concurrency: number) =>
+  Effect.forEach(Array.range(1, total), (id) => Effect.isSuccess(call(id)), { concurrency }).pipe(
+    Effect.map((outcomes) => outcomes.filter(Boolean).length)
+  )
+
 const tour = Effect.gen(function* () {
   const baseUrl = yield* flakyApi
   const api = (yield* Http).with({ baseUrl, onEvent: showEvent })
@@ -38,7 +44,7 @@ const tour = Effect.gen(function* () {
   yield* show(api.get("/flaky", { schema: Visit }))
 
   yield* heading("3. The first attempt stalls, and a hedge wins")
-  yield* show(api.get("/stalls-once", { schema: Visit, hedge: Schedule.fromDelay("200 millis") }))
+  yield* show(api.get("/stalls-once", { schema: Visit, hedge: Schedule.spaced("200 millis") }))
 
   yield* heading("4. A server that never answers meets the deadline")
   yield* showFailure(api.get("/stalls", { timeout: "300 millis" }))
@@ -59,17 +65,17 @@ const tour = Effect.gen(function* () {
   yield* heading("7. The API restarts during a batch: calls wait for the breaker's probe, and none is lost")
   const quiet = (yield* Http).with({ baseUrl, onEvent: showBreaker })
   const item = (id: number) => quiet.get("/items/{id}", { path: { id } })
-  const [, items] = yield* Effect.partition(Array.range(1, 200), item, { concurrency: 10 })
-  yield* Console.log(`  ok       ${items.length} of 200 items`)
+  const items = yield* countSuccesses(200, item, 10)
+  yield* Console.log(`  ok       ${items} of 200 items`)
 
   yield* heading("8. A broken route gets a breaker of its own, and its neighbour carries on")
   // A report is optional, so it does not wait for a probe.
   const report = (id: number) => quiet.get("/reports/{id}", { path: { id }, breaker: { wait: false } })
   const team = (id: number) => quiet.get("/teams/{id}", { path: { id } })
-  const page = (id: number) => Effect.zipLeft(team(id), Effect.ignore(report(id)))
-  const [, teams] = yield* Effect.partition(Array.range(1, 20), page)
+  const page = (id: number) => Effect.tap(team(id), () => Effect.ignore(report(id)))
+  const teams = yield* countSuccesses(20, page, 1)
   yield* showFailure(report(21))
-  yield* Console.log(`  ok       ${teams.length} of 20 teams, each fetched beside a failing report`)
+  yield* Console.log(`  ok       ${teams} of 20 teams, each fetched beside a failing report`)
 })
 
 // The API runs on this machine, out of reach of any HTTP_PROXY.
