@@ -1,30 +1,22 @@
-// Runs each folder of examples/ by the npm script that users are told to run. Every line of its expected.txt must be
-// part of a line that it prints, in order: the rest, such as ports and times, changes from run to run.
+// Runs each folder of examples/ by the npm script that users are told to run, and checks what it prints.
 import { spawnSync } from "node:child_process"
-import { existsSync, readdirSync, readFileSync } from "node:fs"
+import { readdirSync, readFileSync } from "node:fs"
+import { expectedOf, firstMissing } from "./examples/expected.mjs"
 
 const root = new URL("..", import.meta.url)
 const { scripts } = JSON.parse(readFileSync(new URL("package.json", root), "utf8"))
 // With these, the GitHub example would leave loopback.
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("GITHUB_")))
 
-const firstMissing = (expected, output) => {
-  let found = 0
-  for (const line of output.split("\n")) if (found < expected.length && line.includes(expected[found])) found++
-  return expected[found]
-}
-
 const faultOf = (name) => {
   const script = Object.keys(scripts).find((key) => scripts[key].includes(`examples/${name}/main.ts`))
   if (script === undefined) return `no script in package.json runs examples/${name}/main.ts`
-  const file = new URL(`examples/${name}/expected.txt`, root)
-  const expected = existsSync(file) ? readFileSync(file, "utf8").split(/\r?\n/).filter(Boolean) : []
-  if (expected.length === 0) return "it needs an expected.txt, with parts of the lines that it prints"
+  if (expectedOf(name).length === 0) return "it needs an expected.txt, with parts of the lines that it prints"
 
   const options = { cwd: root, env, encoding: "utf8", timeout: 120_000 }
   const { status, stdout, stderr, error } = spawnSync("npm", ["run", "--silent", script], options)
   if (status !== 0) return `npm run ${script} failed:\n${error ?? stdout + stderr}`
-  const missing = firstMissing(expected, stdout)
+  const missing = firstMissing(name, stdout)
   return missing === undefined ? undefined : `it did not print "${missing}":\n${stdout}`
 }
 

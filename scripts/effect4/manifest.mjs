@@ -7,7 +7,7 @@ const withoutEffect3 = (packages) =>
 export const manifestFor4 = (manifest) => {
   const effect = manifest.devDependencies.effect4.split("@").at(-1)
   // The edition links to the packages of the repository, so it must install none, and it is packed once it is built.
-  const scripts = Object.entries(manifest.scripts).filter(([name]) => !/^pre|effect4/.test(name))
+  const scripts = Object.entries(manifest.scripts).filter(([name]) => !/^pre|effect4|^test:package/.test(name))
   return {
     ...manifest,
     version: manifest.version.replace(/^0\./, "4."),

@@ -1,0 +1,26 @@
+// Installs the 4.x line as users do, beside the newest Effect 4, and runs programs in plain Effect 4 against it.
+import { useAsCommand } from "./package/command.mjs"
+import { STRICT, useAsDependency } from "./package/dependency.mjs"
+import { checkContents, importEverything, runPrograms, runTestingGuide, shareCache } from "./package/effect4.mjs"
+import { lint, manifest4, pack, pack4, snapshot } from "./package/pack.mjs"
+
+const oldestNode = manifest4.engines.node.replace(">=", "")
+if (process.versions.node.localeCompare(oldestNode, "en", { numeric: true }) < 0) {
+  console.error(
+    `The 4.x line needs Node ${oldestNode} or later. \`.ci/conda nodejs=24\` prints a folder to put on PATH.`
+  )
+  process.exit(1)
+}
+
+const source = await snapshot()
+const [tarball, tarball3] = await Promise.all([pack4(source), pack(source)])
+const types = process.versions.node.split(".")[0]
+const [app] = await Promise.all([
+  useAsDependency("tarball", tarball, { effect: "4", types, flags: STRICT }),
+  lint(tarball).then(() => useAsCommand(tarball, manifest4.version))
+])
+checkContents(app)
+await Promise.all([runPrograms(app), shareCache(app, tarball3)])
+// These two install more, so they come last.
+await importEverything(app)
+await runTestingGuide(app)
