@@ -2,13 +2,15 @@
 // CONTRIBUTING.md says what a block may leave out. TSC names another compiler.
 import { spawnSync } from "node:child_process"
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
-import { dirname, join, normalize } from "node:path"
+import { dirname, join, normalize, relative } from "node:path"
 import { fileURLToPath } from "node:url"
 import { faultOf, isCompiled } from "./docs/languages.mjs"
 import { parsePage } from "./docs/markdown.mjs"
 import { modulesOf, readPrelude } from "./docs/modules.mjs"
+import { DIFFERENCES, translateDocs } from "./effect4/docs.mjs"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
+const isEffect4 = JSON.parse(readFileSync(join(root, "package.json"), "utf8")).version.startsWith("4.")
 const pagesIn = (folder) =>
   readdirSync(join(root, folder), { recursive: true })
     .filter((name) => name.endsWith(".md"))
@@ -32,6 +34,21 @@ const checkContents = () => {
   for (const path of pagesIn("docs")) if (!listed.has(path)) faults.push(`README.md: its table of pages lacks ${path}`)
 }
 
+/** Each row of the page of differences is needed, and on Effect 4 no import is left that finds Effect 3. */
+const checkDifferences = async () => {
+  const page = `docs/${DIFFERENCES}`
+  if (isEffect4) {
+    for (const [path, { blocks }] of pages)
+      for (const { line, code } of blocks.filter(isCompiled))
+        if (/"@effect\/(?!vitest")/.test(code)) faults.push(`${path}:${line}: add this block's imports to ${page}`)
+  } else {
+    const texts = new Map(
+      pagesIn("docs").map((path) => [relative("docs", path), readFileSync(join(root, path), "utf8")])
+    )
+    for (const name of (await translateDocs(texts)).unused) faults.push(`${page}: no page has ${name}`)
+  }
+}
+
 const checkLinks = async () => {
   for (const [path, { links }] of pages)
     for (const { line, target } of links) {
@@ -51,11 +68,14 @@ const generateClient = (spec, file, place) => {
   if (status !== 0) faults.push(`${place}: ${stderr.trim()}`)
 }
 
+/** One that replaces another is compiled in that one's place, in the Effect 4 edition. */
+const isCompiledHere = (block) => isCompiled(block) && block.replaces === undefined
+
 const writeModules = (dir) => {
-  const prelude = readPrelude(root)
+  const prelude = readPrelude(root, isEffect4)
   const origins = new Map()
   for (const [path, { blocks }] of pages)
-    for (const module of modulesOf(blocks.filter(isCompiled), prelude, (line, message) =>
+    for (const module of modulesOf(blocks.filter(isCompiledHere), prelude, (line, message) =>
       faults.push(`${path}:${line}: ${message}`)
     )) {
       const file = join(path, module.file)
@@ -78,7 +98,7 @@ const compile = (dir) => {
     noUncheckedIndexedAccess: true,
     skipLibCheck: true,
     noEmit: true,
-    paths: { "~/*": ["../*"] }
+    paths: { "~/*": ["../*"], ...(isEffect4 && { "@effect/vitest": ["../scripts/docs/effect4-vitest.d.ts"] }) }
   }
   writeFileSync(join(dir, "tsconfig.json"), JSON.stringify({ compilerOptions, files: [...origins.keys()] }))
   const compiler = process.env.TSC ?? join(root, "node_modules/.bin/tsc")
@@ -95,6 +115,7 @@ const compile = (dir) => {
 
 checkBlocks()
 checkContents()
+await checkDifferences()
 await checkLinks()
 // Inside the package, so that its own name resolves through `exports`, as it does for a user.
 const dir = mkdtempSync(join(root, ".docs-"))
@@ -110,6 +131,6 @@ if (faults.length > 0) {
 } else {
   const blocks = [...pages.values()].flatMap((page) => page.blocks).filter((block) => !block.isPlaceholder)
   console.log(
-    `ok: ${blocks.length} blocks, ${blocks.filter(isCompiled).length} of them compiled, and the links of ${pages.size} pages`
+    `ok: ${blocks.length} blocks, ${blocks.filter(isCompiledHere).length} of them compiled, and the links of ${pages.size} pages`
   )
 }

@@ -18,16 +18,25 @@ const anchorOf = (heading, taken) => {
   return anchor
 }
 
-/** A page's code blocks and placeholders, in order, its links and its anchors. A block's `section` is an anchor. */
+const codeSpansOf = (cell) => cell.children.filter(({ type }) => type === "inlineCode").map(({ value }) => value)
+
+/**
+ * A page's code blocks and placeholders, in order, its links, its anchors, and the code in its tables' rows. A `section`
+ * is an anchor. A block whose heading is a link `replaces` the block there on Effect 4.
+ */
 export const parsePage = async (text) => {
-  const page = { blocks: [], links: [], anchors: new Set() }
-  let section
+  const page = { blocks: [], links: [], rows: [], anchors: new Set() }
+  let section, replaces
   for (const node of descendants(await parsers.markdown.parse(text, {}))) {
     const { line } = node.position.start
-    if (node.type === "heading") page.anchors.add((section = anchorOf(textOf(node), page.anchors)))
+    if (node.type === "heading") {
+      page.anchors.add((section = anchorOf(textOf(node), page.anchors)))
+      replaces = node.children.length === 1 ? node.children[0].url : undefined
+    } else if (node.type === "table")
+      page.rows.push(...node.children.slice(1).map((row) => ({ section, cells: row.children.map(codeSpansOf) })))
     else if (node.url !== undefined) page.links.push({ line, target: node.url })
     else if (node.type === "code")
-      page.blocks.push({ line: line + 1, section, language: node.lang ?? "", code: `${node.value}\n` })
+      page.blocks.push({ line: line + 1, section, replaces, language: node.lang ?? "", code: `${node.value}\n` })
     else if (node.type === "html") {
       const marker = PLACEHOLDERS.exec(node.value)
       const code = node.value.replace(PLACEHOLDERS, blank).replace(/-->\s*$/, "")

@@ -5,7 +5,7 @@ import ts from "typescript"
 
 /** The values that every page may use. CONTRIBUTING.md lists them. */
 const COMMON = {
-  http: 'import("effect/Context").Tag.Service<typeof import("effect-courier").Http>',
+  http: '(typeof import("effect-courier").Http)["Service"]',
   url: "string",
   baseUrl: "string",
   origin: "string"
@@ -28,9 +28,9 @@ const exportsOf = (file) =>
     )
 
 /** From a name to the line that supplies it. `Array`, `String` and the like stay the language's own. */
-export const readPrelude = (root) => {
+export const readPrelude = (root, isEffect4) => {
   const imports = (names, from) => names.map((name) => [name, `import { ${name} } from "${from}"`])
-  const inEffect = exportsOf(join(root, "node_modules/effect/dist/dts/index.d.ts"))
+  const inEffect = exportsOf(join(root, "node_modules/effect/dist", isEffect4 ? "" : "dts", "index.d.ts"))
   const isBuiltIn = (name) => name in globalThis || name === "Record" || name === "Iterable"
   const ofEffect = inEffect.filter((name) => !isBuiltIn(name))
   return new Map([

@@ -1,6 +1,7 @@
 // Writes .effect4/: the whole project as it is on Effect 4, in which every npm script works as it does here.
 import fs from "node:fs"
 import { dirname, join } from "node:path"
+import { translateDocs } from "./docs.mjs"
 import { manifestFor4 } from "./manifest.mjs"
 import { Seam } from "./seam.mjs"
 import { redirectImports } from "./tests.mjs"
@@ -26,6 +27,14 @@ const mirror = (from, to, convert) => {
   }
 }
 
+const translatePages = async (folder) => {
+  const names = fs.readdirSync(folder).filter((name) => name.endsWith(".md"))
+  const { pages } = await translateDocs(
+    new Map(names.map((name) => [name, fs.readFileSync(join(folder, name), "utf8")]))
+  )
+  for (const [name, text] of pages) write(join(folder, name), text)
+}
+
 /** A link to each package, with Effect 4 as `effect`. */
 const linkPackages = (from, to) => {
   fs.mkdirSync(to)
@@ -34,7 +43,7 @@ const linkPackages = (from, to) => {
 }
 
 /** Gives the edition's folder. Throws if the source uses a name that Effect 4 lacks. */
-export const writeEdition = (root) => {
+export const writeEdition = async (root) => {
   const edition = join(root, ".effect4")
   const [from, to] = [(name) => join(root, name), (name) => join(edition, name)]
   fs.mkdirSync(edition, { recursive: true })
@@ -46,6 +55,7 @@ export const writeEdition = (root) => {
   mirror(from("test"), to("test"), (file) => redirectImports(file, fs.readFileSync(from(`test/${file}`), "utf8")))
   for (const name of ["examples", "bench"]) mirror(from(name), to(name))
   for (const name of COPIED) fs.cpSync(from(name), to(name), { recursive: true })
+  await translatePages(to("docs"))
 
   write(to("package.json"), JSON.stringify(manifestFor4(readJson(from("package.json"))), undefined, 2))
   write(to("tsconfig.json"), JSON.stringify({ ...readJson(from("tsconfig.json")), exclude: [] }))

@@ -6,7 +6,7 @@ import { writeEdition } from "./edition.mjs"
 const [script, ...args] = process.argv.slice(2)
 let cwd
 try {
-  cwd = writeEdition(fileURLToPath(new URL("../..", import.meta.url)))
+  cwd = await writeEdition(fileURLToPath(new URL("../..", import.meta.url)))
 } catch ({ message }) {
   console.error(message)
   process.exit(1)

@@ -1,10 +1,10 @@
-import { HttpApp } from "@effect/platform"
 import { describe, expect, it } from "@effect/vitest"
 import { Clock, Duration, Effect, Fiber, Layer, Logger, Redacted, TestClock } from "effect"
 import { Http } from "effect-courier"
 import { Chaos, MockTransport, Reply } from "effect-courier/testing"
 import { importBlock } from "../support/docs.js"
 import { elapse, mocked, ORIGIN, sentAt } from "../support/mock.js"
+import { failuresFirst, layerOf, serve } from "./shapes.js"
 
 const recipe = (anchor: string) => importBlock("docs/recipes.md", anchor)
 const { loadUsers } = await recipe("a-batch")
@@ -24,7 +24,7 @@ describe("a batch", () => {
 
   it.effect("outlasts a call's deadline, ten at a time, and keeps each failure with its id", () =>
     Effect.gen(function* () {
-      const [failures, found] = yield* elapse(loadUsers(upTo(101)))
+      const [failures, found] = failuresFirst(yield* elapse(loadUsers(upTo(101))))
       expect(failures).toMatchObject([{ id: 7, error: { status: 404 } }])
       expect(found.map(({ id }) => id)).toEqual(upTo(101).filter((id) => id !== 7))
       expect((yield* sentAt).at(-1)).toBe(45_000)
@@ -47,7 +47,7 @@ describe("a call in the background", () => {
   it.effect("returns at once, outlives its caller's deadline, and is awaited at shutdown", () =>
     Effect.gen(function* () {
       const app = Effect.zipRight(Http.withDeadline(record, "1 second"), Clock.currentTimeMillis)
-      const times = yield* elapse(Effect.zip(Effect.provide(app, Audit.Default), Clock.currentTimeMillis))
+      const times = yield* elapse(Effect.zip(Effect.provide(app, layerOf(Audit)), Clock.currentTimeMillis))
       expect(times).toEqual([0, 3000])
       expect(yield* MockTransport.requests).toMatchObject([{ text: '{"action":"login"}', aborted: false }])
     }).pipe(mocked({ "POST /audit": Reply.status(204, { delay: "3 seconds" }) }))
@@ -57,7 +57,7 @@ describe("a call in the background", () => {
     Effect.gen(function* () {
       const lines: Array<string> = []
       const logger = Logger.make(({ message }) => void lines.push(String(message)))
-      yield* elapse(Effect.provide(record, Layer.provide(Audit.Default, Logger.replace(Logger.defaultLogger, logger))))
+      yield* elapse(Effect.provide(record, Layer.provide(layerOf(Audit), Logger.replace(Logger.defaultLogger, logger))))
       expect(lines).toEqual([expect.stringContaining("the total limit of 5 s ran out")])
     }).pipe(mocked({ "POST /audit": Reply.never }))
   )
@@ -163,8 +163,7 @@ describe("a payment", () => {
 
 describe("a health endpoint", () => {
   const health = Effect.gen(function* () {
-    const handle = HttpApp.toWebHandlerRuntime(yield* Effect.runtime())(routes)
-    const response = yield* Effect.promise(() => handle(new Request("http://localhost/health")))
+    const response = yield* serve(routes, new Request("http://localhost/health"))
     return [response.status, yield* Effect.promise(() => response.json())]
   })
 

@@ -1,7 +1,5 @@
 // The README's comparison says what other clients do. This holds it to the versions that are installed.
 import { readFileSync } from "node:fs"
-import { HttpClient, HttpClientRequest } from "@effect/platform"
-import { NodeHttpClient } from "@effect/platform-node"
 import { expect, it } from "@effect/vitest"
 import { Effect } from "effect"
 import { Http, HttpLive } from "effect-courier"
@@ -9,26 +7,22 @@ import { Reply, TestServer } from "effect-courier/testing"
 import got from "got"
 import ky from "ky"
 import { Agent, interceptors, request } from "undici"
+import { callOwn, own } from "./support/effectsOwn.js"
 
 const read = (path: string) => readFileSync(new URL(`../../${path}`, import.meta.url), "utf8")
 const rows = read("README.md")
   .split("\n")
   .map((line) => line.split(/\s*\|\s*/).slice(1, -1))
-const row = (label: string) => rows.find(([first]) => first === label)?.slice(1)
+const cells = (label: string) => rows.find(([first]) => first === label) ?? []
+const columns = ["effect-courier", own.name, "got", "ky", "undici"].map((name) =>
+  cells("").findIndex((cell) => cell.replaceAll("`", "").split(" ")[0] === name)
+)
+const row = (label: string) => columns.map((column) => cells(label)[column])
 
 // In the order of the columns. `optIn` turns on retries, redirects and status errors where they are off.
 const clients = [
   (method, url, headers) => Effect.runPromise(Effect.provide(Http.request(method, url, { headers }), HttpLive)),
-  (method, url, headers, optIn) =>
-    Effect.gen(function* () {
-      const bare = yield* HttpClient.HttpClient
-      const full = bare.pipe(
-        HttpClient.followRedirects(),
-        HttpClient.filterStatusOk,
-        HttpClient.retryTransient({ times: 2 })
-      )
-      return yield* (optIn ? full : bare).execute(HttpClientRequest.make(method)(url, { headers }))
-    }).pipe(Effect.provide(NodeHttpClient.layer), Effect.runPromise),
+  callOwn,
   (method, url, headers) => got(url, { method, headers }),
   (method, url, headers) => ky(url, { method, headers }),
   async (method, url, headers, optIn) => {
@@ -55,10 +49,10 @@ const play = (method: string, replies: Array<Reply>, optIn = true) =>
 const yesOrNo = (isSo: boolean) => (isSo ? "Yes" : "No")
 
 it("names the versions that are installed", () => {
-  const versions = ["@effect/platform", "got", "ky", "undici"].map(
-    (name) => `${name} ${JSON.parse(read(`node_modules/${name}/package.json`)).version}`
+  const versions = [own, { name: "got" }, { name: "ky" }, { name: "undici" }].map(
+    ({ name, inPackage = name }) => `${name} ${JSON.parse(read(`node_modules/${inPackage}/package.json`)).version}`
   )
-  expect(row("")?.map((cell) => cell.replaceAll("`", ""))).toEqual(["effect-courier", ...versions])
+  expect(row("").map((cell) => cell.replaceAll("`", ""))).toEqual(["effect-courier", ...versions])
 })
 
 it.scopedLive("says which retry unasked", () =>
