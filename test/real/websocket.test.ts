@@ -8,6 +8,7 @@ import { describe, expect, it } from "@effect/vitest"
 import { Chunk, Effect, Fiber, Layer, Redacted, Schedule, Schema, Stream, TestClock } from "effect"
 import { Bearer, Courier, Http, LosslessJson, MemoryCookieJar, WebSocket } from "effect-courier"
 import { type ServerOptions, type WebSocket as Peer, WebSocketServer } from "ws"
+import { onEffect4 } from "../support/edition.js"
 import { temporaryDirectory } from "../support/files.js"
 import { httpServer, liveClient, pause, rawServer, until } from "../support/servers.js"
 import { authority, leaf } from "./support/certificates.js"
@@ -118,7 +119,7 @@ describe("messages", () => {
     })
   )
 
-  it.scopedLive("is a Socket of @effect/platform", () =>
+  it.scopedLive.skipIf(onEffect4("Its twin is socket.v4.test.ts"))("is a Socket of @effect/platform", () =>
     Effect.gen(function* () {
       const { url, client } = yield* serve((peer) => echo(peer).on("message", () => peer.close(4001, "bye")))
       const socket = yield* WebSocket.connect(url, { client })

@@ -36,6 +36,8 @@ export interface Session {
   readonly received: Stream.Stream<Received, CallError>
   /** The open connection. It waits while there is none. */
   readonly link: Effect.Effect<Link, CallError>
+  /** Fails when the connection that is open now, or else the next, is lost and another will be tried. */
+  readonly loss: () => Effect.Effect<never, CallError>
   readonly latest: () => ResponseHead
   readonly close: (close: Close) => Effect.Effect<void, HttpError>
 }
@@ -60,6 +62,7 @@ export const openSession = (client: Client, settings: Settings): Effect.Effect<S
     const first = yield* Deferred.make<Link, CallError>()
     const state = { ready: first, open: undefined as Link | undefined, isClosing: false, lastedMs: 0 }
     let latest: Link | undefined
+    let loss = yield* Deferred.make<never, CallError>()
 
     const connection = Effect.gen(function* () {
       state.lastedMs = 0
@@ -89,7 +92,14 @@ export const openSession = (client: Client, settings: Settings): Effect.Effect<S
       let outcome = yield* Effect.either(connection)
       if (reconnect === undefined || !(yield* Deferred.isDone(first))) return yield* outcome
       const driver = yield* Schedule.driver(reconnect.schedule)
+      let lost: Link | undefined
       while (outcome._tag === "Left" && !state.isClosing && isCallError(outcome.left) && reconnect.when(outcome.left)) {
+        if (latest !== lost) {
+          const told = loss
+          lost = latest
+          loss = yield* Deferred.make<never, CallError>()
+          yield* Deferred.fail(told, outcome.left)
+        }
         if (state.lastedMs >= reconnect.resetAfter) yield* driver.reset
         const waited = Effect.zip(driver.next(outcome.left), askedWait(outcome.left), { concurrent: true })
         if (Option.isNone(yield* Effect.option(pause(client, waited)))) break
@@ -132,6 +142,7 @@ export const openSession = (client: Client, settings: Settings): Effect.Effect<S
         )
       ),
       link: Effect.suspend(() => Deferred.await(state.ready)),
+      loss: () => Deferred.await(loss),
       latest: response,
       close: (close) =>
         Effect.suspend(() => {
