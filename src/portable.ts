@@ -9,6 +9,7 @@ import * as HmacAuth from "./layers/CredentialProvider/HmacAuth.js"
 import * as Signer from "./layers/CredentialProvider/Signer.js"
 import * as RotatingToken from "./layers/CredentialProvider/RotatingToken.js"
 import * as StaticBackends from "./layers/Discovery/StaticBackends.js"
+import * as KeyValueCache from "./layers/HttpCache/KeyValueCache.js"
 import * as MemoryCache from "./layers/HttpCache/MemoryCache.js"
 import * as TieredCache from "./layers/HttpCache/TieredCache.js"
 import * as SlidingWindow from "./layers/HttpRateLimiter/SlidingWindow.js"
@@ -50,6 +51,8 @@ export {
   RotatingToken,
   /** A `Discovery` that balances the calls to one origin across a fixed list. */
   StaticBackends,
+  /** An `HttpCache` in the app's `KeyValueStore`, bounded in bytes. */
+  KeyValueCache,
   /** An `HttpCache` in this process's memory, bounded in bytes. */
   MemoryCache,
   /** An `HttpCache` that keeps recent entries in memory, in front of a shared store. */
