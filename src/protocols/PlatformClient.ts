@@ -40,6 +40,7 @@ export const layer = <C extends AnyClient | undefined = undefined>(
       const choice = buffer ?? ((dedupe || hedge !== false) && isPlainRead)
       const isBuffered = typeof choice === "function" ? choice : () => choice
       const { contextFor } = yield* Effect.promise(bridge)
-      return contextFor({ ...derived, isBuffered, services: client && (yield* Effect.context<never>()) })
+      const built = yield* Effect.context<never>()
+      return contextFor({ ...derived, isBuffered, services: client && built }, built)
     })
   )

@@ -3,6 +3,7 @@ import { expect, it } from "@effect/vitest"
 import { Context, Effect, Fiber, Layer, Option, Stream, Tracer } from "effect"
 import { Courier, Http, MemoryCache, PlatformClient } from "effect-courier"
 import { bridgedServer, collectGarbage } from "../support/bridges.js"
+import { onEffect4 } from "../support/edition.js"
 import { until } from "../support/servers.js"
 
 const setUp = (clientOptions: Parameters<typeof Courier.layer>[0] = {}, options: PlatformClient.Options = {}) =>
@@ -15,6 +16,8 @@ const setUp = (clientOptions: Parameters<typeof Courier.layer>[0] = {}, options:
     )
     return { ...server, http: Context.get(context, Http), client: Context.get(context, HttpClient.HttpClient) }
   })
+
+const onEffect3 = it.scopedLive.skipIf(onEffect4("Its twin is in PlatformClientNative.v4.test.ts"))
 
 const bytes = (text: string) => new TextEncoder().encode(text)
 const textOf = <E>(stream: Stream.Stream<Uint8Array, E>) => Stream.mkString(Stream.decodeText(stream))
@@ -35,7 +38,7 @@ it.scopedLive("carries the URL and cookies, and gives a body as often as it is a
   })
 )
 
-it.scopedLive("sends every kind of body", () =>
+onEffect3("sends every kind of body", () =>
   Effect.gen(function* () {
     const { client, seen } = yield* setUp()
     const binary = "application/octet-stream"
@@ -68,7 +71,7 @@ it.scopedLive("retries, then passes the status through", () =>
   })
 )
 
-it.scopedLive("fails with the platform's errors, and ours as the cause", () =>
+onEffect3("fails with the platform's errors, and ours as the cause", () =>
   Effect.gen(function* () {
     const { client } = yield* setUp({ retry: false, maxBodyBytes: 1000 })
     const cause = (_tag: string) => ({ _tag: "HttpError", reason: { _tag } })
@@ -99,7 +102,9 @@ it.scopedLive(
       yield* until(() => seen.length === 3)
       yield* Fiber.interrupt(waiting)
       yield* until(() => open.size === 0)
-      expect((yield* Effect.flip(scoped.text))._tag).toBe("ResponseError")
+      expect((yield* Effect.flip(scoped.text))._tag).toBe(
+        onEffect4("It has one error class") ? "HttpClientError" : "ResponseError"
+      )
 
       yield* Effect.asVoid(client.get("/open"))
       yield* until(() => (collectGarbage(), open.size === 0))
@@ -135,7 +140,7 @@ it.scopedLive("shares requests under dedupe, and still streams events", () =>
   })
 )
 
-it.scopedLive("makes one client span, and obeys the platform's tracing switches", () =>
+onEffect3("makes one client span, and obeys the platform's tracing switches", () =>
   Effect.gen(function* () {
     const { client, seen } = yield* setUp()
     const native = yield* Effect.tracer

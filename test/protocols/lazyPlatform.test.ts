@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs"
 import { expect, it } from "vitest"
+import { onEffect4 } from "../support/edition.js"
 
 const STATIC_IMPORT = /^(?:import|export) (?!type )(?:[\w\s{},*]+ from )?"([^"]+)"/gm
 
@@ -16,9 +17,13 @@ const packagesBehind = (path: string) => {
   return [...packages]
 }
 
+const [CLIENT, PLATFORM] = onEffect4("The platform is a part of effect")
+  ? ["effect/http/HttpClient", /^effect\/(http|socket|persistence)\b/]
+  : ["@effect/platform/HttpClient", /^@effect\/platform/]
+
 it("loads the platform with the bridge's body, and not with the root", () => {
-  expect(packagesBehind("protocols/bridges/platformClient.ts")).toContain("@effect/platform/HttpClient")
+  expect(packagesBehind("protocols/bridges/platformClient.ts")).toContain(CLIENT)
   const root = packagesBehind("index.ts")
   expect(root).toContain("effect/Effect")
-  expect(root.filter((name) => name.startsWith("@effect/platform"))).toEqual([])
+  expect(root.filter((name) => PLATFORM.test(name))).toEqual([])
 })

@@ -8,6 +8,7 @@ import type { Receiver } from "../../../services/DirectTransport.js"
 import type { Exchange } from "../../../services/Transport.js"
 import type { Producer } from "../ChunkQueue.js"
 import { Delivery, type Head } from "../Delivery.js"
+import { END_OF_WRITES } from "../endOfWrites.js"
 import { soon } from "../soon.js"
 import { headError, networkError, protocolError, resetError } from "./errors.js"
 import { fieldsOf } from "./fields.js"
@@ -103,6 +104,7 @@ export class Http1Exchange implements ResponseHandler, Producer {
     const head = this.#headOf(status, rawHeaders, "Switching Protocols")
     const write = (bytes: Uint8Array): Effect.Effect<void, TransportError> =>
       Effect.async((resume) => {
+        if (bytes === END_OF_WRITES) return resume(Effect.sync(() => void socket.end()))
         socket.write(bytes, (error) => {
           // Node calls a write that was abandoned with its socket a success.
           const failure = error ?? (socket.destroyed ? resetError() : undefined)

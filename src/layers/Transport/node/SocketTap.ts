@@ -25,8 +25,10 @@ export class SocketTap {
         const passed = this.head.pass(chunk)
         return passed === undefined || this.#push(passed)
       }
-      // Node reports a reset that arrives along with data as a clean end. Only a reset leaves the socket with no peer.
-      if (isTcp && !this.isHungUp && socket.remoteAddress === undefined) onReset()
+      // Node reports a reset that arrives along with data as a clean end. Only a reset leaves the socket with no peer,
+      // unless this side had ended first.
+      const isHalfClosed = this.isUpgraded && socket.writableEnded
+      if (isTcp && !this.isHungUp && !isHalfClosed && socket.remoteAddress === undefined) onReset()
       this.isHungUp = this.#holdsEnd = true
       this.#passEnd()
       return false
