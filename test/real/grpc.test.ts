@@ -9,8 +9,9 @@ import { httpServer, liveClient, until } from "../support/servers.js"
 import { connectServer, Echo, grpcJsServer } from "./support/rpc.js"
 
 const values = (stream) =>
-  Effect.map(Stream.runCollect<{ value: string }, unknown, never>(stream), (all) =>
-    Chunk.toArray(all).map(({ value }) => value)
+  Effect.map(
+    Stream.runCollect<{ value: string }, unknown, never>(Effect.isEffect(stream) ? Stream.fromEffect(stream) : stream),
+    (all) => Chunk.toArray(all).map(({ value }) => value)
   )
 
 describe.each([

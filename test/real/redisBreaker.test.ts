@@ -51,7 +51,7 @@ const fleet = async (shared: RedisBreaker.Options) => {
       )
     )
     onTestFinished(() => runtime.dispose())
-    await runtime.runtime()
+    await runtime.runPromise(Effect.void)
     const call = (options = {}, signal?: AbortSignal) =>
       runtime.runPromise(
         Effect.match(Http.get("/", { ok: "any", ...options }), {

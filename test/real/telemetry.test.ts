@@ -2,14 +2,15 @@ import { spawnSync } from "node:child_process"
 import { writeFile } from "node:fs/promises"
 import { join } from "node:path"
 import { json } from "node:stream/consumers"
-import * as Otlp from "@effect/opentelemetry/Otlp"
 import { FetchHttpClient } from "@effect/platform"
 import { expect, it } from "@effect/vitest"
 import { Effect, Layer, Metric } from "effect"
 import { Telemetry } from "effect-courier"
 import { beforeEach, vi } from "vitest"
+import { onEffect4 } from "../support/edition.js"
 import { freeMetricLabels } from "../support/metrics.js"
 import { httpServer, liveClient } from "../support/servers.js"
+import { Otlp } from "./support/otlp.js"
 import { describeIf, locate, type Program, start } from "./support/program.js"
 
 beforeEach(freeMetricLabels)
@@ -40,9 +41,12 @@ describeIf(locate("promtool") !== undefined, "Install Prometheus: apt-get instal
     Effect.gen(function* () {
       yield* retriedCall
       yield* Metric.update(Metric.frequency("app.words"), 'a "quoted"\\\nword')
-      yield* Metric.set(Metric.gauge("app.depth"), -Infinity)
+      yield* Metric.update(Metric.gauge("app.depth"), -Infinity)
       const summary = { name: "app.sizes", maxAge: "1 hour", maxSize: 9, error: 0.01, quantiles: [0.5] } as const
-      yield* Metric.update(Metric.summary(summary), 1)
+      yield* Metric.update(
+        onEffect4("It takes the name first") ? Metric.summary(summary.name, summary) : Metric.summary(summary),
+        1
+      )
       const input = yield* Telemetry.prometheus
       expect(input).toContain("# TYPE http_client_request_duration_seconds histogram")
       const { status, stderr } = spawnSync("promtool", ["check", "metrics"], { input, encoding: "utf8" })

@@ -7,19 +7,23 @@ import * as Stream from "effect/Stream"
 import * as all from "effect-courier"
 import { Bearer, Body, Courier, FetchTransport, HarRecorder, Http, MemoryCache, MemoryCookieJar } from "effect-courier"
 
-const User = Schema.Struct({ id: Schema.Number, joined: Schema.Date })
+// By the names of either major of Effect.
+const catchAll = (handle) => Effect.matchEffect({ onFailure: handle, onSuccess: Effect.succeed })
+const catchAllDefect = Effect.catchDefect ?? Effect.catchAllDefect
+
+const User = Schema.Struct({ id: Schema.Number, joined: Schema.DateFromString })
 
 const run = (call, options = {}, services = Layer.empty) =>
   call.pipe(
     Effect.provide(Layer.provide(Courier.layer(options), services)),
-    Effect.catchAll((error) => Effect.succeed({ ...error, message: error.message })),
-    Effect.catchAllDefect((defect) => Effect.succeed({ defect: defect.message })),
+    catchAll((error) => Effect.succeed({ ...error, message: error.message })),
+    catchAllDefect((defect) => Effect.succeed({ defect: defect.message })),
     Effect.runPromise
   )
 
 const summary = (response) => Effect.map(response.text, (text) => ({ text, url: response.url, cache: response.cache }))
 const get = (url, options?) => Effect.flatMap(Http.get(url, options), summary)
-const twice = (call) => Effect.zipRight(call, call)
+const twice = (call) => Effect.andThen(call, call)
 
 const recording = Layer.provideMerge(Courier.layer(), HarRecorder.layer())
 
@@ -50,7 +54,7 @@ const scenarios = {
         )
       )
     ),
-  har: () => run(Effect.zipRight(get("/echo?q=1"), HarRecorder.har).pipe(Effect.provide(recording))),
+  har: () => run(Effect.andThen(get("/echo?q=1"), HarRecorder.har).pipe(Effect.provide(recording))),
   file: () => run(Http.post("/echo", { body: Body.file("a.txt") })),
   jar: () => run(get("/echo"), {}, MemoryCookieJar.layer()),
   cookies: (credentials) => run(twice(get("/cookie")), {}, FetchTransport.layer({ credentials }))

@@ -12,7 +12,7 @@ const call = Effect.match(Http.get("/", { ok: "any" }), {
   onSuccess: ({ status }) => String(status),
   onFailure: ({ _tag }) => _tag
 })
-await runtime.runtime()
+await runtime.runPromise(Effect.void)
 createInterface({ input: process.stdin }).on("line", () => {
   void runtime.runPromise(call).then((outcome) => process.stdout.write(`${outcome}\n`))
 })

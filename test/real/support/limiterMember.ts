@@ -1,7 +1,4 @@
-import * as Effect from "effect/Effect"
-import * as Layer from "effect/Layer"
-import * as Logger from "effect/Logger"
-import * as ManagedRuntime from "effect/ManagedRuntime"
+import { Effect, Layer, Logger, ManagedRuntime } from "effect"
 import { Courier, Http } from "effect-courier"
 import { RedisLimiter } from "effect-courier/redis"
 import { serveFleet } from "./fleet.js"

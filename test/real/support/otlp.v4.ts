@@ -1,0 +1,1 @@
+export { Otlp } from "effect/observability"
