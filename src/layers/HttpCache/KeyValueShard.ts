@@ -16,10 +16,10 @@ const digestOf = (bytes: Uint8Array): string => bytesToHex(sha256(bytes)).slice(
 
 export const idOf = (key: string): string => digestOf(encodeText(key))
 
+const FIELDS = ["string", "number", "number", "number", "string"]
+
 const isRow = (row: unknown): row is Row =>
-  Array.isArray(row) &&
-  row.map((field) => typeof field).join() === "string,number,number,number,string" &&
-  (row[1] as number) in SLOTS
+  Array.isArray(row) && FIELDS.every((type, at) => typeof row[at] === type) && (row[1] as number) in SLOTS
 
 /** An index that is missing or damaged is empty. */
 const rowsIn = (text = "[]"): ReadonlyArray<Row> => {

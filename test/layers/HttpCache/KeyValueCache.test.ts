@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto"
 import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "@effect/vitest"
@@ -62,12 +63,15 @@ it.scoped("sweeps what has expired as it writes", () =>
   })
 )
 
-it.scoped("holds at most 4,096 entries, and drops the oldest", () =>
+it.scoped("holds at most 128 entries in a shard, and drops the oldest", () =>
   Effect.gen(function* () {
     const store = yield* inMemory
     const { get, set } = yield* openStore(cacheIn(store))
-    yield* Effect.forEach(keys(5500), (key) => set(key, key))
-    expect([yield* store.size, yield* get("key 0"), yield* get("key 5499")]).toEqual([4096 + 32, undefined, "key 5499"])
+    const inOneShard = keys(6000).filter((key) => createHash("sha256").update(key).digest()[0] % 32 === 0)
+    yield* Effect.forEach(inOneShard, (key) => set(key, key))
+    const found = yield* Effect.filter(inOneShard, (key) => Effect.map(get(key), (text) => text === key))
+    expect([yield* store.size, found]).toEqual([128 + 1, inOneShard.slice(-128)])
+    expect(inOneShard.length).toBeGreaterThan(128)
   })
 )
 
