@@ -3,7 +3,7 @@ import type * as Exit from "effect/Exit"
 
 /** Whether the effect is what `Effect.succeed` gives, and so needs no running. */
 export const isSuccess = <A, E>(effect: Effect.Effect<A, E>): effect is Exit.Success<A, never> =>
-  (effect as { readonly _op?: unknown })._op === "Success"
+  (effect as { readonly _tag?: unknown })._tag === "Success"
 
 /** `Effect.flatMap` that goes on at once after a plain success, and so saves the fiber two steps. */
 export const andThen = <A, E, B, E2>(
