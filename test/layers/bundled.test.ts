@@ -40,7 +40,10 @@ const bundle = async (imports: string, call: string) => {
     write: false
   })
   const module = { exports: {} as { run: () => Promise<unknown> } }
-  const require = (name: string) => effect[name.replace("effect/", "")]
+  const external = Object.values(metafile.outputs)[0].imports
+  const names = new Set(external.map(({ path }) => path).filter((path) => path.startsWith("effect/")))
+  const modules = new Map(await Promise.all([...names].map(async (name) => [name, await import(name)] as const)))
+  const require = (name: string) => modules.get(name)
   new Function("module", "require", "effect", outputFiles[0].text)(module, require, effect)
   const files = Object.entries(Object.values(metafile.outputs)[0].inputs)
   return { run: module.exports.run, files: files.flatMap(([file, { bytesInOutput }]) => (bytesInOutput ? file : [])) }

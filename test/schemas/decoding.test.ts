@@ -3,6 +3,7 @@ import { Arbitrary, Effect, Either, FastCheck as fc, Predicate, Schema as S } fr
 import { Http } from "effect-courier"
 import { Reply } from "effect-courier/testing"
 import { answered } from "../pipeline/call/support.js"
+import { onEffect4 } from "../support/edition.js"
 
 const JSON_TYPE = { "content-type": "application/json" }
 const decode = (schema, text) =>
@@ -50,8 +51,10 @@ const { documents } = fc.letrec((tie) => ({
 const padded = (text) =>
   JSON.stringify(JSON.parse(text, (_, value) => (Predicate.isRecord(value) ? { excess: 0, ...value } : value)))
 
+const isEffectsOwnParser = onEffect4("It has no quick decoder to compare with Effect's parser")
+
 describe("a response's schema", () => {
-  it.effect("gives what Effect's own parser gives, down to the order of the keys", () =>
+  it.effect.skipIf(isEffectsOwnParser)("gives what Effect's own parser gives, down to the order of the keys", () =>
     Effect.gen(function* () {
       const seen = { accepted: 0, refused: 0 }
       for (const [seed, schema] of fc.sample(schemas, { numRuns: 150, seed: 1 }).entries()) {
@@ -94,15 +97,17 @@ describe("a response's schema", () => {
     })
   )
 
-  it.effect("picks a union's member by its tag, as Effect does, before any fallback for the tag", () =>
-    Effect.gen(function* () {
-      const tag = S.Literal("a").annotations({ decodingFallback: () => Either.right("a") })
-      for (const kind of [tag, S.transform(tag, S.String, { decode: String, encode: () => "a" })]) {
-        const schema = S.NullOr(S.Struct({ kind }))
-        expect(S.decodeUnknownEither(schema)({ kind: "b" })._tag).toBe("Left")
-        expect((yield* decode(schema, '{"kind":"b"}'))._tag).toBe("Left")
-      }
-    })
+  it.effect.skipIf(isEffectsOwnParser)(
+    "picks a union's member by its tag, as Effect does, before any fallback for the tag",
+    () =>
+      Effect.gen(function* () {
+        const tag = S.Literal("a").annotations({ decodingFallback: () => Either.right("a") })
+        for (const kind of [tag, S.transform(tag, S.String, { decode: String, encode: () => "a" })]) {
+          const schema = S.NullOr(S.Struct({ kind }))
+          expect(S.decodeUnknownEither(schema)({ kind: "b" })._tag).toBe("Left")
+          expect((yield* decode(schema, '{"kind":"b"}'))._tag).toBe("Left")
+        }
+      })
   )
 
   it.effect("reads a part once, however many fields and schemas share it", () =>

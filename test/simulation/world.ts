@@ -113,12 +113,13 @@ export const runWorld = (seed: number): Effect.Effect<History> => {
   return Effect.gen(function* () {
     const base = yield* TestClock.testClock()
     now = () => base.unsafeCurrentTimeMillis()
-    // Without this first move, a sleep would start the TestClock's own warning fiber.
-    yield* base.adjust(0)
+    // Without this first move, a sleep would start the TestClock's own warning fiber. The calls start from a wake-up
+    // at 0, since Effect 4's lets work come to rest only if it has woken that work itself.
+    yield* base.setTime(-1)
     const { clock, count: timers } = watchClock(base, plan.wakesTogether)
     const fibers = new FiberCount()
     let left: History["left"]
-    yield* Effect.forEach(outcomes, play, { concurrency: "unbounded" }).pipe(
+    yield* Effect.zipRight(base.sleep(1), Effect.forEach(outcomes, play, { concurrency: "unbounded" })).pipe(
       Effect.supervised(fibers),
       Effect.withClock(clock),
       Effect.andThen(base.sleep(1)),

@@ -3,16 +3,19 @@ import { describe, expect, it } from "@effect/vitest"
 import { Context, Effect, Redacted, Schema } from "effect"
 import { Http, HttpResponse } from "effect-courier"
 import { Reply } from "effect-courier/testing"
+import { onEffect4 } from "../../support/edition.js"
 import { elapse } from "../../support/mock.js"
 import { answered, failure } from "./support.js"
 
 const get = (options, reply) => Http.get("/a", options).pipe(answered(reply))
 const effectful = (decode) => Schema.transformOrFail(Schema.Number, Schema.Number, { decode, encode: Effect.succeed })
 
-describe.each([
+const PACKAGES = [
   ["effect", Schema],
   ["@effect/schema", Old]
-])("a schema from %s", (_, S) => {
+]
+
+describe.each(onEffect4("Its twin is schemas.v4.test.ts") ? [] : PACKAGES)("a schema from %s", (_, S) => {
   class Item extends S.Class("Item")({
     at: S.Date,
     n: S.NumberFromString.pipe(S.positive()),
