@@ -59,7 +59,9 @@ const useJoinedAndBundled = async (app) => {
 /** `types` is the version of Node's types, and `flags` are the compiler's. Gives the app's folder. */
 export const useAsDependency = async (name, spec, { effect, types, flags }) => {
   const app = emptyApp(name)
-  assert.deepEqual(await install(app, spec, `effect@${effect}`, `@types/node@${types}`), [])
+  const warnings = await install(app, spec, `effect@${effect}`, `@types/node@${types}`)
+  // From git, npm also warns about the tools that build the package.
+  if (spec.endsWith(".tgz")) assert.deepEqual(warnings, [])
   for (const peer of Object.keys(manifest.peerDependenciesMeta))
     assert(!existsSync(join(app, "node_modules", peer)), `the optional peer ${peer} was installed`)
 
