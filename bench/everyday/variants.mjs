@@ -142,6 +142,42 @@ export const variants = {
     }
   },
 
+  /** A gateway takes its time to fail, and a batch must lose no more than if it sent every call. */
+  "slow-failures-in-batch"(chance, clock) {
+    const [workers, ms, fault] = [chance.oneOf(5, 10), chance.between(10_000, 25_000), chance.oneOf(300, 700, 3000)]
+    return {
+      origin: () => (during(clock, 500, ms) ? { status: 504, ms: fault } : OK),
+      work: ({ call, batch }) => batch(2000, workers, () => call("GET /items/{id}")),
+      bounds: { lostRatio: 1.25, extraMs: ms }
+    }
+  },
+
+  /** The origin says when it will be back, and a plain client loses nothing. */
+  maintenance(chance, clock) {
+    const [rate, seconds] = [chance.oneOf(10, 50), chance.between(4, 12)]
+    const notice = { status: 503, headers: { "retry-after": `${seconds}` } }
+    return {
+      origin: () => (during(clock, 1000, 1000 * seconds) ? notice : OK),
+      work: ({ call, steady }) => steady(rate, 20, () => call("GET /items/{id}")),
+      bounds: { refused: 0.25 }
+    }
+  },
+
+  /** After an outage a quiet route returns, and a busy one stays broken. */
+  "partial-recovery"(chance, clock) {
+    const [busy, ms] = [chance.oneOf(20, 50), chance.between(3000, 10_000)]
+    const isDown = (path) => during(clock, 5000, path.startsWith("/reports") ? Infinity : ms)
+    return {
+      origin: ({ path }) => (isDown(path) ? { status: 503 } : OK),
+      work: ({ call, steady }) =>
+        Promise.all([
+          steady(busy, 40, () => call("GET /reports/{id}", { doomed: true })),
+          steady(2, 40, () => call("GET /users/{id}"))
+        ]),
+      bounds: { refused: 0.3, lostRatio: 1.25 }
+    }
+  },
+
   /** Every few seconds one more server of a fleet restarts. */
   "rolling-restart"(chance, clock) {
     const [workers, period, ms] = [chance.oneOf(5, 20), chance.between(3000, 6000), chance.between(100, 600)]

@@ -1,4 +1,4 @@
-import { type Advice, NO_ADVICE, Outage } from "./Outage.js"
+import { type Advice, type Asker, type Failures, NO_ADVICE, Outage } from "./Outage.js"
 import type { Health } from "./verdict.js"
 
 /** `"closed"` admits every attempt, `"open"` none, and `"half-open"` only probes. */
@@ -66,11 +66,17 @@ export interface BreakerSnapshot {
   readonly round: number
 }
 
-interface Sample {
+/** How an attempt went. `retryAfterMs` is the wait that its response asked for. */
+export interface Outcome {
+  readonly health: Health
+  readonly latencyMs: number
+  readonly retryAfterMs: number | undefined
+}
+
+interface Sample extends Failures {
   readonly at: number
   readonly failed: boolean
   readonly slow: boolean
-  readonly latencyMs: number
 }
 
 /** A breaker that opens again this soon after closing never really recovered, and keeps its period. */
@@ -120,18 +126,18 @@ export class Breaker {
   }
 
   /** `retryIn` for one attempt, which may go as a scout. */
-  check(now: number, isWaiting: boolean): number {
+  check(now: number, asker: Asker): number {
     const outage = this.#outage
-    if (outage === undefined || outage.seemsOver(now) || outage.isScoutDue(now, isWaiting)) return 0
-    return Math.max(this.retryIn(now), isWaiting && this.phase === "half-open" ? outage.restMs(now) : 0)
+    if (outage === undefined || outage.seemsOver(now) || outage.isScoutDue(now, asker)) return 0
+    return Math.max(this.retryIn(now), asker.isWaiting && this.phase === "half-open" ? outage.restMs(now) : 0)
   }
 
-  admit(now: number, isWaiting: boolean): Ticket | undefined {
+  admit(now: number, asker: Asker): Ticket | undefined {
     if (this.#outage?.seemsOver(now)) this.close(now)
     if (this.phase === "closed") return this.bypass()
     if (this.retryIn(now) > 0) {
-      if (!this.#outage?.isScoutDue(now, isWaiting)) return undefined
-      this.#outage.tried(now, isWaiting)
+      if (!this.#outage?.isScoutDue(now, asker)) return undefined
+      this.#outage.tried(now, asker)
       return this.#ticket(SCOUT)
     }
     if (this.phase === "open" || this.probes >= this.#policy.probes) {
@@ -142,7 +148,7 @@ export class Breaker {
     }
     this.probes++
     this.#until = now + (this.#policy.probeTimeoutMs ?? this.#periodMs)
-    return this.probe(now, isWaiting)
+    return this.probe(now, asker)
   }
 
   /** Admits an attempt whatever the phase. */
@@ -154,17 +160,17 @@ export class Breaker {
   }
 
   /** Admits an attempt that holds a slot in the current round. */
-  probe(now: number, isWaiting: boolean): Ticket {
-    this.#outage?.tried(now, isWaiting)
+  probe(now: number, asker: Asker): Ticket {
+    this.#outage?.tried(now, asker)
     return this.#ticket(this.#round)
   }
 
   /** Counts a refusal, and says what the call should do about it. */
-  refuse(now: number, isWaiting: boolean): Advice {
-    return this.#outage?.refuse(now, isWaiting, this.phase === "open" ? this.retryIn(now) : 0) ?? NO_ADVICE
+  refuse(now: number, asker: Asker): Advice {
+    return this.#outage?.refuse(now, asker, this.phase === "open" ? this.retryIn(now) : 0) ?? NO_ADVICE
   }
 
-  isTrouble(health: Health, latencyMs: number): boolean {
+  isTrouble({ health, latencyMs }: Outcome): boolean {
     return health === "failure" || (health === "success" && latencyMs >= this.#policy.slowMs)
   }
 
@@ -183,11 +189,13 @@ export class Breaker {
   }
 
   /** `chance`, in [0, 1), spreads the probes of many clients. */
-  settle(ticket: Ticket, health: Health, latencyMs: number, now: number, chance: () => number, mayOpen = true): void {
+  settle(ticket: Ticket, outcome: Outcome, now: number, chance: () => number, mayOpen = true): void {
     if (ticket.epoch !== this.#epoch) return
+    const { health, latencyMs, retryAfterMs = -Infinity } = outcome
+    const backAt = now + retryAfterMs
     const slow = health !== "ignored" && latencyMs >= this.#policy.slowMs
     if (ticket.round === ORDINARY) {
-      const sample = { at: now, failed: health === "failure", slow, latencyMs }
+      const sample = { at: now, failed: health === "failure", slow, latencyMs, backAt }
       if (health !== "ignored") this.isAtThreshold = this.#trips(sample)
       const trips = health !== "ignored" && this.isAtThreshold && !this.#isTooEarlyToJudge(ticket)
       this.#pending.delete(ticket)
@@ -197,7 +205,7 @@ export class Breaker {
       this.#open(now, now - this.#closedAt < RELAPSE_MS ? this.#periodMs : this.#policy.openMs, chance())
     } else if (health === "success" && !slow) this.close(now)
     else if (ticket.round !== BYPASS) {
-      this.#outage?.ended(health === "ignored" ? undefined : latencyMs)
+      this.#outage?.ended(health === "ignored" ? undefined : { latencyMs, backAt })
       if (ticket.round !== this.#round || this.phase !== "half-open") return
       if (health === "ignored") this.probes--
       else this.#open(now, this.#grown(), chance())
@@ -225,8 +233,10 @@ export class Breaker {
   }
 
   #beginOutage(now: number): void {
-    const latencies = this.#samples.filter(({ failed, slow }) => failed || slow).map(({ latencyMs }) => latencyMs)
-    this.#outage = new Outage(now, latencies.length > 0 ? Math.max(...latencies) : undefined, this.#policy.sendsScouts)
+    const troubles = this.#samples.filter(({ failed, slow }) => failed || slow)
+    const most = (field: keyof Failures): number => Math.max(...troubles.map((sample) => sample[field]))
+    const failures = troubles.length > 0 ? { latencyMs: most("latencyMs"), backAt: most("backAt") } : undefined
+    this.#outage = new Outage(now, failures, this.#policy.sendsScouts)
     this.#epoch++
     this.#pending.clear()
   }

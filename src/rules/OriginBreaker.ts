@@ -1,7 +1,7 @@
-import { Breaker, type BreakerPolicy, type Ticket } from "./Breaker.js"
-import type { Health } from "./verdict.js"
+import { Breaker, type BreakerPolicy, type Outcome, type Ticket } from "./Breaker.js"
+import type { Asker } from "./Outage.js"
 
-/** So many outcomes, or failures in a row, are evidence. Fewer may be chance. */
+/** So many outcomes, failures in a row or failing routes are evidence. Fewer may be chance. */
 const EVIDENCE = 3
 /** When so many routes that used to work are failing, the origin is down for the rest too. */
 const PROVEN_ROUTES_FAILING = 10
@@ -51,18 +51,18 @@ export interface Pass {
  * An origin's breaker, which shares the blame for failures with the breakers of its routes.
  *
  * - A route's breaker opens only where the origin's would not, and from then on its failures are its own.
- * - An open origin refuses a route only on evidence: the route keeps failing, or it has not been seen to work and lies
- *   among those that fail, or many that used to work now fail. Any other is let through, and its success closes the
- *   origin. A route that is still broken then opens at its next failure.
+ * - An open origin refuses a route only on evidence: the route keeps failing, or it lies among several that do. Any
+ *   other is let through, and its success closes the origin. A route that is still broken then opens at its next failure.
  *
  * Without a route, as under a key of the user's, it is a plain breaker.
  */
 export class OriginBreaker extends Breaker {
   readonly #opensAtAnyFailure: boolean
   #outcomes = 0
-  /** Numbers the runs of failures, which any success ends. The next two are about the routes that failed in this one. */
+  /** Numbers the runs of failures, which any success ends. The next three are about the routes that failed in this one. */
   #run = 0
   #failing: Extent | undefined
+  #failingRoutes = 0
   #provenFailing = 0
 
   constructor(policy: BreakerPolicy) {
@@ -77,32 +77,32 @@ export class OriginBreaker extends Breaker {
   }
 
   /** `probe` is the origin's probe slot, if this attempt has taken it. */
-  enter(route: RouteBreaker | undefined, now: number, isWaiting: boolean, probe?: Ticket): Pass | undefined {
+  enter(route: RouteBreaker | undefined, now: number, asker: Asker, probe?: Ticket): Pass | undefined {
     const judge = this.judgeOf(route)
-    const routeTicket = route && judge === route ? route.admit(now, isWaiting) : undefined
+    const routeTicket = route && judge === route ? route.admit(now, asker) : undefined
     if (route && judge === route && routeTicket === undefined) return undefined
-    const ticket = probe ?? (judge === this ? this.admit(now, isWaiting) : this.bypass())
+    const ticket = probe ?? (judge === this ? this.admit(now, asker) : this.bypass())
     return ticket && { ticket, route: route && { breaker: route, ticket: routeTicket ?? route.bypass() } }
   }
 
-  leave({ ticket, route }: Pass, health: Health, latencyMs: number, now: number, chance: () => number): void {
+  leave({ ticket, route }: Pass, outcome: Outcome, now: number, chance: () => number): void {
     const wasClosed = this.phase === "closed"
-    const isOwnFault = route !== undefined && route.breaker.phase !== "closed" && this.isTrouble(health, latencyMs)
-    this.settle(ticket, isOwnFault ? "ignored" : health, latencyMs, now, chance)
+    const isOwnFault = route !== undefined && route.breaker.phase !== "closed" && this.isTrouble(outcome)
+    this.settle(ticket, isOwnFault ? { ...outcome, health: "ignored" } : outcome, now, chance)
     if (route === undefined) return
     const { breaker } = route
     const isClosed = this.phase === "closed"
     // What it counted during the outage was the origin's fault.
     if (isClosed && !wasClosed && breaker.phase === "closed") breaker.reset()
-    else breaker.settle(route.ticket, health, latencyMs, now, chance, isClosed && !this.isAtThreshold)
-    if (health !== "ignored" && !isOwnFault) this.#record(breaker, this.isTrouble(health, latencyMs))
+    else breaker.settle(route.ticket, outcome, now, chance, isClosed && !this.isAtThreshold)
+    if (outcome.health !== "ignored" && !isOwnFault) this.#record(breaker, this.isTrouble(outcome))
   }
 
   #spares(route: RouteBreaker): boolean {
     if (this.#opensAtAnyFailure || this.#outcomes < EVIDENCE) return false
     if (route.wouldBeOpen || route.troublesInRow >= EVIDENCE) return false
-    if (route.isProven) return this.#provenFailing < PROVEN_ROUTES_FAILING
-    return this.#failing === undefined || !covers(this.#failing, route)
+    if (this.#failing === undefined || !covers(this.#failing, route)) return true
+    return route.isProven ? this.#provenFailing < PROVEN_ROUTES_FAILING : this.#failingRoutes < EVIDENCE
   }
 
   #record(route: RouteBreaker, isTrouble: boolean): void {
@@ -111,10 +111,11 @@ export class OriginBreaker extends Breaker {
       route.successes++
       this.#run++
       this.#failing = undefined
-      this.#provenFailing = 0
+      this.#failingRoutes = this.#provenFailing = 0
     } else if (route.failedIn !== this.#run) {
       route.failedIn = this.#run
       this.#failing = widen(this.#failing ?? route, route)
+      this.#failingRoutes++
       if (route.isProven) this.#provenFailing++
     }
   }

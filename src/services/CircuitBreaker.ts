@@ -14,6 +14,8 @@ export interface Applicant {
   readonly route?: string | undefined
   /** @internal Its call has been refused before, and is waiting for the breaker. */
   readonly isWaiting?: boolean | undefined
+  /** @internal How many calls its client is running. */
+  readonly callsRunning?: number | undefined
   /** For a health check. */
   readonly send: Send
   /** Policy time, in milliseconds. */
@@ -26,8 +28,11 @@ export interface Applicant {
 
 /** A breaker's answer to an attempt. The outcome of one that is admitted comes back through `settle`. */
 export type Admission =
-  /** `settle` is called exactly once, with `"ignored"` if the attempt was cancelled. It must not block. */
-  | { readonly _tag: "Admitted"; readonly settle: (health: Health, latencyMs: number) => void }
+  /**
+   * `settle` is called exactly once, with `"ignored"` if the attempt was cancelled, and with the wait that a failing
+   * response asked for. It must not block.
+   */
+  | { readonly _tag: "Admitted"; readonly settle: (health: Health, latencyMs: number, retryAfterMs?: number) => void }
   | { readonly _tag: "Refused"; readonly retryInMs: number }
 
 /** Which breaker refused an attempt, and what its call should do. */

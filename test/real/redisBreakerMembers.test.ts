@@ -52,6 +52,15 @@ describeWith(redis(), "RedisBreaker's members", (server) => {
     expect(await b.calls(4)).toEqual(["failed", "failed", "failed", ORIGIN])
   })
 
+  it("calls that wait for a probe's slot leave the event loop free to read Redis's answer", async () => {
+    let reply = Reply.status(503)
+    const a = member(`${crypto.randomUUID()}:`, () => reply, { openFor: 100 })
+    await a.calls(10)
+    reply = Reply.text("ok")
+    const patient = Array.from({ length: 50 }, () => a.calls(1, { breaker: { wait: true }, timeout: "10 seconds" }))
+    expect((await Promise.all(patient)).flat()).toEqual(Array(50).fill("ok"))
+  })
+
   it("one that starts after a blip waits, and its success closes the breaker for all", async () => {
     const prefix = `${crypto.randomUUID()}:`
     const opener = member(prefix, () => Reply.status(503))

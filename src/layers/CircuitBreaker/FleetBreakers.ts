@@ -186,7 +186,7 @@ export class FleetBreakers {
     report(link, listenerOf(applicant))
     if (record.phase === "closed") return this.#admitLocally(link, applicant)
     if (!isGranted) return { _tag: "Refused", retryInMs: Math.max(1, breaker.retryIn(realNow())) }
-    const probe = breaker.probe(realNow(), applicant.isWaiting === true)
+    const probe = breaker.probe(realNow(), applicant)
     const admission = this.#local.admit(link.key, this.#sharing(link, applicant, record.round), probe)
     if (admission._tag === "Refused") {
       this.#write(link, "release", record.round)
@@ -194,8 +194,8 @@ export class FleetBreakers {
     }
     return {
       _tag: "Admitted",
-      settle: (health, latencyMs) => {
-        admission.settle(health, latencyMs)
+      settle: (health, latencyMs, retryAfterMs) => {
+        admission.settle(health, latencyMs, retryAfterMs)
         if (health === "ignored") this.#write(link, "release", record.round)
       }
     }

@@ -36,7 +36,7 @@ export class LocalBreakers {
   }
 
   check(key: string, now: number, applicant?: Applicant): number {
-    return this.judgeOf(key, applicant)?.check(now, applicant?.isWaiting === true) ?? 0
+    return this.judgeOf(key, applicant)?.check(now, applicant ?? {}) ?? 0
   }
 
   /** `probe` is a slot that was granted elsewhere. */
@@ -53,12 +53,12 @@ export class LocalBreakers {
       return result
     }
 
-    const pass = announcing((now) => origin.enter(route, now, applicant.isWaiting === true, probe))
+    const pass = announcing((now) => origin.enter(route, now, applicant, probe))
     if (pass === undefined) return { _tag: "Refused", retryInMs: this.check(key, applicant.now(), applicant) }
     return {
       _tag: "Admitted",
-      settle: (health, latencyMs) => {
-        announcing((now) => origin.leave(pass, health, latencyMs, now, () => applicant.chance()))
+      settle: (health, latencyMs, retryAfterMs) => {
+        announcing((now) => origin.leave(pass, { health, latencyMs, retryAfterMs }, now, () => applicant.chance()))
       }
     }
   }
@@ -66,7 +66,7 @@ export class LocalBreakers {
   refuse(key: string, now: number, applicant: Applicant): Refusal {
     const judge = this.judgeOf(key, applicant)
     const judgeKey = judge instanceof RouteBreaker ? routeKeyOf(key, applicant) : key
-    const advice = judge?.refuse(now, applicant.isWaiting === true) ?? NO_ADVICE
+    const advice = judge?.refuse(now, applicant) ?? NO_ADVICE
     return { ...advice, judge: judgeKey, key: this.breakers.peek(key)?.phase === "closed" ? judgeKey : key }
   }
 

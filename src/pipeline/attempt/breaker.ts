@@ -5,6 +5,7 @@ import { type CallError, CircuitOpen, UNCHECKED } from "../../schemas/errors.js"
 import { callFieldsOf, TripKey } from "../../schemas/HttpRequest.js"
 import type { Admission, Applicant, CircuitBreakerService } from "../../services/CircuitBreaker.js"
 import { mayWaitToAdmit } from "../../services/slowAdmission.js"
+import { waitAskedBy } from "../runtime/failures.js"
 import { type AttemptRequest, callOf, type HopRequest, type Stage } from "../runtime/Trip.js"
 import { ask, guard } from "../runtime/wait.js"
 
@@ -18,7 +19,8 @@ export const applicantOf = (request: HopRequest, backend: string): Applicant => 
   return {
     backend,
     route: hop.scope.breakerKey === undefined ? hop.scope.route : undefined,
-    isWaiting: hop.isWaiting,
+    isWaiting: hop.waiter !== undefined,
+    callsRunning: call.timer.calls,
     send: call.route.send,
     now: () => call.now(),
     chance: () => call.chance(),
@@ -62,7 +64,7 @@ export const checkBreaker =
     if (!call.settings.breaker.isOn) return next(request)
     return Effect.flatMap(breakerDelay(breaker, request, attempt.backend), (retryInMs) => {
       if (retryInMs > 0) return refuse(breaker, request, retryInMs)
-      hop.onPassed?.()
+      hop.waiter?.onChecked()
       return next(request)
     })
   }
@@ -73,13 +75,22 @@ export const admitToBreaker =
   (next) =>
   (request) => {
     if (!callOf(request).settings.breaker.isOn) return next(request)
-    const { attempt } = request[TripKey]
+    const { hop, attempt } = request[TripKey]
     const key = keyOf(request, attempt.backend)
+    hop.wasQueued ||= attempt.queuedMs !== undefined
     // The attempt takes the admission over in the same step as it is granted, which `Effect.map` would not be.
     const admit = (): Effect.Effect<Admission> =>
       Effect.flatMap(breaker.admit(key, applicantOf(request, attempt.backend)), (admission) => {
-        if (admission._tag === "Admitted")
-          attempt.onSettled(({ health, latencyMs }) => admission.settle(health, latencyMs))
+        if (admission._tag === "Admitted") {
+          attempt.onSettled(({ health, latencyMs, response }) => {
+            admission.settle(
+              health,
+              latencyMs,
+              response && health === "failure" ? waitAskedBy(request, response) : undefined
+            )
+          })
+          hop.waiter?.onAdmitted()
+        }
         return Effect.succeed(admission)
       })
     const admitted = mayWaitToAdmit(breaker, key)

@@ -10,7 +10,8 @@ import { sleep, wait } from "../runtime/wait.js"
 const LONGEST_POLL_MS = 1000
 
 interface Waiter {
-  wake: (() => void) | undefined
+  /** Present while it is asleep. It asks again at once, or after its interval. */
+  wake: ((isUrgent: boolean) => void) | undefined
 }
 
 /** Whether a refusal is final and immediate. */
@@ -24,7 +25,7 @@ export const refusesAtOnce = (request: HopRequest): boolean => {
 export const refusalIn = (request: HopRequest, error: unknown): Hop["refusal"] =>
   error instanceof CircuitOpen ? request[TripKey].hop.refusal : undefined
 
-/** Calls that wait for the same verdict. Only the first asks again, and each that leaves wakes the next. */
+/** Calls that wait for the same verdict. Only the first asks again, and when it has its answer the next does. */
 class Queues {
   readonly #queues = new Map<string, Set<Waiter>>()
 
@@ -35,16 +36,17 @@ class Queues {
     return this.#firstOf(key) === waiter
   }
 
+  /** The next only starts its interval, or waiters that are refused after all would wake each other without end. */
   leave(key: string, waiter: Waiter): void {
     const queue = this.#queues.get(key)
     const wasFirst = this.#firstOf(key) === waiter
     queue?.delete(waiter)
     if (queue?.size === 0) this.#queues.delete(key)
-    else if (wasFirst) this.wakeFirst(key)
+    else if (wasFirst) this.#firstOf(key)?.wake?.(false)
   }
 
   wakeFirst(key: string): void {
-    this.#firstOf(key)?.wake?.()
+    this.#firstOf(key)?.wake?.(true)
   }
 
   #firstOf(key: string): Waiter | undefined {
@@ -54,7 +56,8 @@ class Queues {
 
 const waitAndAskAgain = (queues: Queues, request: HopRequest, next: Handler<HopRequest>, first: unknown): Outcome => {
   const { call, hop } = request[TripKey]
-  const { wait: isPatient } = call.settings.breaker
+  // A refusal holds no permit, so without waiting a whole backlog would be refused at once.
+  const isPatient = call.settings.breaker.wait ?? hop.wasQueued
   let key = ""
   const waiter: Waiter = { wake: undefined }
   const leave = (): void => queues.leave(key, waiter)
@@ -71,8 +74,8 @@ const waitAndAskAgain = (queues: Queues, request: HopRequest, next: Handler<HopR
         done(Effect.void)
       }
       const poll = alarm(wake)
-      waiter.wake = wake
-      if (queues.join(key, waiter)) call.timer.set(poll, call.now() + pollMs)
+      waiter.wake = (isUrgent) => (isUrgent ? wake() : call.timer.set(poll, call.now() + pollMs))
+      if (queues.join(key, waiter)) waiter.wake(false)
       return stop
     })
 
@@ -84,7 +87,11 @@ const waitAndAskAgain = (queues: Queues, request: HopRequest, next: Handler<HopR
     const asRefused = (failure: unknown): Outcome => Effect.fail(failure instanceof TimeoutError ? error : failure)
     if (pollMs === undefined) {
       leave()
-      return Effect.matchEffect(sleep(request, BREAKER_ACTIVITY, refusal.pauseMs), {
+      queues.wakeFirst(key)
+      // Where calls end by their deadline, a service runs as steady a number of them as a batch does.
+      const { batchPauseMs = Infinity } = refusal
+      const pauseMs = batchPauseMs < call.limitMs / 2 ? batchPauseMs : refusal.pauseMs
+      return Effect.matchEffect(sleep(request, BREAKER_ACTIVITY, pauseMs), {
         onFailure: asRefused,
         onSuccess: () => Effect.fail(error)
       })
@@ -105,13 +112,11 @@ const waitAndAskAgain = (queues: Queues, request: HopRequest, next: Handler<HopR
 
   return Effect.ensuring(
     Effect.suspend(() => {
-      hop.isWaiting = true
-      hop.onPassed = leave
+      hop.waiter = { onChecked: leave, onAdmitted: () => queues.wakeFirst(key) }
       return onFailure(first)
     }),
     Effect.sync(() => {
-      hop.isWaiting = false
-      hop.onPassed = undefined
+      hop.waiter = undefined
       leave()
       // If this call was the probe, the verdict is in.
       if (hop.refusal === undefined) queues.wakeFirst(key)

@@ -89,7 +89,7 @@ export const prepareCredentials =
           onHop(
             request,
             callOf(request),
-            new Hop(request.url, origin, scopeOf(request, origin, routes), credentials, identity)
+            new Hop(request.url, origin, scopeOf(request, origin, routes, parts.platform.digest), credentials, identity)
           )
         )
       )

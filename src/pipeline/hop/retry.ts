@@ -33,6 +33,13 @@ const mayRepeat = (request: HopRequest, result: Result): boolean => {
   return mayRepeatAfterError(request, result.left)
 }
 
+/** The backend asked other calls to wait. One that cannot goes on as if it had not heard. */
+const waitAfterRefusal = (request: HopRequest, error: CallError): number | undefined => {
+  const call = callOf(request)
+  const { retryAfterMs = Infinity } = refusalIn(request, error) ?? {}
+  return call.now() + retryAfterMs < call.deadlineOf(request) ? retryAfterMs : undefined
+}
+
 const mayHaveBeenProcessed = (request: HopRequest, result: Result): boolean =>
   Either.isRight(result)
     ? result.right[NotesKey].verdict === "retryable"
@@ -85,7 +92,7 @@ const retries = (
       if (when && !when(error)) break
       if (error._tag === "HttpError") call.lastFailure = error
       if (mayHaveBeenProcessed(request, latest)) inDoubt ??= latest
-      const floorMs = response && waitAskedBy(request, response)
+      const floorMs = response ? waitAskedBy(request, response) : waitAfterRefusal(request, error)
       const backoffMs = stepper
         ? yield* guard(request, "the retry Schedule", () => stepper.next(error))
         : hop.hasUntriedBackend
@@ -96,7 +103,7 @@ const retries = (
       const leavesAt = call.now() + delayMs
       if (leavesAt >= call.deadlineOf(request)) break
       // A server that names the time for a repeat has asked for it.
-      const isFree = isRefusal(request, latest) || (floorMs && response[NotesKey].verdict === "throttled")
+      const isFree = isRefusal(request, latest) || (floorMs && response?.[NotesKey].verdict === "throttled")
       const paidFrom = isFree || (yield* isHeldBack(breaker, request)) ? undefined : budget
       if (paidFrom?.withdraw(call.now()) === false) break
 

@@ -49,9 +49,10 @@ export class Hop {
   hasUntriedBackend = false
   /** What the breaker said, if it refused the latest attempt. */
   refusal: (Refusal & { readonly retryInMs: number }) | undefined = undefined
-  /** The call is waiting for the breaker, and wants to hear when an attempt gets past its first check. */
-  isWaiting = false
-  onPassed: (() => void) | undefined = undefined
+  /** One of its attempts has waited in the bulkhead. */
+  wasQueued = false
+  /** Set while the call waits for the breaker. It hears how far each of its attempts gets. */
+  waiter: { onChecked(): void; onAdmitted(): void } | undefined = undefined
 
   constructor(
     url: URL,

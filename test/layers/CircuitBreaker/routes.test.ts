@@ -80,6 +80,24 @@ describe("a broken route", () => {
     }).pipe(client(reportsDown))
   )
 
+  it.effect("is no evidence against a new route, even with a second", () =>
+    Effect.gen(function* () {
+      for (let round = 0; round < 10; round++) yield* Effect.all([outcome("/a/reports"), outcome("/b/reports")])
+      expect([yield* notClosed, yield* outcome("/c")]).toEqual([[ORIGIN], "ok"])
+    }).pipe(client(reportsDown))
+  )
+
+  it.effect("and all its siblings stop no route elsewhere", () =>
+    Effect.gen(function* () {
+      const round = Effect.forEach([...times(15, (index) => `/reports/${word(index)}`), "/users"], (url) =>
+        outcome(url)
+      )
+      yield* Effect.replicateEffect(round, 3)
+      yield* TestClock.adjust(1)
+      expect((yield* round).slice(-2)).toEqual([ORIGIN, "ok"])
+    }).pipe(client((path, at) => reportsDown(path) && at > 0))
+  )
+
   it.effect("does not spend its neighbour's retry budget", () =>
     Effect.gen(function* () {
       const attempts = (url) => Effect.map(Effect.flip(Http.get(url)), (error) => error.attempts)
@@ -124,6 +142,15 @@ describe("breaker.key", () => {
         "ok"
       ])
     }).pipe(client(reportsDown, byTenant))
+  )
+
+  it.effect("that is taken from a credential keeps callers apart, and is not shown", () =>
+    Effect.gen(function* () {
+      const as = (key) => ({ headers: { "x-api-key": key }, breaker: { key: ({ headers }) => headers["x-api-key"] } })
+      yield* repeat(10, "/reports", as("s3cret-one"))
+      expect(yield* outcome("/reports", as("s3cret-two"))).toBe(503)
+      expect(yield* notClosed).toEqual([expect.not.stringContaining("s3cret")])
+    }).pipe(client(reportsDown))
   )
 
   it.effect("that gives no key fails the call, and says why", () =>

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "@effect/vitest"
-import { Clock, Effect, Fiber, Schedule, TestClock } from "effect"
-import { Http, MemoryBreaker, MemoryCache } from "effect-courier"
+import { Clock, Effect, Fiber, Layer, Schedule, TestClock } from "effect"
+import { CircuitBreaker, Http, MemoryBreaker, MemoryCache } from "effect-courier"
 import { Reply } from "effect-courier/testing"
 import { atRest } from "../../pairs/support.js"
 import { after, summary, times, together } from "../../support/limits.js"
@@ -119,6 +119,27 @@ describe("a long outage", () => {
     }).pipe(mocked(downUntil(60_000, { reply: Reply.text("ok", { delay: 700 }) })))
   )
 
+  it.effect("whose failures are slow takes a batch through its list no faster than they would", () =>
+    Effect.gen(function* () {
+      const lost = yield* elapse(batch(200, 5, Http.get("/a")))
+      expect(lost.length).toBeLessThanOrEqual(30)
+    }).pipe(mocked(downUntil(10_000, { fault: Reply.status(504, { delay: 700 }) })))
+  )
+
+  it.effect("does not empty the bulkhead's queue", () =>
+    Effect.gen(function* () {
+      expect((yield* elapse(batch(100, "unbounded", Http.get("/a")))).length).toBeLessThanOrEqual(5)
+      yield* atRest
+    }).pipe(mocked(downUntil(5000, { fault: Reply.status(503, { delay: 20 }) }), { concurrency: 5 }))
+  )
+
+  it.effect("whose failures name their end holds calls until then", () =>
+    Effect.gen(function* () {
+      const calls = yield* elapse(steady(80, 100))
+      expect(calls.filter(({ outcome }) => outcome !== "ok")).toEqual([])
+    }).pipe(mocked(downUntil(6000, { fault: Reply.status(503, { headers: { "retry-after": "7" } }) })))
+  )
+
   it.effect("of requests that hang costs a batch one call per worker and timeout", () =>
     Effect.gen(function* () {
       const lost = yield* elapse(batch(500, 10, Http.get("/a", { timeout: "4 seconds" })))
@@ -149,6 +170,20 @@ describe("breaker.wait", () => {
       yield* atRest
     }).pipe(mocked(downUntil(100), { retry: false, breaker: { wait: true } }, MemoryBreaker.layer({ openFor: 20_000 })))
   )
+
+  it.effect("true asks a breaker of the user's at intervals, however many wait", () => {
+    let asked = 0
+    const refusing = Layer.succeed(CircuitBreaker, {
+      check: () => Effect.succeed(0),
+      admit: () => Effect.sync(() => (asked++, { _tag: "Refused" as const, retryInMs: 60_000 })),
+      state: () => Effect.succeed([]),
+      reset: Effect.void
+    })
+    return Effect.gen(function* () {
+      expect(yield* elapse(batch(5, 5, Http.get("/a", { timeout: 3500 })))).toHaveLength(5)
+      expect(asked).toBe(5 + 3)
+    }).pipe(mocked({}, { breaker: { wait: true } }, refusing))
+  })
 
   it.effect("is kept by a call that names a key", () =>
     Effect.gen(function* () {
