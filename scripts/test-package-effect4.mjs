@@ -1,4 +1,5 @@
 // Installs the 4.x line as users do, beside the newest Effect 4, and runs programs in plain Effect 4 against it.
+import assert from "node:assert/strict"
 import { useAsCommand } from "./package/command.mjs"
 import { STRICT, useAsDependency } from "./package/dependency.mjs"
 import { checkContents, importEverything, runPrograms, runTestingGuide, shareCache } from "./package/effect4.mjs"
@@ -15,10 +16,11 @@ if (process.versions.node.localeCompare(oldestNode, "en", { numeric: true }) < 0
 const source = await snapshot()
 const [tarball, tarball3] = await Promise.all([pack4(source), pack(source)])
 const types = process.versions.node.split(".")[0]
-const [app] = await Promise.all([
+const [{ app, warnings }] = await Promise.all([
   useAsDependency("tarball", tarball, { effect: "4", types, flags: STRICT }),
   lint(tarball).then(() => useAsCommand(tarball, manifest4.version))
 ])
+assert.deepEqual(warnings, [])
 checkContents(app)
 await Promise.all([runPrograms(app), shareCache(app, tarball3)])
 // These two install more, so they come last.

@@ -56,12 +56,10 @@ const useJoinedAndBundled = async (app) => {
   assert.doesNotMatch(kept, /dist\/(node|protocols)\/|tough-cookie/)
 }
 
-/** `types` is the version of Node's types, and `flags` are the compiler's. Gives the app's folder. */
+/** `types` is the version of Node's types, and `flags` are the compiler's. Gives the folder and npm's warnings. */
 export const useAsDependency = async (name, spec, { effect, types, flags }) => {
   const app = emptyApp(name)
   const warnings = await install(app, spec, `effect@${effect}`, `@types/node@${types}`)
-  // From git, npm also warns about the tools that build the package.
-  if (spec.endsWith(".tgz")) assert.deepEqual(warnings, [])
   for (const peer of Object.keys(manifest.peerDependenciesMeta))
     assert(!existsSync(join(app, "node_modules", peer)), `the optional peer ${peer} was installed`)
 
@@ -74,5 +72,5 @@ export const useAsDependency = async (name, spec, { effect, types, flags }) => {
   const inBrowser = 'import * as root from "effect-courier"; console.log("FetchTransport" in root, "FileCache" in root)'
   assert.equal(await run(app, "node", "--conditions=browser", "--input-type=module", "-e", inBrowser), "true false\n")
   console.log(`ok: the README's example and the tour, installed from ${name}, on effect@${effect}`)
-  return app
+  return { app, warnings }
 }
