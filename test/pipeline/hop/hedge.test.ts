@@ -45,6 +45,14 @@ for (const [method, options, attempts] of [
   )
 }
 
+it.effect("no hedge or retry follows x-should-retry: false", () => {
+  const final = Reply.status(503, { headers: { "x-should-retry": "false" } })
+  return Effect.gen(function* () {
+    expect((yield* elapse(Effect.flip(Http.get("/a")))).status).toBe(503)
+    expect(yield* sentAt).toEqual([0, 200])
+  }).pipe(mocked({ "GET /a": [Reply.delay(pause, 900), final, ok] }, often))
+})
+
 it.effect("the loser is cancelled, and does not count as a failure", () =>
   Effect.gen(function* () {
     const events = []
