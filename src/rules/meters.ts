@@ -17,20 +17,34 @@ export const windowRate = (limit: number, perMs: number): Rate => ({
   perMs
 })
 
-/** Marks a call's own quota with the name of its count, which leaves out the limit so that a changed one keeps it. */
-const CountKey: unique symbol = Symbol.for("effect-courier/CountKey")
+/** The own quotas of one list that have the same key and `per`. Its name leaves out the limits, which may change. */
+interface Family {
+  readonly name: string
+  readonly limits: ReadonlyArray<number>
+}
+
+const FamilyKey: unique symbol = Symbol.for("effect-courier/Family")
 
 export const ownRate = (key: string, limit: number, perMs: number): Rate => {
   const rate = windowRate(limit, perMs)
   // One key can carry several quotas, such as one per second and one per day.
-  return Object.assign(rate, { key: `${key} ${rate.key}`, [CountKey]: `${key} per ${String(perMs)}ms` })
+  const family: Family = { name: `${key} per ${String(perMs)}ms`, limits: [limit] }
+  return Object.assign(rate, { key: `${key} ${rate.key}`, [FamilyKey]: family })
 }
 
 /** The key that an own quota would have with another limit. */
 export const keyWithLimit = ({ key }: Rate, limit: string): string => key.replace(/[^ /]+(?=\/[^ /]+$)/, () => limit)
 
-/** Rates with one such name spend from one count. */
-export const countKeyOf = (rate: Rate): string => (rate as { readonly [CountKey]?: string })[CountKey] ?? rate.key
+/** A fixed rate is alone under its key. */
+export const familyOf = (rate: Rate): Family =>
+  (rate as { readonly [FamilyKey]?: Family })[FamilyKey] ?? { name: rate.key, limits: [capacityOf(rate)] }
+
+/** Tells an own quota of the others in its list, so that a limiter does not take one for a change of another. */
+export const listedWith = (rate: Rate, list: ReadonlyArray<Rate>): Rate => {
+  const { name } = familyOf(rate)
+  const limits = new Set(list.filter((other) => familyOf(other).name === name).map(capacityOf))
+  return Object.assign({}, rate, { [FamilyKey]: { name, limits: [...limits] } })
+}
 
 /** The arithmetic of one rate. */
 export interface Meter {

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Random from "effect/Random"
-import { capacityOf, countKeyOf, makeMeter, type Meter, type Rate } from "../../rules/meters.js"
-import { RecentMap } from "../../rules/RecentMap.js"
+import { Counts } from "../../rules/Counts.js"
+import { capacityOf, makeMeter, type Meter, type Rate } from "../../rules/meters.js"
 import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 import { markPrompt } from "../../services/prompt.js"
 
@@ -11,11 +11,10 @@ const NO_CHANCE = Effect.succeed(0)
 /** Keeps rates in this process's memory. A rate is forgotten only once that can no longer let it be exceeded. */
 export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateLimiterService => {
   let latest = 0
-  const empty = (): RecentMap<Meter> => new RecentMap(METERS_KEPT, (meter) => meter.restedAt > latest)
-  let meters = empty()
+  const meters = new Counts(METERS_KEPT, makeMeter, (meter) => meter.restedAt > latest)
   const meterOf = (rate: Rate, now: number): Meter => {
     latest = now
-    return meters.obtain(countKeyOf(rate), () => makeMeter(rate))
+    return meters.of(rate)
   }
 
   return markPrompt<HttpRateLimiterService>({
@@ -34,7 +33,7 @@ export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateL
         else if (cost > 0) meterOf(rate, now).spend(cost, now, 0)
       }),
     reset: Effect.sync(() => {
-      meters = empty()
+      meters.clear()
     })
   })
 }

@@ -2,7 +2,7 @@ import { ADAPTIVE_TIMEOUT } from "../../rules/adaptiveTimeout.js"
 import { RETRY_BUDGET } from "../../rules/Budget.js"
 import { headerName } from "../../rules/headers.js"
 import { InputError } from "../../rules/InputError.js"
-import { capacityOf, countKeyOf, ownRate } from "../../rules/meters.js"
+import { listedWith, ownRate } from "../../rules/meters.js"
 import type { PolicyKey, RedirectOptions, RetryOptions } from "../Options.js"
 import * as read from "./read.js"
 import type { OwnLimit, Settings } from "./Settings.js"
@@ -113,17 +113,15 @@ const spendableLimit: read.Reader<OwnLimit> = (value, name) => {
   return own
 }
 
-/** Two limits on one count would spend it twice, and the lower one decides anyway. */
-const strictest = (all: ReadonlyArray<OwnLimit>): ReadonlyArray<OwnLimit> => {
-  const lowest = new Map<string, number>()
-  for (const { rate } of all)
-    lowest.set(countKeyOf(rate), Math.min(capacityOf(rate), lowest.get(countKeyOf(rate)) ?? Infinity))
-  return all.filter(({ rate }) => capacityOf(rate) === lowest.get(countKeyOf(rate)))
+const ownLimits: read.Reader<ReadonlyArray<OwnLimit>> = (value, name) => {
+  const all = read.list(spendableLimit)(value, name)
+  const rates = all.map(({ rate }) => rate)
+  return all.map((own) => ({ ...own, rate: listedWith(own.rate, rates) }))
 }
 
 export const limits: Merger<"limits"> = (value, name, farther) => {
   if (typeof value === "boolean") return { ...farther, isOn: value }
-  if (Array.isArray(value)) return { ...farther, isOn: true, own: strictest(read.list(spendableLimit)(value, name)) }
+  if (Array.isArray(value)) return { ...farther, isOn: true, own: ownLimits(value, name) }
   return { ...farther, isOn: true, key: keyOf(value, name) }
 }
 

@@ -16,10 +16,25 @@ it.effect("a changed limit keeps the count, and another per has its own", () =>
   }).pipe(mocked(OK))
 )
 
-it.effect("two limits on one count spend it once", () =>
+it.effect("two quotas with one key and per count apart, also alone and once their limits change", () =>
   Effect.gen(function* () {
-    const call = spend(quota(2), quota(9))
-    expect(yield* inTurn(call, call, call)).toEqual(["ok", "ok", 60_000])
+    const outcomes = yield* inTurn(
+      spend(quota(3), quota(1000, 600)),
+      spend(quota(3), quota(1000, 600)),
+      spend(quota(1000, 300)),
+      spend(quota(2000, 1101), quota(900)),
+      spend(quota(2000, 1100), quota(2)),
+      spend(quota(2))
+    )
+    expect(outcomes).toEqual(["ok", 60_000, "ok", 60_000, "ok", 60_000])
+  }).pipe(mocked(OK))
+)
+
+it.effect("a charge reaches the quota with its limit, before or after the first call", () =>
+  Effect.gen(function* () {
+    const call = spend(quota(5), quota(1000, 100))
+    const charge = Effect.andThen(Http.charge(quota(1000, 400)), call)
+    expect(yield* inTurn(charge, charge, call)).toEqual(["ok", "ok", 60_000])
   }).pipe(mocked(OK))
 )
 

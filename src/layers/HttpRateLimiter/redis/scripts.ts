@@ -135,13 +135,25 @@ if wanted > math.max(left, 0) then
 end
 return math.max(left, 0)`)
 
-/** Gives the limit under whose key the fleet counts a quota, which is ARGV[1] if it has none, and keeps that for ARGV[2] ms. */
+/**
+ * Gives the limits that the counts of one key and `per` began with, and keeps them for ARGV[1] milliseconds. If they are
+ * fewer than the limits from ARGV[2] on, those farthest from them begin new counts.
+ */
 export const HOME = script(`${NOW}
 if redis.call('TYPE', KEYS[1]).ok ~= 'zset' then redis.call('SET', KEYS[1], '') redis.call('DEL', KEYS[1]) end
-local home = redis.call('ZRANGE', KEYS[1], 0, 0)[1] or ARGV[1]
-redis.call('ZADD', KEYS[1], text(now), home)
-redis.call('PEXPIRE', KEYS[1], ARGV[2])
-return home`)
+local homes = redis.call('ZRANGE', KEYS[1], 0, -1)
+while #homes < #ARGV - 1 do
+  local farthest, widest = ARGV[2], 0
+  for index = 2, #ARGV do
+    local gap = math.huge
+    for _, home in ipairs(homes) do gap = math.min(gap, math.abs(math.log(ARGV[index] / home))) end
+    if gap > widest then farthest, widest = ARGV[index], gap end
+  end
+  homes[#homes + 1] = farthest
+  redis.call('ZADD', KEYS[1], text(now), farthest)
+end
+redis.call('PEXPIRE', KEYS[1], ARGV[1])
+return homes`)
 
 /**
  * Notes that the process ARGV[1] is alive, and counts those seen in the last ARGV[2] milliseconds. The SET makes it

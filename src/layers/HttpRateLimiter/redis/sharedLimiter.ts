@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
-import { capacityOf, countKeyOf, keyWithLimit, type Rate } from "../../../rules/meters.js"
+import { Counts, formerLimit } from "../../../rules/Counts.js"
+import { capacityOf, familyOf, keyWithLimit, type Rate } from "../../../rules/meters.js"
 import { Mirror } from "../../../rules/Mirror.js"
 import { CHECK_MS } from "../../../rules/Quota.js"
 import { RecentMap } from "../../../rules/RecentMap.js"
@@ -21,7 +22,7 @@ const HOME_MS = 5000
 interface Shared {
   key: string
   keyUntil: number
-  readonly mirror: Mirror
+  mirror: Mirror
   /** Until when a bucket keeps to the local share after an outage, and only reports to Redis. */
   localUntil: number
   batch?: { left: number; readonly until: number }
@@ -46,17 +47,23 @@ export const sharedLimiter = (
   rates: HttpRateLimiterService["rates"],
   share: () => number
 ): HttpRateLimiterService => {
-  const known = new RecentMap<Shared>(KEYS_KEPT, ({ mirror }) => mirror.restedAt > realNow())
+  const known = new Counts<Shared>(
+    KEYS_KEPT,
+    (rate) => ({
+      key: redis.key("rate", rate.key),
+      keyUntil: -Infinity,
+      mirror: new Mirror(rate),
+      localUntil: -Infinity
+    }),
+    ({ mirror }) => mirror.restedAt > realNow()
+  )
   const pauses = new RecentMap<string>(KEYS_KEPT)
   let batchUntil = -Infinity
 
   const sharedOf = (rate: Rate): Shared => {
-    const shared = known.obtain(countKeyOf(rate), (name) => ({
-      key: redis.key("rate", rate.key),
-      keyUntil: name === rate.key ? Infinity : -Infinity,
-      mirror: new Mirror(rate),
-      localUntil: -Infinity
-    }))
+    const shared = known.of(rate)
+    // Other processes may know the new limit as a quota of its own.
+    if (shared.mirror.rate.key !== rate.key) shared.keyUntil = -Infinity
     shared.mirror.rate = rate
     return shared
   }
@@ -73,11 +80,21 @@ export const sharedLimiter = (
     Effect.suspend(() => {
       const shared = sharedOf(rate)
       const askedAt = realNow()
-      if (askedAt < shared.keyUntil || rate._tag !== "SlidingWindow") return use(shared)
-      const key = redis.key("fleet", countKeyOf(rate))
+      const { name, limits: listed } = familyOf(rate)
+      if (name === rate.key || askedAt < shared.keyUntil || rate._tag !== "SlidingWindow") return use(shared)
+      const key = redis.key("fleet", name)
+      const limits = [...new Set([...listed, ...known.limitsBeside(rate)])]
       const lifeMs = Math.min(Math.ceil(rate.perMs * 1.001) + 2 * HOME_MS, 1e14)
-      const command = Effect.map(redis.run(HOME, [key], [rate.limit, lifeMs]), (limit) => {
-        shared.key = redis.key("rate", keyWithLimit(rate, String(limit)))
+      const command = Effect.map(redis.run(HOME, [key], [lifeMs, ...limits]), (homes) => {
+        const began = (homes as ReadonlyArray<unknown>).map(Number)
+        const keyOf = (limit: number): string => redis.key("rate", keyWithLimit(rate, String(limit)))
+        const home = keyOf(formerLimit(rate.limit, limits, began))
+        // What it remembers of another quota's count must not be restored into this one.
+        if (home !== shared.key && began.map(keyOf).includes(shared.key)) {
+          shared.mirror = new Mirror(rate)
+          delete shared.batch
+        }
+        shared.key = home
         shared.keyUntil = askedAt + HOME_MS
       })
       return Effect.flatMap(ask(key, command, hints?.patienceMs), () => use(sharedOf(rate)))
@@ -178,10 +195,11 @@ export const sharedLimiter = (
     pausedFor: (name, hints) =>
       Effect.suspend(() => (hints?.queuedCost && realNow() < batchUntil ? Effect.succeed(0) : pause(name, 0, hints))),
     reset: Effect.suspend(() => {
-      const refills = known.entries().map(([name, { mirror }]) => {
-        known.delete(name)
-        return withShared(mirror.rate, undefined, (shared) => meter(shared, { action: "reset", cost: 0 }))
-      })
+      const refills = known
+        .clear()
+        .map(({ mirror }) =>
+          withShared(mirror.rate, undefined, (shared) => meter(shared, { action: "reset", cost: 0 }))
+        )
       const resumes = pauses.entries().map(([, key]) => ask(key, redis.send(key, ["UNLINK", key, `${key}:checked`])))
       return Effect.all([...refills, ...resumes], { concurrency: LARGEST_BATCH, discard: true })
     })
