@@ -4,7 +4,7 @@ import type { Announcement } from "./announcement.js"
 const LONGEST_WAIT_MS = 24 * 3_600_000
 /** A longer hold may come from a header in the wrong unit, so one request checks it after this time. */
 export const CHECK_MS = 60_000
-/** A route that may not be under a hold waits this long before it sends a scout. */
+/** A request that may not be under a pause waits this long before it sends a scout. */
 export const DOUBT_MS = 5000
 /** A slow first request after a pause holds the others no longer than this. */
 export const SCOUT_MS = 1000
@@ -28,6 +28,8 @@ export interface Hold {
  */
 export class Quota {
   inFlight = 0
+  /** A scout has been refused since the hold began. */
+  isConfirmed = false
   #remaining = Infinity
   #refillMs = Infinity
   #newsAt = 0
@@ -38,21 +40,33 @@ export class Quota {
   #needsScout = false
   #scout: { readonly ticket: number; readonly until: number; readonly kind: "first" | "doubt" | "check" } | undefined
   #checkAt = Infinity
+  #heldSince = Infinity
   #doubtAt = Infinity
   #doubtMs = DOUBT_MS
 
-  /** `isSure` is whether the request is known to be under this quota. */
-  hold(now: number, isSure = true): Hold | undefined {
+  /** A request that is not known to be under this quota gives `doubtAt`, from when it may leave as a scout. */
+  hold(now: number, doubtAt = Infinity): Hold | undefined {
     const scout = this.#scout
-    if (scout && now < scout.until && !(isSure && scout.kind === "doubt"))
+    if (scout && now < scout.until && !(doubtAt === Infinity && scout.kind === "doubt"))
       return { ms: scout.until - now, isCertain: false }
     const until = this.#heldUntil
     if (now < until) {
-      const scoutAt = Math.min(this.#checkDueAt, isSure ? Infinity : this.#doubtAt)
+      const scoutAt = Math.min(this.#checkDueAt, doubtAt)
       return { ms: until - now, isCertain: true, scoutMs: scoutAt < until ? Math.max(0, scoutAt - now) : undefined }
     }
     const ms = this.#fitsAt(this.inFlight + 1) - now
     return ms > 0 ? { ms, isCertain: false } : undefined
+  }
+
+  /** The hold on a request that may not be under it. Nobody is refused for want of time to wait for the first scout. */
+  doubtedHold(now: number, patienceMs: number): Hold | undefined {
+    const isHurried = Math.min(this.#doubtAt, this.#heldUntil) + SCOUT_MS > now + patienceMs
+    const isFirst = this.#doubtMs === DOUBT_MS
+    return this.hold(now, isHurried && isFirst ? Math.min(this.#doubtAt, this.#heldSince + SCOUT_MS) : this.#doubtAt)
+  }
+
+  isHeld(now: number): boolean {
+    return now < this.#heldUntil
   }
 
   /** How long other processes should hold: no longer than until the check. */
@@ -115,6 +129,7 @@ export class Quota {
   learn(ticket: number, sent: number, news: Announcement | undefined, pauseMs: number, now: number): void {
     const kind = this.#endScout(ticket)
     if (kind === undefined && news === undefined && pauseMs === 0) return
+    const [heldSince, doubtAt, doubtMs] = [this.#heldSince, this.#doubtAt, this.#doubtMs]
     this.#change(now, () => {
       // What a scout is told replaces the hold that it went through.
       if (kind === "check" || kind === "doubt") this.#resetAt = this.#pausedUntil = -Infinity
@@ -129,6 +144,9 @@ export class Quota {
       this.#sentAtNews = sent
     })
     if (kind === "check") this.#checkAt = Infinity
+    // Short pauses in a row are one hold, or no scout would ever be due.
+    if (kind === "first") [this.#heldSince, this.#doubtAt, this.#doubtMs] = [heldSince, doubtAt, doubtMs]
+    else if (kind !== undefined) this.isConfirmed = this.isHeld(now)
   }
 
   /** Obeys a pause that another process was told of. A long one has been checked there. */
@@ -181,6 +199,8 @@ export class Quota {
     this.#needsScout = now < this.#pausedUntil || (isHeld && this.#refillMs === Infinity)
     if (isHeld && this.#scout?.kind === "first") this.#scout = undefined
     if (wasHeld || !isHeld) return
+    this.isConfirmed = false
+    this.#heldSince = now
     this.#checkAt = now + CHECK_MS
     this.#doubtAt = now + (this.#doubtMs = DOUBT_MS)
   }

@@ -1,6 +1,6 @@
 import { type Guess, Kinship } from "./Kinship.js"
 import { CHECK_MS, type Hold, SCOUT_MS } from "./Quota.js"
-import { Announced, Caller, type Gate, Gates, Route } from "./quotaRecords.js"
+import { Announced, Caller, type Gate, Gates, Pausable, Route } from "./quotaRecords.js"
 import type { Answer, Flight, Standing, Target } from "./quotaRecords.js"
 import type { QuotaScope } from "./quotaScope.js"
 
@@ -13,7 +13,8 @@ export interface Lesson {
   readonly route: Route
   /** The quota that it told of. */
   readonly announced: Announced | undefined
-  /** It was throttled without a scope. */
+  /** The gate of its URL, if it was throttled without a scope. */
+  readonly refused: Pausable | undefined
   readonly pausesCaller: boolean
   /** Waiters may be standing in the wrong queue, or for nothing. */
   readonly isSurprise: boolean
@@ -26,6 +27,16 @@ const weightOf = (hold: Hold): number => (waitOf(hold) === 0 ? -1 : hold.isCerta
 const stricter = (a: Hold | undefined, b: Hold | undefined): Hold | undefined =>
   a && b ? (weightOf(b) > weightOf(a) ? b : a) : (a ?? b)
 
+/** A scout of a narrow pause does not wait for a wider one. */
+const within = (narrow: Hold | undefined, wide: Hold | undefined): Hold | undefined =>
+  narrow?.scoutMs === 0 ? narrow : stricter(narrow, wide)
+
+type Pauses = Pick<Standing, "caller" | "route" | "url">
+
+/** The narrowest first. */
+const pausesOf = ({ caller, route, url }: Pauses): ReadonlyArray<Pausable> =>
+  url ? [url, route, caller] : [route, caller]
+
 const pauseIn = ({ outcome, askedMs, news }: Answer): number | undefined => {
   if (outcome !== "throttled") return undefined
   return askedMs ?? (news && !news.remaining ? (news.refillMs ?? news.resetMs) : undefined)
@@ -36,18 +47,19 @@ const saysScope = ({ news, scope }: Answer): boolean =>
   news?.remaining === 0 || scope?.split !== undefined || (scope?.isNamed === true && news?.remaining === undefined)
 
 /**
- * Which announced quota each route belongs to. A request passes three gates: its caller's pause, its route's pause,
+ * Which announced quota each route belongs to. A request passes the pauses of its URL, its route and its caller,
  * and the quota that the route's answers name. The rules are in docs/rate-limits.md.
  */
 export class QuotaBook {
   readonly #callers = new Gates<Caller>(KEPT)
   readonly #routes = new Gates<Route>(KEPT)
+  readonly #urls = new Gates<Pausable>(KEPT)
   readonly #quotas = new Gates<Announced>(KEPT)
   readonly #kin = new Kinship<Announced | undefined>(KEPT)
   #sent = 0
 
   all(): ReadonlyArray<Gate> {
-    return [...this.#callers.all(), ...this.#routes.all(), ...this.#quotas.all()]
+    return [...this.#callers.all(), ...this.#routes.all(), ...this.#urls.all(), ...this.#quotas.all()]
   }
 
   /** `patienceMs` is how long the request can wait. */
@@ -57,30 +69,40 @@ export class QuotaBook {
     const guess = route.hasAnswered ? undefined : this.#guess(caller, target)
     const announced = guess?.isFirm && route.quota.inFlight === 0 ? guess.value : route.announced
 
-    let own = route.quota.hold(now)
+    const url = route.hasRefusedUrls ? this.#urls.find(urlGateKey(route, target)) : undefined
+    const ofUrl = url?.quota.hold(now)
+    let own = route.quota.isConfirmed ? route.quota.hold(now) : route.quota.doubtedHold(now, patienceMs)
     const { scoutUntil = -Infinity } = route
     // Until its scout is back, a new route sends no more than would fit the quota of its neighbours.
     if (!announced && now < scoutUntil && guess?.value?.quota.hasRoomFor(route.quota.inFlight + 1, now) === false)
       own ??= { ms: scoutUntil - now, isCertain: false }
 
     let counted = announced?.quota.hold(now)
-    const isSure = (route.hasAnswered && announced?.isNamed === true) || now < route.toldUntil
-    // A scout may be refused, so a request that can wait for the reset does.
-    if (counted?.isCertain && !isSure && counted.ms >= Math.min(patienceMs, CHECK_MS))
-      counted = announced?.quota.hold(now, false)
+    const isSure = (route.hasAnswered && announced?.isNamed === true) || route.isTold(target, now)
+    // A scout may be refused, so a request that can wait for the reset does. A mere guess is worth less of its time.
+    const spareMs = route.hasAnswered ? patienceMs - SCOUT_MS : patienceMs / 2
+    if (counted?.isCertain && !isSure && counted.ms >= Math.min(spareMs, CHECK_MS))
+      counted = announced?.quota.hold(now, now)
 
-    const hold = stricter(stricter(own, counted), caller.quota.hold(now, false))
-    return { target, caller, route, announced, hold, queue: (own ? route : (announced ?? caller)).key }
+    const paused = within(ofUrl, within(own, caller.quota.doubtedHold(now, patienceMs)))
+    const queue = (url && ofUrl ? url : own ? route : (announced ?? caller)).key
+    return { target, caller, route, url, announced, hold: stricter(paused, counted), queue }
   }
 
-  take({ target, caller, route, announced }: Standing, now: number): Flight {
+  take({ target, caller, route, url, announced }: Standing, now: number): Flight {
     const ticket = ++this.#sent
     const isFirstOfRoute = !route.hasAnswered && route.quota.inFlight === 0
     if (isFirstOfRoute) route.scoutUntil = now + SCOUT_MS
-    route.quota.take(ticket, now)
     announced?.quota.take(ticket, now)
-    const isScout = caller.quota.take(ticket, now)
-    const flight = { target, caller, route, announced, ticket, isFirstOfRoute, isScout }
+    // It is a scout of the narrowest pause alone, as its refusal would say nothing of the wider ones.
+    let isPast = false
+    for (const { quota } of pausesOf({ caller, route, url })) {
+      if (isPast) quota.inFlight++
+      else quota.take(ticket, now)
+      isPast ||= quota.isHeld(now)
+    }
+    const isScout = caller.quota.isScout(ticket)
+    const flight = { target, caller, route, url, announced, ticket, isFirstOfRoute, isScout }
     if (announced === undefined) caller.loose.add(flight)
     return flight
   }
@@ -94,7 +116,6 @@ export class QuotaBook {
     const route = caller.split ? this.#routeOf(caller, target) : flight.route
     const pauseMs = answer && pauseIn(answer)
     const isScoped = pauseMs !== undefined && (isOneQuota || (answer !== undefined && saysScope(answer)))
-    const pausesCaller = pauseMs !== undefined && !isScoped
     const isServed = answer?.outcome === "success" || answer?.outcome === "served"
 
     let announced: Announced | undefined
@@ -105,12 +126,12 @@ export class QuotaBook {
       announced.quota.learn(ticket, this.#sent, news, isScoped ? pauseMs : 0, now)
       announced.teller = route.key
       const hold = announced.quota.hold(now)
-      if (hold?.isCertain && !news?.remaining) route.toldUntil = now + hold.ms
+      if (hold?.isCertain && !news?.remaining) route.tell(target, now + hold.ms, now)
       this.#assign(flight, route, announced)
     }
     const isThrough = announced === undefined && isServed && counted?.quota.isScout(ticket) === true
     // Only a route that is known to be under a hold can disprove it.
-    if (isThrough && (isOneQuota || now < route.toldUntil || counted.teller === route.key))
+    if (isThrough && (isOneQuota || route.isTold(target, now)))
       counted.quota.learn(ticket, this.#sent, undefined, 0, now)
     // Some servers announce only now and then, so a route stays under its quota until that runs out.
     const isUnder = isOneQuota || (route.announced?.quota.isCurrent(now) === true && !isThrough)
@@ -120,21 +141,45 @@ export class QuotaBook {
     if (counted && counted === announced) counted.quota.inFlight--
     else counted?.quota.release(ticket, !wasSent ? "unsent" : isElsewhere ? "elsewhere" : "spent", now)
 
-    for (const { quota } of [caller, route]) {
-      if (pausesCaller) quota.learn(ticket, this.#sent, undefined, pauseMs, now)
-      else if (isServed || isScoped) quota.learn(ticket, this.#sent, undefined, 0, now)
+    const refused = pauseMs !== undefined && !isScoped ? this.urlOf(route, target) : undefined
+    const gates = { caller, route, url: refused ?? flight.url }
+    const pausesCaller = refused !== undefined && this.#pause(pausesOf(gates), ticket, pauseMs ?? 0, now)
+    if (isServed || isScoped)
+      for (const { quota } of pausesOf(gates)) quota.learn(ticket, this.#sent, undefined, 0, now)
+    if (isServed) {
+      caller.noteServed(route, ticket)
+      route.noteServed(flight.url, ticket)
+      if (flight.url) flight.url.refusedAfter = Infinity
     }
-    for (const { quota } of [caller, flight.route]) quota.release(ticket, wasSent ? "spent" : "unsent", now)
-    if (pausesCaller || announced) this.keep({ caller, route, announced }, now)
-    return { route, announced, pausesCaller, isSurprise: flight.isScout || (counted !== undefined && isElsewhere) }
+    for (const { quota } of pausesOf(flight)) quota.release(ticket, wasSent ? "spent" : "unsent", now)
+    if (refused || announced) this.keep({ ...gates, announced }, now)
+    const isSurprise = flight.isScout || (counted !== undefined && isElsewhere)
+    return { route, announced, refused, pausesCaller, isSurprise }
+  }
+
+  /** The gate of a URL that has been refused. */
+  urlOf(route: Route, target: Target): Pausable {
+    const key = urlGateKey(route, target)
+    route.hasRefusedUrls = true
+    return this.#urls.obtain(key, () => new Pausable(key, route.shown))
   }
 
   /** Protects the gates that hold requests from being forgotten. */
-  keep({ caller, route, announced }: Pick<Standing, "caller" | "route" | "announced">, now: number): void {
+  keep({ caller, route, url, announced }: Pauses & Pick<Standing, "announced">, now: number): void {
     const isSpent = announced?.quota.hold(now)?.isCertain === true
     if (isSpent) this.#quotas.keep(announced)
-    if (isSpent || route.quota.isCurrent(now)) this.#routes.keep(route)
+    if (url) this.#urls.keep(url)
+    if (isSpent || url || route.quota.isCurrent(now)) this.#routes.keep(route)
     if (isSpent || caller.quota.isCurrent(now)) this.#callers.keep(caller)
+  }
+
+  /** Pauses each gate in turn, up to one that is known to be refused alone. Gives whether that reached the widest. */
+  #pause(gates: ReadonlyArray<Pausable>, ticket: number, ms: number, now: number): boolean {
+    return gates.every((gate, index) => {
+      gate.quota.learn(ticket, this.#sent, undefined, ms, now)
+      gate.refusedAfter = Math.min(gate.refusedAfter, this.#sent)
+      return gates[index + 1]?.isServedBeside(gate) !== true
+    })
   }
 
   /** The caller's key, with the model or channel if its server counts them apart. */
@@ -197,5 +242,7 @@ export class QuotaBook {
     }
   }
 }
+
+export const urlGateKey = (route: Route, target: Target): string => `${route.key}\n${target.url()}`
 
 export const routeGateKey = (owner: string, route: string): string => `${owner}\n${route}`

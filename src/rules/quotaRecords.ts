@@ -9,6 +9,10 @@ export interface Target {
   readonly caller: string
   /** Empty under `limits.key`, which means one quota. */
   readonly route: string
+  /** A hash of its path. */
+  path(): string
+  /** A hash of its path and query. */
+  url(): string
   part(split: Split): string
 }
 
@@ -33,22 +37,53 @@ export class Gate {
   }
 }
 
-/** Its own quota is only ever paused, by a 429 that does not say its scope. */
-export class Caller extends Gate {
+/** A gate that is only ever paused, by a 429 that does not say its scope: one URL, a route, or all of a caller's. */
+export class Pausable extends Gate {
+  /** The latest ticket when it was first refused. */
+  refusedAfter = Infinity
+  /** The part that was served last, its latest ticket, and that of any other part. */
+  #part: Pausable | undefined
+  #ticket = 0
+  #otherTicket = 0
+
+  noteServed(part: Pausable | undefined, ticket: number): void {
+    if (part !== this.#part) this.#otherTicket = this.#ticket
+    this.#part = part
+    this.#ticket = ticket
+  }
+
+  /** Whether its other parts have been served since this one was refused, so that the refusals are that part's own. */
+  isServedBeside(part: Pausable): boolean {
+    return (this.#part === part ? this.#otherTicket : this.#ticket) > part.refusedAfter
+  }
+}
+
+export class Caller extends Pausable {
   split: Split | undefined = undefined
   hasQuotas = false
   /** Requests in flight that no announced quota counts. */
   readonly loose = new Set<Flight>()
 }
 
-/** Its own quota is only ever paused, by a 429 to this route that does not say its scope. */
-export class Route extends Gate {
+export class Route extends Pausable {
   hasAnswered = false
+  /** Until one has been refused, its URLs are not looked up. */
+  hasRefusedUrls = false
   announced: Announced | undefined = undefined
   /** Until when its first request counts as a scout. */
   scoutUntil: number | undefined = undefined
-  /** Until when its own answer said that its quota is spent. */
-  toldUntil = -Infinity
+  /** Its own answer said that its quota is spent. That is sure only of the `path`, until a second one says so too. */
+  told: { readonly until: number; readonly path: string | undefined } | undefined = undefined
+
+  isTold(target: Target, now: number): boolean {
+    const { told } = this
+    return told !== undefined && now < told.until && (told.path === undefined || told.path === target.path())
+  }
+
+  tell(target: Target, until: number, now: number): void {
+    const isSecond = this.told !== undefined && now < this.told.until && this.told.path !== target.path()
+    this.told = { until, path: isSecond ? undefined : target.path() }
+  }
 }
 
 /** A quota that responses count down. */
@@ -64,6 +99,8 @@ export interface Standing {
   readonly target: Target
   readonly caller: Caller
   readonly route: Route
+  /** Only a URL that has been refused has a gate. */
+  readonly url: Pausable | undefined
   /** The quota that it counts against. */
   readonly announced: Announced | undefined
   /** The key of the queue that it waits in. */
@@ -91,6 +128,10 @@ export class Gates<Kind extends Gate> {
 
   obtain(key: string, make: () => Kind): Kind {
     return this.#recent.obtain(key, () => this.#holding.peek(key) ?? make())
+  }
+
+  find(key: string): Kind | undefined {
+    return this.#recent.get(key) ?? this.#holding.peek(key)
   }
 
   keep(gate: Kind): void {

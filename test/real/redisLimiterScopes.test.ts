@@ -14,6 +14,7 @@ const RATE = "v1:rate:{4dcd9500c78570c730b9edee1815aabe}"
 const routes = {
   "/login": Reply.text("", { headers: { "x-ratelimit-remaining": "0", "x-ratelimit-reset": "59000" } }),
   "/busy": Reply.status(429, { headers: { "retry-after": "50" } }),
+  "/users/{id}": ({ url }) => Reply.status(`${url}`.endsWith("/1") ? 429 : 200, { headers: { "retry-after": "50" } }),
   "/a": Reply.text("ok")
 }
 const tenant = (limit, cost) => ({ limits: [{ key: "tenant", limit, per: "1 hour", cost }] })
@@ -66,6 +67,31 @@ describeWith(redis(), "what a RedisLimiter shares", (server) => {
       const limiter = yield* RedisLimiter.make({ url: server().url, commandTimeout: "2 seconds", prefix: "sure:" })
       yield* limiter.pause("key", 600_000)
       expect(yield* limiter.pausedFor("key")).toBeGreaterThan(500_000)
+    })
+  )
+
+  it.scopedLive("two quotas with one key and per count apart, and each keeps its count when the limits change", () =>
+    Effect.gen(function* () {
+      const [a, b, c] = [yield* member("two:"), yield* member("two:"), yield* member("two:")]
+      const both = (requests, tokens, cost) => ({
+        limits: [...tenant(tokens, cost).limits, ...tenant(requests, 1).limits]
+      })
+      expect(yield* a("/a", tenant(1000, 300))).toBe("ok")
+      expect(yield* b("/a", both(3, 1000, 300))).toBe("ok")
+      expect(yield* c("/a", both(2, 900, 301))).toBeTypeOf("number")
+      expect(yield* c("/a", both(2, 900, 200))).toBe("ok")
+      expect(yield* a("/a", tenant(2, 1))).toBeTypeOf("number")
+      expect(yield* b("/a", both(3, 1000, 200))).toBe("ok")
+    })
+  )
+
+  it.scopedLive("a 429 for one id does not hold the others to its end", () =>
+    Effect.gen(function* () {
+      const [a, b] = [yield* member("id:"), yield* member("id:")]
+      yield* a("/users/1")
+      yield* stored(`id:${PAUSE}`)
+      expect(yield* Effect.all([a("/users/2"), b("/users/3")], { concurrency: 2 })).toEqual(["ok", "ok"])
+      expect(yield* b("/users/1")).toBeGreaterThan(30_000)
     })
   )
 

@@ -22,13 +22,32 @@ export class QuotaTarget implements Target {
   readonly account: string
   readonly route: string
   readonly request: AttemptRequest
+  readonly #digest: (text: string) => string
   #model: string | undefined
+  #path: string | undefined
+  #url: string | undefined
 
-  constructor(request: AttemptRequest, caller: string, account: string, route: string) {
+  constructor(
+    request: AttemptRequest,
+    caller: string,
+    account: string,
+    route: string,
+    digest: (text: string) => string
+  ) {
+    this.#digest = digest
     this.request = request
     this.caller = caller
     this.account = account
     this.route = route
+  }
+
+  path(): string {
+    return (this.#path ??= this.#digest(this.request.url.pathname))
+  }
+
+  url(): string {
+    const { url } = this.request
+    return (this.#url ??= this.#digest(url.pathname + url.search).slice(0, 16))
   }
 
   part(split: Split): string {
@@ -74,7 +93,7 @@ export class Quotas {
     const name = scope.limitsKey ?? origin
     const account = this.#keyOf(name, identity)
     const caller = marks.length === 0 ? account : this.#keyOf(name, JSON.stringify([identity, marks]))
-    return new QuotaTarget(request, caller, account, isKeyed ? "" : scope.route)
+    return new QuotaTarget(request, caller, account, isKeyed ? "" : scope.route, this.#digest)
   }
 
   standing(target: QuotaTarget, now: number): Standing {
@@ -87,9 +106,9 @@ export class Quotas {
     const call = callOf(target.request)
     const hearFrom = (limiter: HttpRateLimiterService): Effect.Effect<void, CallError> => {
       const standing = this.standing(target, call.now())
-      return Effect.map(hearPauses(limiter, target, standing, hints), (ms) => {
+      return Effect.map(hearPauses(limiter, this.book, target, standing, hints), (ms) => {
         if (!(ms > 0)) return
-        this.book.keep(standing, call.now())
+        this.book.keep(this.standing(target, call.now()), call.now())
         this.#queues.wakeDueBy(target.caller, call.now() + ms)
       })
     }
@@ -103,14 +122,14 @@ export class Quotas {
     const flight = this.book.take(standing, leavesAt)
     attempt.onSettled(({ response, now }) => {
       const lesson = this.book.settle(flight, attempt.mayBeSent, answerIn(request, response), now)
-      const { route, announced, pausesCaller, isSurprise } = lesson
+      const { announced, refused, isSurprise } = lesson
       const queues = this.#queues
-      if (pausesCaller || announced) tellPauses(this.#sharers, target, lesson, now)
+      if (refused || announced) tellPauses(this.#sharers, target, lesson, now)
       if (queues.isEmpty) return
-      const hold = (pausesCaller ? route : (announced ?? flight.announced))?.quota.hold(now)
+      const hold = (refused ?? announced ?? flight.announced)?.quota.hold(now)
       // Those who cannot outwait a pause fail now.
       if (isSurprise || hold?.isCertain) queues.wakeDueBy(target.caller, isSurprise ? Infinity : now + (hold?.ms ?? 0))
-      for (const gate of [flight.route, flight.announced, announced]) if (gate) queues.wakeFirst(gate.key)
+      for (const gate of [flight.url, flight.route, flight.announced, announced]) if (gate) queues.wakeFirst(gate.key)
     })
   }
 

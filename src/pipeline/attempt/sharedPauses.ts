@@ -2,7 +2,7 @@
 // all that the first release reads or writes, and all that has to be asked for while nothing is paused.
 import * as Effect from "effect/Effect"
 import { CHECK_MS, DOUBT_MS } from "../../rules/Quota.js"
-import { type Lesson, routeGateKey } from "../../rules/QuotaBook.js"
+import { type Lesson, type QuotaBook, routeGateKey, urlGateKey } from "../../rules/QuotaBook.js"
 import type { Gate, Standing } from "../../rules/quotaRecords.js"
 import type { CallError } from "../../schemas/errors.js"
 import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
@@ -21,16 +21,20 @@ const everyRouteKey = ({ caller }: QuotaTarget): string => `${caller}\nevery rou
 export const tellPauses = (
   limiters: ReadonlyArray<HttpRateLimiterService>,
   target: QuotaTarget,
-  { route, announced, pausesCaller }: Lesson,
+  { route, announced, refused, pausesCaller }: Lesson,
   now: number
 ): void => {
   if (limiters.length === 0) return
   const spentMs = announced?.quota.believedMs(now) ?? 0
-  const ms = Math.max(spentMs, pausesCaller ? route.quota.believedMs(now) : 0)
+  const urlMs = refused?.quota.believedMs(now) ?? 0
+  // A store's pause cannot be taken back, so a route's is told only once a scout has confirmed it.
+  const routeMs = Math.max(spentMs, refused && route.quota.isConfirmed ? route.quota.believedMs(now) : 0)
+  const ms = Math.max(urlMs, routeMs)
   const pauses: ReadonlyArray<readonly [string, number]> = [
     [announced?.key ?? "", spentMs],
     // For a process that has yet to learn the route's quota.
-    [route.key, ms],
+    [route.key, routeMs],
+    [refused?.key ?? "", urlMs],
     [everyRouteKey(target), pausesCaller ? Math.min(ms, DOUBT_MS) : 0],
     [scopedKey(target), ms],
     [target.account, ms]
@@ -47,6 +51,7 @@ export const tellPauses = (
 /** Pauses the gates of a request as the store says, and gives the longest of those pauses. */
 export const hearPauses = (
   limiter: HttpRateLimiterService,
+  book: QuotaBook,
   target: QuotaTarget,
   { caller, route, announced }: Standing,
   hints: LimiterHints
@@ -55,6 +60,7 @@ export const hearPauses = (
   const pausedFor = (key: string): Effect.Effect<number> => limiter.pausedFor?.(key, hints) ?? Effect.succeed(0)
   const obey = (gate: Gate, ms: number): number => {
     if (ms > 0) gate.quota.obey(ms, callOf(request).now())
+    if (ms > 0 && gate === route) route.quota.isConfirmed = true
     return ms
   }
 
@@ -69,7 +75,10 @@ export const hearPauses = (
       obey(route, scopedMs > 0 && accountMs < scopedMs + SKEW_MS ? 0 : Math.min(accountMs, CHECK_MS))
     )
     const scoped = gates.map(([key, gate]) => Effect.map(pausedFor(key), (ms) => obey(gate, ms)))
-    return Effect.map(Effect.all([unscoped, ...scoped], { concurrency: "unbounded" }), (all) => Math.max(...all))
+    const ofUrl = Effect.map(pausedFor(urlGateKey(route, target)), (ms) =>
+      ms > 0 ? obey(book.urlOf(route, target), ms) : 0
+    )
+    return Effect.map(Effect.all([unscoped, ofUrl, ...scoped], { concurrency: "unbounded" }), (all) => Math.max(...all))
   }
   return ask(request, ACTIVITY, limiter, () =>
     Effect.flatMap(pausedFor(target.account), (ms) => (ms > 0 ? askGates(ms) : Effect.succeed(0)))

@@ -57,7 +57,7 @@ describe("a quota's routes", () => {
       "/b": says(left(14, 900, { "x-ratelimit-limit": "15" }))
     },
     inTurn(get("/b"), get("/a"), get("/b"), get("/b"), get("/a")),
-    [0, 0, 5000, 5000]
+    [0, 0, 0, 0]
   )
   sends(
     "two quotas without limits are told apart, though their requests always leave together",
@@ -80,6 +80,22 @@ describe("a quota's routes", () => {
     inTurn(get("/a"), get("/b")),
     [0, 20_000],
     { limits: { key: () => "all" } }
+  )
+
+  for (const seconds of [900, 3]) {
+    sends(
+      `a route that is only guessed to be under a quota spent for ${seconds} s sends a scout at once`,
+      { "/auth/{step}": [2, 1, 0].map((count) => says(left(count, seconds))), "/items/{id}": ok },
+      inTurn(...["/auth/login", "/auth/mfa", "/auth/token", "/items/1", "/items/2"].map((path) => get(path))),
+      [0, 0, 0, 0, 0],
+      { timeout: 4000 }
+    )
+  }
+  sends(
+    "a spent quota holds a whole route once two of its paths have said so",
+    { "/items/{id}": [says(left(0, 900)), says(left(0, 900), 429)] },
+    inTurn(...[1, 1, 2, 3, 4].map((id) => get(`/items/${id}`))),
+    [0, 0]
   )
 
   it.effect("paths that never repeat keep to the quota that they share", () => {
@@ -122,6 +138,37 @@ describe("a 429 without a scope", () => {
     { "/a": [wait(20), ok], "/b": slow, "/c": ok },
     inTurn(get("/a"), together([get("/a"), get("/b"), get("/b"), get("/c")])),
     [0, 5000, 5100, 5100, 20_000]
+  )
+  sends(
+    "holds other ids until one's scout gets through, and its own to the end",
+    { "/users/{id}": [wait(45), ok] },
+    inTurn(...[1, 1, 2, 3, 1].map((id) => get(`/users/${id}`))),
+    [0, 5000, 5000]
+  )
+  sends(
+    "is checked after a second by a call that cannot wait five",
+    { "/users/{id}": [wait(45), ok] },
+    inTurn(...[1, 2, 3].map((id) => get(`/users/${id}`))),
+    [0, 1000, 1000],
+    { timeout: 3000 }
+  )
+  sends(
+    "holds its route to the end once another id is refused, which costs other routes no scout",
+    { "/users/{id}": wait(45), "/b": ok },
+    inTurn(...["/users/1", "/users/2", "/users/3", "/b"].map((path) => get(path))),
+    [0, 5000, 5000]
+  )
+  sends(
+    "holds only its route once others have been served between its refusals",
+    { "/a": wait(2), "/b": ok },
+    inTurn(...["/a", "/b", "/a", "/b", "/a", "/a", "/b"].map((path) => get(path))),
+    [0, 2000, 2000, 2000, 4000, 6000, 6000]
+  )
+  sends(
+    "holds only its URL once other ids have been served between its refusals",
+    { "/users/{id}": [wait(2), ok, wait(2), ok] },
+    inTurn(...[1, 2, 1, 3].map((id) => get(`/users/${id}`))),
+    [0, 2000, 2000, 2000]
   )
   sends(
     "draws fewer scouts while they are refused",
