@@ -197,6 +197,43 @@ export const variants = {
     }
   },
 
+  /** A few routes spend a small quota, and the next step's route is under none. */
+  "quota-of-neighbours"(chance, clock) {
+    const [quota, workers] = [windowOf(clock, 3, chance.oneOf(3000, 900_000)), chance.oneOf(1, 5, 20)]
+    return {
+      origin: ({ path }) => (path.startsWith("/auth") ? quota() : OK),
+      async work({ call, batch }) {
+        for (const step of ["login", "mfa", "token"]) await call(`POST /auth/${step}`)
+        await batch(600, workers, () => call("GET /items/{id}", { timeoutMs: 4000 }))
+      }
+    }
+  },
+
+  /** One route is always throttled, and does not say that the limit is its own. */
+  "throttled-route"(chance) {
+    const throttled = { status: 429, headers: { "retry-after": `${chance.oneOf(1, 2)}` } }
+    return {
+      origin: ({ path }) => (path === "/export" ? throttled : OK),
+      work: ({ call, steady }) =>
+        Promise.all([
+          steady(2, 60, () => call("POST /export", { doomed: true })),
+          steady(20, 60, () => call("GET /items/{id}", { timeoutMs: 3000 }))
+        ]),
+      // The throttled route's last calls wait their turn until their deadline.
+      bounds: { extraMs: 30_000 }
+    }
+  },
+
+  /** One item of a batch is throttled for longer than a call can wait. */
+  "throttled-id"(chance) {
+    const [workers, timeoutMs] = [chance.oneOf(1, 5, 20), chance.oneOf(3000, 30_000)]
+    return {
+      origin: ({ path }) => (path === "/users/50/sms" ? { status: 429, headers: { "retry-after": "45" } } : OK),
+      work: ({ call, batch }) =>
+        batch(1000, workers, (id) => call("POST /users/{id}/sms", { id, timeoutMs, doomed: id === 50 }))
+    }
+  },
+
   /** One quota covers paths that never repeat. It must still be obeyed. */
   "quota-of-new-paths"(chance, clock) {
     const quota = windowOf(clock, chance.oneOf(50, 100), chance.oneOf(2000, 10_000))
