@@ -10,11 +10,9 @@ const MEMBERS = new Map(
     unsafeMap: "mapUnsafe",
     unsafeOpen: "openUnsafe",
     unsafeClose: "closeUnsafe",
-    unsafeInterruptAsFork: "interruptUnsafe",
     unsafeCurrentTimeMillis: "currentTimeMillisUnsafe",
     unsafeCurrentTimeNanos: "currentTimeNanosUnsafe",
     currentContext: "context",
-    currentDefaultServices: "context",
     getFiberRef: "getRef"
   })
 )
@@ -97,9 +95,6 @@ export const translate = (folder, file, seam, faults) => {
     const namespace = left && ts.isIdentifier(left) && namespaces.get(left.text)
     if (namespace) return rename(node, namespace, left, right)
     if (right && MEMBERS.has(right.text)) put(right, MEMBERS.get(right.text))
-    // fiber.id() is fiber.id.
-    if (right?.text === "id" && node.parent.expression === node && node.parent.arguments?.length === 0)
-      code.remove(node.end, node.parent.end)
     // The module of an import() or of its type.
     if (ts.isStringLiteral(node) && node.text.startsWith("@effect/platform/") && ts.isLiteralTypeNode(node.parent))
       put(node, `"${moved(node.text)}"`)

@@ -26,6 +26,7 @@ export const Effect = {
   ...effect,
   // Not the seam's, which are timed for the client: a test must meet it as a user's code does.
   async: E.Effect.callback,
+  uninterruptibleMask: E.Effect.uninterruptibleMask,
   yieldNow: () => E.Effect.yieldNow,
 
   all: (all, options) =>

@@ -20,30 +20,12 @@ export const Queue = {
 const usual = E.Context.get(E.Context.empty(), E.Scheduler.Scheduler)
 
 export const Scheduler = {
-  /**
-   * `onStep` may interrupt a fiber. The running one then yields, and the interruption comes between its two steps, as
-   * another fiber's would. From inside `shouldYield` it would come a step late even if that step masks interruption,
-   * which Effect 4's own `acquireUseRelease` does not survive.
-   */
-  make: (_, onStep) => {
-    let isDue = false
-    const handleOf = (fiber) => ({
-      id: () => fiber.id,
-      unsafeInterruptAsFork: () => {
-        isDue = true
-        queueMicrotask(() => fiber.interruptUnsafe())
-      }
-    })
-    return {
-      executionMode: "async",
-      makeDispatcher: () => usual.makeDispatcher(),
-      shouldYield: (fiber) => {
-        isDue = false
-        onStep(handleOf(fiber))
-        return isDue
-      }
-    }
-  }
+  make: (_, shouldYield) => ({
+    executionMode: "async",
+    makeDispatcher: () => usual.makeDispatcher(),
+    shouldYield: (fiber) =>
+      shouldYield({ id: () => fiber.id, unsafeInterruptAsFork: (by) => fiber.interruptUnsafe(by) })
+  })
 }
 
 export const Scope = { ...E.Scope, extend: E.Scope.provide }

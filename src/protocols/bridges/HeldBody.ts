@@ -102,7 +102,7 @@ export const hold = <E, R>(
       Effect.interruptible
     )
     return Effect.flatMap(Effect.forkDaemon(pump), (fiber) => {
-      body.onEnd(() => fiber.unsafeInterruptAsFork(FiberId.none))
+      body.onEnd(() => void Effect.runFork(Fiber.interruptFork(fiber)))
       fiber.addObserver((exit) => {
         Deferred.unsafeDone(arrived, Effect.interrupt)
         body.end(exit._tag === "Success" ? WHOLE : { failed: true, error: Cause.squash(exit.cause) })
