@@ -12,6 +12,8 @@ export interface Applicant {
   readonly backend: string
   /** Its method, and its path with the ids collapsed: `GET /users/{id}`. Absent under a `breaker.key`. */
   readonly route?: string | undefined
+  /** @internal The backend and the route, in one string that has been hashed before. */
+  readonly routeKey?: string | undefined
   /** @internal Its call has been refused before, and is waiting for the breaker. */
   readonly isWaiting?: boolean | undefined
   /** @internal How many calls its client is running. */

@@ -152,6 +152,7 @@ export class FleetBreakers {
     return {
       backend: applicant.backend,
       route: applicant.route,
+      routeKey: applicant.routeKey,
       isWaiting: applicant.isWaiting,
       send: applicant.send,
       now: realNow,

@@ -12,7 +12,8 @@ import type { HealthChecks } from "./healthChecks.js"
 /** Up to twice as many keys are remembered, and as many routes. */
 const BREAKERS_KEPT = 2500
 
-const routeKeyOf = (key: string, { route = "" }: Applicant): string => `${key} ${route}`
+const routeKeyOf = (key: string, { backend, route = "", routeKey }: Applicant): string =>
+  key === backend && routeKey !== undefined ? routeKey : `${key} ${route}`
 
 /** The breakers that one process keeps, with their health checks. */
 export class LocalBreakers {
@@ -44,7 +45,8 @@ export class LocalBreakers {
     const origin = this.obtain(key)
     const route = this.#routeOf(key, applicant)
     const announcing = <A>(change: (now: number) => A): A => {
-      const [originFrom, routeFrom] = [origin.phase, route?.phase]
+      const originFrom = origin.phase
+      const routeFrom = route?.phase
       const result = change(applicant.now())
       if (origin.phase !== originFrom) this.#announce(key, origin, originFrom, applicant)
       if (routeFrom && route && route.phase !== routeFrom) {

@@ -60,7 +60,7 @@ export class Bulkhead {
   #enter(request: AttemptRequest, now: number): Effect.Effect<void, CallError> | undefined {
     const { hop, attempt } = request[TripKey]
     const { perOrigin } = this.#settings
-    const key = perOrigin === undefined ? `${attempt.backend} ${hop.scope.route}` : attempt.backend
+    const key = perOrigin === undefined ? hop.routeKeyAt(attempt.backend) : attempt.backend
     const lane = this.#lanes.obtain(key, () => new Lane(attempt.backend, perOrigin))
     if (lane.queue.size === 0 && this.#held < this.#settings.limit && lane.hasRoom(now)) {
       this.#grant(lane, request)

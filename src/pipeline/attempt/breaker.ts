@@ -19,6 +19,7 @@ export const applicantOf = (request: HopRequest, backend: string): Applicant => 
   return {
     backend,
     route: hop.scope.breakerKey === undefined ? hop.scope.route : undefined,
+    routeKey: hop.routeKeyAt(backend),
     isWaiting: hop.waiter !== undefined,
     callsRunning: call.timer.calls,
     send: call.route.send,

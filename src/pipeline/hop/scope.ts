@@ -1,5 +1,5 @@
 import { InputError, kindOf } from "../../rules/InputError.js"
-import { routeKey } from "../../rules/routeKey.js"
+import { segmentsOf } from "../../rules/pathIds.js"
 import type { RouteTable } from "../../rules/RouteTable.js"
 import type { PolicyKey } from "../../schemas/Options.js"
 import { callOf, type CallRequest, type PolicyScope } from "../runtime/Trip.js"
@@ -24,8 +24,10 @@ export const scopeOf = (request: CallRequest, origin: string, routes: RouteTable
   const path = request.url.pathname
   // A redirect or a middleware may have led away from the template.
   const pattern = template?.path === path ? template.text : undefined
+  const { route, routeKey } = routes.nameOf(origin, request.method, segmentsOf(path, pattern, redactor.told().secrets))
   return {
-    route: routes.learn(origin, routeKey(request.method, path, pattern, redactor.told().secrets)),
+    route,
+    routeKey,
     breakerKey: settings.breaker.isOn ? keyFor(request, settings.breaker.key, "breaker.key", digest) : undefined,
     limitsKey: settings.limits.isOn ? keyFor(request, settings.limits.key, "limits.key", digest) : undefined
   }

@@ -1,6 +1,7 @@
 // What lives as long as a call is a class instance, and not a literal. After one slow burst V8 allocates a literal's
 // objects in the old generation for good, where each, though dead, keeps its whole call alive until a full collection.
 import type * as Effect from "effect/Effect"
+import type { RouteName } from "../../rules/RouteTable.js"
 import type { Credential } from "../../schemas/Credential.js"
 import { RequestValue, TripKey } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
@@ -18,9 +19,7 @@ export interface PreparedCredential {
 }
 
 /** What the breaker, the retry budget, the bulkhead and announced quotas keep a request's state under. */
-export interface PolicyScope {
-  /** The method, and the path with its ids collapsed: `GET /users/{id}`. It holds no secret. */
-  readonly route: string
+export interface PolicyScope extends RouteName {
   /** What `breaker.key` and `limits.key` give for this request. They may hold secrets. */
   readonly breakerKey: string | undefined
   readonly limitsKey: string | undefined
@@ -66,6 +65,11 @@ export class Hop {
     this.scope = scope
     this.credentials = credentials
     this.identity = identity
+  }
+
+  /** The key of its route at one backend. */
+  routeKeyAt(backend: string): string {
+    return backend === this.origin ? this.scope.routeKey : `${backend} ${this.scope.route}`
   }
 
   copy(changes?: Partial<Hop>): Hop {

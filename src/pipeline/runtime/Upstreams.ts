@@ -21,14 +21,14 @@ export class Upstreams {
   #standings = new RecentMap<Standing>(ORIGINS_KEPT)
 
   /** Calls with different budget options do not draw on each other's tokens. */
-  budget({ origin, scope: { route } }: Hop, policy: BudgetPolicy, now: number): Budget {
+  budget({ scope: { routeKey } }: Hop, policy: BudgetPolicy, now: number): Budget {
     const { ratio, reserve, perSecond, max } = policy
     const isDefault =
       ratio === RETRY_BUDGET.ratio &&
       reserve === RETRY_BUDGET.reserve &&
       perSecond === RETRY_BUDGET.perSecond &&
       max === RETRY_BUDGET.max
-    const key = isDefault ? `${origin} ${route}` : [origin, route, ratio, reserve, perSecond, max].join(" ")
+    const key = isDefault ? routeKey : [routeKey, ratio, reserve, perSecond, max].join(" ")
     return this.#budgets.obtain(key, () => new Budget(policy, now))
   }
 
