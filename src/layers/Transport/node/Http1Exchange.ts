@@ -104,7 +104,11 @@ export class Http1Exchange implements ResponseHandler, Producer {
     const head = this.#headOf(status, rawHeaders, "Switching Protocols")
     const write = (bytes: Uint8Array): Effect.Effect<void, TransportError> =>
       Effect.async((resume) => {
-        if (bytes === END_OF_WRITES) return resume(Effect.sync(() => void socket.end()))
+        if (bytes === END_OF_WRITES) {
+          socket.end()
+          resume(Effect.void)
+          return
+        }
         socket.write(bytes, (error) => {
           // Node calls a write that was abandoned with its socket a success.
           const failure = error ?? (socket.destroyed ? resetError() : undefined)
