@@ -3,13 +3,14 @@ import { cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { Ajv2020 } from "ajv/dist/2020.js"
 import addFormats from "ajv-formats"
-import { Effect, Either, ParseResult, Schema } from "effect"
+import { Effect, Either, Schema } from "effect"
 import { loadSpec } from "effect-courier/openapi"
 import ts from "typescript"
 import { expect, it } from "vitest"
 import { AWKWARD, CALLS, MODELS, OLDER } from "../openapi/generate/specs.js"
 import { VECTORS } from "../support/edition.js"
 import { generate, moduleFolder, ROOT, specOf } from "../support/generated.js"
+import { firstIssue } from "./support/issues.js"
 import { describeVectors } from "./support/vectors.js"
 
 const SLOW = 400_000
@@ -46,7 +47,7 @@ const tsc = (cwd: string, ...args: Array<string>) =>
   )
 
 // The last line shows that the check can fail.
-const PROGRAM = `import { Config, type ConfigError, Effect, Layer, type Stream } from "effect"
+const PROGRAM = `import { Config, type ConfigError, Effect, Layer, type Stream } from 'effect'
 import type { CallError, OpenApiRuntime as Api } from "effect-courier"
 import { type Problem, Shop, type ShopService, type User, type UsersGetError } from "./calls.js"
 import type { MuseumService } from "./museum.js"
@@ -137,7 +138,7 @@ describeVectors("openapi", () => {
       const refused = examples.flatMap(({ place, schema, value }, at) => {
         const outcome = Schema.decodeUnknownEither(module[`Probe${at}`])(value)
         if (Either.isRight(outcome)) return []
-        const [{ path, message }] = ParseResult.ArrayFormatter.formatErrorSync(outcome.left)
+        const { path, message } = firstIssue(outcome.left)
         const line = `${place} at /${path.join("/")}: ${message.split(", actual")[0]}`
         expect.soft(ajv.validate({ $ref: `spec${encodeURI(schema)}` }, value), line).toBe(false)
         return [line]

@@ -1,0 +1,3 @@
+import { SchemaIssue } from "effect"
+
+export const firstIssue = (error) => SchemaIssue.makeFormatterStandardSchemaV1()(error.issue ?? error).issues[0]
