@@ -8,7 +8,7 @@ import { loadSpec } from "effect-courier/openapi"
 import ts from "typescript"
 import { expect, it } from "vitest"
 import { AWKWARD, CALLS, MODELS, OLDER } from "../openapi/generate/specs.js"
-import { VECTORS } from "../support/edition.js"
+import { onEffect4, VECTORS } from "../support/edition.js"
 import { generate, moduleFolder, ROOT, specOf } from "../support/generated.js"
 import { firstIssue } from "./support/issues.js"
 import { describeVectors } from "./support/vectors.js"
@@ -72,6 +72,9 @@ shop.putUser({ path })
 shop.usersGet()
 export const wrong: Effect.Effect<User | void, CallError> = shop.usersGet({ path })
 `
+
+const inEffect4 = (program: string) =>
+  program.replace("type ConfigError, ", "").replace("ConfigError.", "Config.").replace(".redacted", ".Redacted")
 
 const escape = (key: string) => key.replaceAll("~", "~0").replaceAll("/", "~1")
 
@@ -170,7 +173,7 @@ describeVectors("openapi", () => {
         write(`${name}.ts`, generate(specOf(document)).code)
       }
       write("tolerant.ts", generate(specOf(MODELS), { tolerantEnums: true }).code)
-      write("program.ts", PROGRAM)
+      write("program.ts", onEffect4("Config has other names") ? inEffect4(PROGRAM) : PROGRAM)
       write("package.json", '{ "type": "module" }')
       const strict = {
         strict: true,

@@ -1,4 +1,7 @@
-import { Effect, Layer, Logger, ManagedRuntime } from "effect"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Logger from "effect/Logger"
+import * as ManagedRuntime from "effect/ManagedRuntime"
 import { Courier, Http } from "effect-courier"
 import { RedisLimiter } from "effect-courier/redis"
 import { serveFleet } from "./fleet.js"
@@ -8,14 +11,17 @@ let isLoading = false
 let load
 let warnings = []
 
-const logger = Logger.make(({ logLevel, message }) => logLevel.label === "WARN" && warnings.push(String(message)))
+// For either major of Effect, without the whole of it: four processes load this at once.
+const isWarning = (level) => level === "Warn" || level.label === "WARN"
+const logger = Logger.make(({ logLevel, message }) => isWarning(logLevel) && warnings.push(String(message)))
+const logging = Logger.layer?.([logger]) ?? Logger.replace(Logger.defaultLogger, logger)
 
 const commands = {
   build: async ({ baseUrl, limiter }) => {
     await runtime?.dispose()
     warnings = []
     const client = Layer.provide(Courier.layer({ baseUrl, retry: false }), RedisLimiter.layer(limiter))
-    runtime = ManagedRuntime.make(Layer.provideMerge(client, Logger.replace(Logger.defaultLogger, logger)))
+    runtime = ManagedRuntime.make(Layer.provideMerge(client, logging))
     await runtime.runPromise(Http.get("/warm", { limits: false }))
   },
   get: ({ path, options }) =>
