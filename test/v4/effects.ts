@@ -24,10 +24,10 @@ const providing = (key) => dual(2, (self, value) => E.Effect.provideService(self
 export const Effect = {
   ...E.Effect,
   ...effect,
-  // Not the seam's, which are timed for the client: a test must meet it as a user's code does.
+  // Not the seam's, which are timed for the client: a test must meet it as a user's code does. `yieldNow` is the
+  // seam's, since tests yield at no cost in time, and a TestClock waits only two of Effect 4's before its first move.
   async: E.Effect.callback,
   uninterruptibleMask: E.Effect.uninterruptibleMask,
-  yieldNow: () => E.Effect.yieldNow,
 
   all: (all, options) =>
     options?.mode === "either"
