@@ -71,7 +71,7 @@ export {
   FetchTransport,
   /** A standard `fetch` that sends through a client, for SDKs that accept one. */
   Fetch,
-  /** `@effect/platform`'s `HttpClient`, sending through a client. */
+  /** Effect's `HttpClient`, sending through a client. */
   PlatformClient,
   /** Typed queries, mutations and subscriptions. */
   GraphQL,

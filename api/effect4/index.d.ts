@@ -1390,6 +1390,21 @@ export interface HttpTracerService {
   event?(event: HttpEvent): unknown
 }
 
+export namespace KeyValueCache {
+  export interface Options {
+    readonly maxBytes?: number | undefined
+    readonly prefix?: string | undefined
+  }
+
+  export const layer: (
+    options?: KeyValueCache.Options
+  ) => effect_Layer.Layer<HttpCache, never, effect_KeyValueStore.KeyValueStore>
+
+  export const make: (
+    options?: KeyValueCache.Options
+  ) => effect_Effect.Effect<HttpCacheService, never, effect_KeyValueStore.KeyValueStore>
+}
+
 export interface Limit {
   readonly actualCost?:
     ((response: HttpResponse) => effect_Effect.Effect<number | undefined, unknown> | number | undefined) | undefined

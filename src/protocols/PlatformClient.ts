@@ -25,7 +25,7 @@ const isPlainRead = ({ method, headers }: HttpClientRequest): boolean =>
 
 const bridge = lazyModule(32, () => import("./bridges/platformClient.js"))
 
-/** Provides `@effect/platform`'s `HttpClient` from `Http`. The platform's modules load when the layer is built. */
+/** Provides Effect's `HttpClient` from `Http`. Its modules load when the layer is built. */
 export const layer = <C extends AnyClient | undefined = undefined>(
   options: Options<C> = {}
 ): Layer.Layer<HttpClient, never, ClientContext<C>> =>
