@@ -49,7 +49,7 @@ export class LocalBreakers {
       const routeFrom = route?.phase
       const result = change(applicant.now())
       if (origin.phase !== originFrom) this.#announce(key, origin, originFrom, applicant)
-      if (routeFrom && route && route.phase !== routeFrom) {
+      if (routeFrom && route.phase !== routeFrom) {
         this.#announce(routeKeyOf(key, applicant), route, routeFrom, applicant)
       }
       return result
