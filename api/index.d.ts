@@ -20,7 +20,7 @@ export type AddressPredicate = (
 export type Admission =
   | {
       readonly _tag: "Admitted"
-      readonly settle: (health: Health, latencyMs: number) => void
+      readonly settle: (health: Health, latencyMs: number, retryAfterMs?: number) => void
     }
   | {
       readonly _tag: "Refused"

@@ -96,7 +96,7 @@ export const decodeValue = <E = never>(
   const isDone: boolean = Either.isEither(decoded)
   if (Either.isEither(decoded) && Either.isRight(decoded)) return Effect.succeed(decoded.right)
   const outcome = Effect.catchAllDefect(
-    Effect.catchAll(decoded, (issue) => fail(response, describeIssue(issue, response.redactor, true))),
+    Effect.catchAll(decoded, (issue) => fail(response, describeIssue(issue, response.redactor, true, value))),
     (thrown) => threw(response, thrown)
   )
   return bound && !isDone ? bound(outcome) : outcome

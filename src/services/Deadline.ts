@@ -1,9 +1,11 @@
 import * as Clock from "effect/Clock"
 import * as Context from "effect/Context"
 import * as DefaultServices from "effect/DefaultServices"
-import * as Duration from "effect/Duration"
+import type * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
+import { InputError, kindOf } from "../rules/InputError.js"
+import { millisOf } from "../schemas/settings/durations.js"
 
 const liveClock = Context.get(DefaultServices.liveServices, Clock.Clock)
 const { timeOrigin } = performance
@@ -26,7 +28,10 @@ export const withDeadline: {
 } = dual(2, <A, E, R>(effect: Effect.Effect<A, E, R>, duration: Duration.DurationInput) =>
   Effect.clockWith((clock) =>
     Effect.flatMap(Effect.serviceOption(Deadline), (outer) => {
-      const limitMs = Duration.toMillis(duration)
+      const ms = millisOf(duration)
+      if (ms === undefined)
+        throw new InputError(`withDeadline needs a duration such as "5 seconds", not ${kindOf(duration)}`)
+      const limitMs = Math.max(0, ms)
       const at = timeOn(clock) + limitMs
       return outer._tag === "Some" && outer.value.at <= at
         ? effect

@@ -95,6 +95,15 @@ describe("messages", () => {
     })
   )
 
+  it.scopedLive("sends a Redacted field as its value", () =>
+    Effect.gen(function* () {
+      const { url, client } = yield* serve(echo)
+      const socket = yield* WebSocket.connect(url, { client, sendSchema: Schema.Struct({ token: Schema.Unknown }) })
+      yield* socket.send({ token: Redacted.make("hunter2") })
+      expect(yield* next(socket.messages)).toBe('{"token":"hunter2"}')
+    })
+  )
+
   it.scopedLive("refuses a large message, and tells the server", () =>
     Effect.gen(function* () {
       const { url, client, closes } = yield* serve((peer) => [peer.send("x".repeat(10)), peer.send("x".repeat(11))])

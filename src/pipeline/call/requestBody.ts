@@ -1,5 +1,4 @@
 import * as Effect from "effect/Effect"
-import * as Redacted from "effect/Redacted"
 import * as Stream from "effect/Stream"
 import { wholeNumber } from "../../rules/headers.js"
 import { InputError, kindOf, messageOf } from "../../rules/InputError.js"
@@ -9,6 +8,7 @@ import { encodeText } from "../../rules/text.js"
 import { type ByteStream, EMPTY_BODY, EncodedBody, FileBody, type RequestBody } from "../../schemas/Body.js"
 import { describeIssue } from "../../schemas/parseIssue.js"
 import { type Secrets, toParams } from "../../schemas/settings/values.js"
+import { stringify } from "../../schemas/stringify.js"
 import type { Call } from "../runtime/Call.js"
 import { invalid, refusingBadInput } from "../runtime/failures.js"
 import type { Platform } from "../runtime/Parts.js"
@@ -40,25 +40,12 @@ const secretsOfBody = (call: Call): Secrets => ({
   }
 })
 
-const stringify = (value: unknown, call: Call): string | undefined => {
-  const text = JSON.stringify(value) as string | undefined
-  // A replacer makes every body several times slower, so it runs only when a Redacted value has left its mark.
-  if (text?.includes('"<redacted>"') !== true) return text
-  return JSON.stringify(value, function (this: Readonly<Record<string, unknown>>, key, converted: unknown) {
-    const original = this[key]
-    if (!Redacted.isRedacted(original)) return converted
-    const secret = Redacted.value(original)
-    secretsOfBody(call).add(typeof secret === "string" ? secret : JSON.stringify(secret))
-    return secret
-  })
-}
-
 const ofValue = (value: unknown, request: CallRequest, contentType?: string): TypedBody => {
   const encoded = encodeByCodec(request, value, contentType)
   if (encoded) return ofBytes(encoded.bytes, encoded.contentType)
   let text: string | undefined
   try {
-    text = stringify(value, callOf(request))
+    text = stringify(value, secretsOfBody(callOf(request)))
   } catch (thrown) {
     throw new InputError(`option "json" cannot be written as JSON: ${messageOf(thrown)}`)
   }

@@ -1,4 +1,5 @@
 import * as Data from "effect/Data"
+import { NodeInspectSymbol } from "effect/Inspectable"
 import type { HttpResponse } from "../../schemas/HttpResponse.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
 
@@ -19,6 +20,11 @@ export class StatusError<Tag extends string = string, Body = unknown> extends Da
     this.status = response.status
     this.body = body
     this.#response = response
+  }
+
+  /** @internal Leaves printing to Node, which shows the message and the stack. */
+  override [NodeInspectSymbol](): unknown {
+    return this
   }
 
   /** The whole response, which printing the error does not show. */

@@ -9,6 +9,7 @@ import type { HttpError } from "../../schemas/errors.js"
 import type { ResponseHead } from "../../schemas/HttpResponse.js"
 import { describeIssue } from "../../schemas/parseIssue.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
+import { stringify } from "../../schemas/stringify.js"
 import { failureIn, redactorOf } from "../failures.js"
 import { decodeJson } from "../streaming/decode.js"
 import { isMessage, type Message } from "./options.js"
@@ -32,7 +33,9 @@ export const decodeMessage = (
 /** JSON is text, so it goes in a text frame even if the codec gives bytes. */
 const toJson = (response: ResponseHead, value: unknown): unknown => {
   const codec = codecFor(valueBehind(response).codecs, JSON_TYPE, "encode")
-  const written = codec ? synchronous(codec.encode?.(value, { contentType: JSON_TYPE })) : JSON.stringify(value)
+  const written = codec
+    ? synchronous(codec.encode?.(value, { contentType: JSON_TYPE }))
+    : stringify(value, redactorOf(response))
   return written instanceof Uint8Array ? decodeText(written, undefined) : written
 }
 

@@ -22,7 +22,7 @@ describe("a schema from Effect 4", () => {
   )
 
   it.effect.each([
-    [{ at, n: "-2" }, /at \[0\]\.n: expected a value greater than 0, got -2$/],
+    [{ at, n: "-2" }, /at \[0\]\.n: expected a value greater than 0, got "-2"$/],
     [{ at }, /at \[0\]\.n: is missing$/]
   ])("names the bad field of %j", ([item, message]) =>
     Effect.map(failure(Http.get("/a", { schema }), Reply.json([item])), (error) => {
