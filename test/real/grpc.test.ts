@@ -110,8 +110,10 @@ describe.each([
       const fail = (code: number) => Effect.replicateEffect(Effect.flip(echo.write({ value: `fail ${code}` })), 25)
       expect((yield* fail(Code.NotFound)).at(-1).code).toBe(Code.NotFound)
       yield* fail(Code.Internal)
-      const last = (yield* fail(Code.Internal)).at(-1)
-      expect(last).toMatchObject({ code: Code.Unavailable, cause: { _tag: "CircuitOpen" } })
+      // Any one of them may go as a scout.
+      const refused = (yield* fail(Code.Internal)).filter(({ cause }) => cause._tag === "CircuitOpen")
+      expect(refused.length).toBeGreaterThan(12)
+      expect(refused.at(-1).code).toBe(Code.Unavailable)
     })
   )
 
