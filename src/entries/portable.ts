@@ -133,6 +133,7 @@ export {
   type BodyPart,
   type EncodedBody,
   type FileBody,
+  type FileOptions,
   type PartOptions,
   type RequestBody
 } from "../schemas/Body.js"

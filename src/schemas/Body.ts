@@ -53,18 +53,28 @@ export class EncodedBody {
   }
 }
 
+/** Which bytes of a file are sent, and as what. */
+export interface FileOptions {
+  /** Default: `application/octet-stream`. */
+  readonly contentType?: string | undefined
+  /** How many bytes to skip. Default: 0. */
+  readonly offset?: number | undefined
+  /** How many bytes to send. The file must have them. Default: all after `offset`. */
+  readonly length?: number | undefined
+}
+
 /** A file that is read from disk for each attempt. */
 export class FileBody {
   readonly _tag = "FileBody"
   // Private, so that only `Body.file` makes a value of this type.
   readonly #path: string | URL
   /** @internal */
-  readonly contentType: string | undefined
+  readonly options: FileOptions
 
   /** @internal */
-  constructor(path: string | URL, contentType: string | undefined) {
+  constructor(path: string | URL, options: FileOptions | undefined) {
     this.#path = path
-    this.contentType = contentType
+    this.options = { contentType: options?.contentType, offset: options?.offset, length: options?.length }
   }
 
   /** @internal */
@@ -120,9 +130,8 @@ export const Body = {
     options?: { readonly contentType?: string | undefined }
   ): EncodedBody => new EncodedBody(schema, value, options?.contentType),
 
-  /** Streams a file, with its length. Default type: `application/octet-stream`. */
-  file: (path: string | URL, options?: { readonly contentType?: string | undefined }): FileBody =>
-    new FileBody(path, options?.contentType),
+  /** Streams a file, or the range of it that `offset` and `length` give, with its length. */
+  file: (path: string | URL, options?: FileOptions): FileBody => new FileBody(path, options),
 
   /** One part for `multipart`. An object or an array is sent as JSON. */
   part: <R = never>(content: Body<R> | object | number | boolean | bigint, options: PartOptions = {}): BodyPart<R> =>

@@ -8,6 +8,7 @@ import { DEFAULT_MAX_BODY_BYTES } from "../../options/Settings.js"
 import type { Decoder, Encode, LocalWork } from "../../pipeline/state/Services.js"
 import { concatBytes } from "../../rules/data/bytes.js"
 import { type ByteSource, sourceOfBytes } from "../../schemas/ByteSource.js"
+import { type FileRange, rangeOf } from "./fileRange.js"
 import { nodeDecoders } from "./nodeDecoders.js"
 import { compressFrame } from "./zstd/frameLibrary.js"
 
@@ -16,13 +17,14 @@ const PIECE_BYTES = 16 * 1024 * 1024
 const BOUNDED = { maxOutputLength: DEFAULT_MAX_BODY_BYTES }
 
 // eslint-disable-next-line @typescript-eslint/require-await -- a Stream is made from it, and it must not wait
-async function* piecesOf(path: string | URL, size: number): AsyncGenerator<Uint8Array> {
+async function* piecesOf(path: string | URL, { start, size, end }: FileRange): AsyncGenerator<Uint8Array> {
   const file = openSync(path, "r")
   try {
-    for (;;) {
-      const piece = new Uint8Array(Math.min(size + 1, PIECE_BYTES))
-      const length = readSync(file, piece)
+    for (let position = start; position < end;) {
+      const piece = new Uint8Array(Math.min(size + 1, end - position, PIECE_BYTES))
+      const length = readSync(file, piece, { position })
       if (length === 0) return
+      position += length
       yield piece.subarray(0, length)
     }
   } finally {
@@ -30,12 +32,11 @@ async function* piecesOf(path: string | URL, size: number): AsyncGenerator<Uint8
   }
 }
 
-const openFile: LocalWork["openFile"] = (path) =>
+const openFile: LocalWork["openFile"] = (path, options) =>
   new Promise((resolve) => {
-    const stats = statSync(path)
-    if (!stats.isFile()) throw new Error(`${String(path)} is not a regular file`)
-    const chunks = { [Symbol.asyncIterator]: () => piecesOf(path, stats.size) }
-    resolve({ size: stats.size, open: () => Stream.fromAsyncIterable(chunks, (error) => error) })
+    const range = rangeOf(path, statSync(path), options)
+    const chunks = { [Symbol.asyncIterator]: () => piecesOf(path, range) }
+    resolve({ size: range.size, open: () => Stream.fromAsyncIterable(chunks, (error) => error) })
   })
 
 const compressed = (

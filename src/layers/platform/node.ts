@@ -9,14 +9,15 @@ import { DEBUG_LOG, requestLog } from "../HttpTracer/log/logTracer.js"
 import { makeNodeTransport } from "../Transport/node/nodeTransport.js"
 import { offlineAllow } from "../Transport/node/offlineAllow.js"
 import { readTransportSettings } from "../Transport/options/transportOptions.js"
+import { type FileRange, rangeOf } from "./fileRange.js"
 import { instantWork } from "./instant.js"
 import { nodeDecoders } from "./nodeDecoders.js"
 import { nodeEncode } from "./nodeEncoders.js"
 
 /** Opens the file at the first read of each run, so a Stream that is made and never run holds no descriptor. */
-const chunksOf = (path: string | URL): AsyncIterable<Uint8Array> => ({
+const chunksOf = (path: string | URL, { start, end }: FileRange): AsyncIterable<Uint8Array> => ({
   async *[Symbol.asyncIterator]() {
-    yield* createReadStream(path) as AsyncIterable<Uint8Array>
+    if (start < end) yield* createReadStream(path, { start, end: end - 1 }) as AsyncIterable<Uint8Array>
   }
 })
 
@@ -31,12 +32,11 @@ export const nodeEnvironment: Environment = {
   debugLog: requestLog(DEBUG_LOG),
   defaultHeaders: { "accept-encoding": [...nodeDecoders.keys()].join(", "), "user-agent": "effect-courier" },
   digest: (text) => hash("sha256", text, "base64url"),
-  async openFile(path) {
-    const stats = await stat(path)
-    if (!stats.isFile()) throw new Error(`${String(path)} is not a regular file`)
+  async openFile(path, options) {
+    const range = rangeOf(path, await stat(path), options)
     return {
-      size: stats.size,
-      open: () => Stream.fromAsyncIterable(chunksOf(path), (error) => error)
+      size: range.size,
+      open: () => Stream.fromAsyncIterable(chunksOf(path, range), (error) => error)
     }
   }
 }

@@ -127,13 +127,13 @@ export const withBody = (
     throw new InputError(`URLSearchParams go in "form", not "${name}"`)
   if (value instanceof FileBody) {
     const opened = Effect.tryPromise({
-      try: () => call.localWork(platform).openFile(value.path),
+      try: () => call.localWork(platform).openFile(value.path, value.options),
       catch: (thrown) =>
         causedBy(request, thrown, invalid(request, `the body's file cannot be read: ${messageOf(thrown)}`))
     })
     return Effect.flatMap(
       guard(request, "the body's file", () => opened),
-      ({ open, size }) => refusingBadInput(request, () => next(ofStream(open, size, true, value.contentType)))
+      ({ open, size }) => refusingBadInput(request, () => next(ofStream(open, size, true, value.options.contentType)))
     )
   }
   return next(name === "json" ? ofValue(value, request) : name === "form" ? ofForm(value, call) : ofBody(value))

@@ -1,6 +1,6 @@
 import type * as Effect from "effect/Effect"
 import type { ByteSource } from "../../schemas/ByteSource.js"
-import type { ByteStream } from "../../schemas/Body.js"
+import type { ByteStream, FileOptions } from "../../schemas/Body.js"
 import type { Credential } from "../../schemas/Credential.js"
 import type { ConcurrencySettings } from "../../options/clientSettings.js"
 import type { Compression } from "../../options/compression.js"
@@ -35,7 +35,10 @@ export interface Platform {
   /** The stage that takes HTTP/2 pushes, where there are any. */
   readonly pushes?: Stage<HopRequest>
   readonly defaultHeaders: Readonly<Record<string, string>>
-  readonly openFile: (path: string | URL) => Promise<{ readonly size: number; readonly open: () => ByteStream }>
+  readonly openFile: (
+    path: string | URL,
+    options: FileOptions
+  ) => Promise<{ readonly size: number; readonly open: () => ByteStream }>
   /** A hash that stands for secret text in a key. */
   readonly digest: (text: string) => string
 }
