@@ -1,4 +1,5 @@
 import { messageOf } from "../rules/InputError.js"
+import { LoadError } from "./loading/LoadError.js"
 import { NetError, type NetFailure } from "./NetError.js"
 
 const codeOf = (thrown: unknown): string => {
@@ -27,6 +28,9 @@ const isTransportError = (thrown: unknown): thrown is NetFailure =>
 export const networkError = (thrown: unknown, sent: boolean): NetError => {
   if (thrown instanceof NetError) return thrown
   if (isTransportError(thrown)) return new NetError(thrown)
+  if (thrown instanceof LoadError) {
+    return new NetError({ reason: "InvalidRequest", code: "EMODULE", message: thrown.message, sent, cause: thrown })
+  }
   // With several addresses, the failure of each is inside.
   const cause: unknown = thrown instanceof AggregateError ? (thrown.errors.at(-1) ?? thrown) : thrown
   const original = codeOf(cause)

@@ -187,7 +187,7 @@ export class Cookies {
   }
 }
 
-const library = lazyModule(4, () => import("tough-cookie"))
+const library = lazyModule("tough-cookie", 4, () => import("tough-cookie"))
 
 /** The library carries the public suffix list, so it is loaded only for those who use cookies. */
 export const loadCookies = (most = MOST_COOKIES): Effect.Effect<Cookies> =>

@@ -2,3 +2,5 @@
 declare module "undici/lib/dispatcher/client.js" {
   export { Client as default } from "undici"
 }
+
+declare module "undici/lib/llhttp/*"

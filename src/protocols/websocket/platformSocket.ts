@@ -1,7 +1,7 @@
 import type * as Socket from "@effect/platform/Socket"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { lazyModule } from "../../net/loading/lazyModule.js"
+import { absentPeer, lazyModule } from "../../net/loading/lazyModule.js"
 import { encodeText } from "../../rules/data/text.js"
 import { closeOf } from "./Link.js"
 import { isMessage } from "./options.js"
@@ -9,7 +9,7 @@ import type { Session } from "./session.js"
 
 const TypeId = Symbol.for("@effect/platform/Socket")
 
-const socketModule = lazyModule(32, () => import("@effect/platform/Socket"))
+const socketModule = lazyModule("@effect/platform", 32, () => import("@effect/platform/Socket").catch(absentPeer))
 
 /** Only the error classes need the optional peer, so it is loaded at the first failure. */
 const failAs =

@@ -4,7 +4,7 @@ import { lazyModule } from "../../../net/loading/lazyModule.js"
 import { libraryError } from "./streamingLibrary.js"
 
 /** libzstd for whole frames, which is the only build for Node 20 that compresses and takes dictionaries. */
-const library = lazyModule(2, async (): Promise<typeof Zstd> => {
+const library = lazyModule("@bokuweb/zstd-wasm", 2, async (): Promise<typeof Zstd> => {
   const zstd = await import("@bokuweb/zstd-wasm")
   await zstd.init()
   return zstd

@@ -91,6 +91,6 @@ const load = async (): Promise<() => BlockDecoder> => {
   }
 }
 
-const library = lazyModule(2, load)
+const library = lazyModule("zstddec", 2, load)
 
 export const openBlockDecoder = async (): Promise<BlockDecoder> => (await library())()
