@@ -1,4 +1,7 @@
+/* eslint-disable @typescript-eslint/ban-ts-comment -- only this form of the directive reaches the declarations */
+/** @ts-ignore The peer is optional. */
 import type { HttpClient } from "@effect/platform/HttpClient"
+/** @ts-ignore The peer is optional. */
 import type { HttpClientRequest } from "@effect/platform/HttpClientRequest"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -23,7 +26,10 @@ const STREAMING_TYPE = /event-stream|ndjson|jsonl|json-seq|stream\+json|octet-st
 const isPlainRead = ({ method, headers }: HttpClientRequest): boolean =>
   (method === "GET" || method === "HEAD") && headers.range === undefined && !STREAMING_TYPE.test(headers.accept ?? "")
 
-const bridge = lazyModule(32, () => import("./bridges/platformClient.js"))
+const bridge = lazyModule("@effect/platform", 32, async () => {
+  await (await import("./bridges/peer.js")).loadPeer()
+  return import("./bridges/platformClient.js")
+})
 
 /** Provides Effect's `HttpClient` from `Http`. Its modules load when the layer is built. */
 export const layer = <C extends AnyClient | undefined = undefined>(
