@@ -1,4 +1,3 @@
-import * as Core from "@sentry/core"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
@@ -12,6 +11,7 @@ import * as read from "../../options/read.js"
 import { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall } from "../../services/HttpTracer.js"
 import { neverWaits } from "../../internal/neverWaits.js"
 import { kindOfHttpError } from "./conventions.js"
+import { runningSentry, unreachableSentry } from "./runningSentry.js"
 
 interface Breadcrumb {
   type: string
@@ -34,7 +34,7 @@ export interface Sdk {
 
 /** Which Sentry is told, and of what. */
 export interface Options {
-  /** As in `import * as Sentry from "@sentry/node"`. Default: `@sentry/core`, which must be that SDK's own version. */
+  /** As in `import * as Sentry from "@sentry/node"`. Default: the SDK that the app has started, from version 8 on. */
   readonly sentry?: Sdk | undefined
   /** Whether each attempt leaves a breadcrumb. Default: `true`. */
   readonly breadcrumbs?: boolean | undefined
@@ -92,13 +92,6 @@ const reportOf = ({ method, name, template, tags }: TracedCall, error: unknown):
   }
 }
 
-/** Sentry keeps its state under its version, so a second copy of the core takes everything and sends nothing. */
-const strayVersion = (): string | undefined => {
-  if (Core.getClient() !== undefined) return undefined
-  const { __SENTRY__: carrier = {} } = globalThis as { __SENTRY__?: object }
-  return Object.keys(carrier).find((key) => /^\d/.test(key) && key !== Core.SDK_VERSION)
-}
-
 /** Leaves a breadcrumb for each attempt, and reports a call that has failed for good, once. */
 export const make = (options: Options = {}): HttpTracerService => {
   const { sentry, breadcrumbs = true, capture = isCallError } = readOptions(options, "SentryTracer")
@@ -110,13 +103,17 @@ export const make = (options: Options = {}): HttpTracerService => {
   }
   const tell = (use: (sdk: Sdk) => unknown): Effect.Effect<void> => {
     try {
-      use(sentry ?? Core)
+      const sdk = sentry ?? runningSentry()
+      if (sdk !== undefined) {
+        use(sdk)
+        return Effect.void
+      }
     } catch (thrown) {
       return warn(`failed: ${messageOf(thrown)}`)
     }
-    const stray = sentry || hasWarned ? undefined : strayVersion()
+    const stray = hasWarned ? undefined : unreachableSentry()
     if (stray === undefined) return Effect.void
-    return warn(`has @sentry/core ${Core.SDK_VERSION}, which cannot reach Sentry ${stray}. Pass your SDK as "sentry".`)
+    return warn(`cannot reach Sentry ${stray}. Call its init first, or pass your SDK as "sentry".`)
   }
 
   return neverWaits<HttpTracerService>({
