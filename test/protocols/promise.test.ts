@@ -185,8 +185,8 @@ describe("a signal", () => {
     const { api, holds } = await setUp()
     const controller = new AbortController()
     const loop = async () => {
-      for await (const _ of api.iterate(Sse.stream("GET", "/open"), { signal: controller.signal }))
-        setTimeout(() => controller.abort(reason))
+      for await (const { data } of api.iterate(Sse.stream("GET", "/open"), { signal: controller.signal }))
+        if (data) setTimeout(() => controller.abort(reason))
     }
     expect(await failure(loop())).toBe(reason)
     await holds(0)
