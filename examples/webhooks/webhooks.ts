@@ -70,7 +70,7 @@ export const publish = (customer: Customer, { id, ...payload }: Event) =>
     yield* queue.offer({ id, body: JSON.stringify(payload) }, { id: `${customer.id}:${id}` })
   }).pipe(Effect.timeout("10 seconds"))
 
-/** A customer's worker, which runs until it is interrupted. A failed event goes to the back, and the worker pauses. */
+/** A customer's one worker, which runs until interrupted. A failed event goes to the back, and the worker pauses. */
 export const deliverTo = (customer: Customer) =>
   Effect.flatMap(queueOf(customer), (queue) =>
     queue

@@ -13,11 +13,15 @@ const inRepository = (path: string) => fileURLToPath(new URL(`../../${path}`, im
 /** The whole of what the `browser` condition leads to, from its source. */
 const bundle = async () => {
   const { exports } = JSON.parse(readFileSync(inRepository("package.json"), "utf8"))
-  const root = inRepository(exports["."].browser.default.replace(/dist(.*)\.js/, "src$1.ts"))
+  const sourceOf = (built: string) => inRepository(built.replace(/dist(.*)\.js/, "src$1.ts"))
+  const alias = {
+    "effect-courier/promise": sourceOf(exports["./promise"].browser),
+    "effect-courier": sourceOf(exports["."].browser.default)
+  }
   const { output } = (await build({
     configFile: false,
     logLevel: "error",
-    resolve: { alias: { "effect-courier": root } },
+    resolve: { alias },
     build: {
       write: false,
       minify: false,
@@ -82,6 +86,11 @@ describeIf(locate("chromium") !== undefined, "apt-get install chromium", "a Vite
     expect(script.moduleIds.filter((id) => /node:|browser-external|undici/.test(id))).toEqual([])
     expect(script.imports).toEqual([])
     expect(await run("exports")).toEqual(expect.arrayContaining(["HttpLive", "FetchTransport", "TokenBucket"]))
+  })
+
+  it("gives Promises, and frees the connection of a loop that is left", async () => {
+    expect(await run("promises")).toEqual({ json: "/echo", first: "first", afterClose: "Closed" })
+    await vi.waitUntil(() => seen.every(({ isOver }) => isOver), { timeout: 15_000 })
   })
 
   it("records HAR", async () => {

@@ -6,6 +6,7 @@ import * as Schema from "effect/Schema"
 import * as Stream from "effect/Stream"
 import * as all from "effect-courier"
 import { Bearer, Body, Courier, FetchTransport, HarRecorder, Http, MemoryCache, MemoryCookieJar } from "effect-courier"
+import { createClient } from "effect-courier/promise"
 
 // By the names of either major of Effect.
 const catchAll = (handle) => Effect.matchEffect({ onFailure: handle, onSuccess: Effect.succeed })
@@ -54,6 +55,17 @@ const scenarios = {
         )
       )
     ),
+  promises: async () => {
+    const api = createClient()
+    const json = await (await api.get("/echo")).json()
+    let first
+    for await (const chunk of (await api.stream("GET", "/endless")).body) {
+      first = new TextDecoder().decode(chunk)
+      break
+    }
+    await api.close()
+    return { json, first, afterClose: await api.get("/echo").catch((error) => error.reason._tag) }
+  },
   har: () => run(Effect.andThen(get("/echo?q=1"), HarRecorder.har).pipe(Effect.provide(recording))),
   file: () => run(Http.post("/echo", { body: Body.file("a.txt") })),
   jar: () => run(get("/echo"), {}, MemoryCookieJar.layer()),
