@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import { LONGEST_TIMER_MS } from "../rules/longestTimer.js"
 import { type AnyFiber, forkFrom, interrupt } from "./fiber.js"
+import { asyncInThisRequest, outliveRequest } from "./workers.js"
 
 /** A spent refresh token whose successor is lost costs a login, which is worth this wait whatever the grace. */
 const LEAST_WAIT_MS = 10_000
@@ -15,7 +16,7 @@ export class BackgroundTasks {
 
   /** Starts at once, with the caller's services but not its fate. */
   start<A>(caller: AnyFiber, work: Effect.Effect<A>, mustFinish: boolean): Fiber.RuntimeFiber<A> {
-    const fiber = forkFrom(caller, work)
+    const fiber = outliveRequest(forkFrom(caller, work))
     this.#running.set(fiber, mustFinish)
     fiber.addObserver(() => {
       this.#running.delete(fiber)
@@ -27,7 +28,7 @@ export class BackgroundTasks {
 
   /** Waits, in real time, for the work that must finish, and interrupts the rest. */
   close(graceMs: number): Effect.Effect<void> {
-    return Effect.async((resume) => {
+    return asyncInThisRequest((resume) => {
       this.isClosed = true
       const done = (): void => {
         clearTimeout(limit)
@@ -37,6 +38,7 @@ export class BackgroundTasks {
       if (this.#running.size === 0) done()
       else this.#onIdle = done
       for (const [fiber, mustFinish] of this.#running) if (!mustFinish) interrupt(fiber)
+      return undefined
     })
   }
 }

@@ -46,7 +46,7 @@ export class Timer {
     this.clock = clock
   }
 
-  /** Nothing is left for `close` to stop. The live clock's is never idle, as its timeout may be running out. */
+  /** Nothing is left for `close` to stop. The live clock's is never idle, as it keeps the count of stalls. */
   get isIdle(): boolean {
     return this.calls === 0 && this.#alarms.size === 0 && !isLive(this.clock)
   }
@@ -77,9 +77,14 @@ export class Timer {
     if (alarm.slot === -1) return
     this.#alarms.remove(alarm)
     if (this.#alarms.size > 0) return
-    // A live timeout is left to run out, as the next call would only set it again.
+    // A live timeout is left to run out, as the next wait would only set it again.
     if (this.#timeout === undefined) this.#stopSleeping()
     else this.#timeout.unref?.()
+  }
+
+  /** Ends a call. Its timeout is not left to the next, as a runtime may drop timers between requests. */
+  release(): void {
+    if (--this.calls === 0 && this.#alarms.size === 0) this.#stopSleeping()
   }
 
   /** Runs `task` once the answers that have already arrived have been read. */

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
 import type * as Fiber from "effect/Fiber"
 import { type AnyFiber, isRunning } from "./fiber.js"
+import { asyncInThisRequest } from "./workers.js"
 
 type Waiter = (exit: Exit.Exit<unknown, unknown>) => void
 
@@ -24,7 +25,7 @@ const waitersOf = (fiber: AnyFiber): Set<Waiter> => {
  * leaves, so a crowd that gives up would cost the square of its size.
  */
 export const awaitShared = <A, E>(fiber: Fiber.RuntimeFiber<A, E>): Effect.Effect<Exit.Exit<A, E>> =>
-  Effect.async((resume) => {
+  asyncInThisRequest((resume) => {
     const wake: Waiter = (exit) => resume(Effect.succeed(exit as Exit.Exit<A, E>))
     if (!isRunning(fiber)) {
       fiber.addObserver(wake)

@@ -2,7 +2,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
-import { randomUuid } from "./randomUuid.js"
+import { localId } from "./randomUuid.js"
 
 /** Makes a layer that adds a service to those of its kind, where `Layer.succeed` would replace them. */
 export type Add<Service> = <E = never, R = never>(
@@ -23,7 +23,7 @@ const CONTESTS = "contests of "
  * leaves to the innermost.
  */
 export const addition = <Service>(kind: string, contestsOf?: Contests<Service>): Add<Service> => {
-  const key = `${kind}#${randomUuid()}`
+  const key = `${kind}#${localId()}`
   const contextOf = (service: Service): Context.Context<never> => {
     const contests = ["", ...(contestsOf?.(service) ?? [])].map((name) => `innermost ${kind} ${name}`)
     const entries = new Map<string, unknown>(contests.map((contest) => [contest, key]))

@@ -9,8 +9,10 @@ import { messageOf } from "../../rules/InputError.js"
 import { oneLine } from "../../rules/data/text.js"
 import type { HttpCacheService } from "../../services/HttpCacheService.js"
 import { isNonWaiting } from "../neverWaits.js"
+import { awaitShared } from "../../runtime/awaitShared.js"
 import { timeOn } from "../../runtime/clock.js"
 import { EVERY_KEY, PendingChanges, type Target } from "./PendingChanges.js"
+import { outliveRequest } from "../../runtime/workers.js"
 
 const DEFAULT_PATIENCE_MS = 250
 const CLEAR_PATIENCE_MS = 30_000
@@ -57,7 +59,7 @@ export const tolerant = (store: HttpCacheService): Effect.Effect<HttpCacheServic
       onStart?: (fiber: Fiber.RuntimeFiber<A>) => void
     ): Effect.Effect<Fiber.RuntimeFiber<A>> =>
       Effect.map(Effect.runtime(), (runtime) => {
-        const fiber = Runtime.runFork(runtime)(Effect.interruptible(work))
+        const fiber = outliveRequest(Runtime.runFork(runtime)(Effect.interruptible(work)))
         running.add(fiber)
         fiber.addObserver(() => running.delete(fiber))
         onStart?.(fiber)
@@ -95,7 +97,7 @@ export const tolerant = (store: HttpCacheService): Effect.Effect<HttpCacheServic
       const now = timeOn(yield* Effect.clock)
       probeAt = Exit.isSuccess(exit) ? undefined : now + PROBE_EVERY_MS
       failedAt = now
-    })
+    }).pipe(Effect.onInterrupt(() => Effect.sync(() => (probeAt = -Infinity))))
 
     const attempt = <A>(
       work: () => Effect.Effect<A, unknown>,
@@ -113,7 +115,7 @@ export const tolerant = (store: HttpCacheService): Effect.Effect<HttpCacheServic
         // A set that was overtaken by a deletion would bring the old entry back.
         const before = change?.kind === "delete" ? pending.setsOf(change.target) : []
         const ordered = Effect.zipRight(
-          Effect.forEach(before, (fiber) => Fiber.await(fiber)),
+          Effect.forEach(before, (fiber) => awaitShared(fiber)),
           timed(work, change?.target)
         )
         const done = Effect.flatMap(ordered, (exit) => {

@@ -8,6 +8,7 @@ import { InputError } from "../../rules/InputError.js"
 import * as read from "../../options/read.js"
 import type { Applicant } from "../../services/CircuitBreaker.js"
 import { runtimeOutsideCall } from "../../internal/withoutCall.js"
+import { outliveRequest } from "../../runtime/workers.js"
 
 /** A request that finds out whether a backend has recovered, so that no caller has to. */
 export interface HealthCheck {
@@ -84,7 +85,7 @@ export const makeHealthChecks = ({
       const reported = Effect.catchAllDefect(checking, (defect) =>
         Effect.logWarning("effect-courier: a circuit breaker's health check could not run", defect)
       )
-      const fiber = fork(Effect.interruptible(reported))
+      const fiber = outliveRequest(fork(Effect.interruptible(reported)))
       running.set(owner, fiber)
       fiber.addObserver(() => {
         if (running.get(owner) === fiber) running.delete(owner)

@@ -3,7 +3,7 @@ import * as Layer from "effect/Layer"
 import * as read from "../../options/read.js"
 import type { CookieJarService } from "../../services/CookieJarService.js"
 import { neverWaits } from "../../internal/neverWaits.js"
-import { randomUuid } from "../../runtime/randomUuid.js"
+import { uniqueId } from "../../runtime/randomUuid.js"
 import { wallTimeOn } from "../../runtime/clock.js"
 import { CookieJar } from "../../services/CookieJar.js"
 import { loadCookies } from "./Cookies.js"
@@ -20,7 +20,7 @@ export const make = (options: Options = {}): Effect.Effect<CookieJarService> =>
     const { maxCookies } = read.fields({ maxCookies: read.count(1) })(options, "MemoryCookieJar")
     const cookies = yield* loadCookies(maxCookies)
     return neverWaits<CookieJarService>({
-      identity: randomUuid(),
+      identity: uniqueId(),
       header: (url) => Effect.clockWith((clock) => Effect.succeed(cookies.header(url, wallTimeOn(clock)))),
       store: (url, lines) =>
         Effect.clockWith((clock) => Effect.sync(() => cookies.store(url, lines, wallTimeOn(clock))))

@@ -11,7 +11,7 @@ import type { Credential, Send } from "../../schemas/Credential.js"
 import { HttpError, isCallError } from "../../schemas/errors.js"
 import { HttpRequest } from "../../schemas/HttpRequest.js"
 import * as read from "../../options/read.js"
-import { randomUuid } from "../../runtime/randomUuid.js"
+import { uniqueId } from "../../runtime/randomUuid.js"
 import { unredacted } from "../common/unredacted.js"
 import { TokenKeeper } from "./tokens/TokenKeeper.js"
 import type { InLayer, OnlyKnown, RefreshOptions, TokenLayer } from "./tokens/tokenOptions.js"
@@ -161,7 +161,7 @@ const build = (options: unknown, hasTimer: boolean): Credential => {
   }
   const header = headerName(given.header ?? "authorization")
   const scheme = given.scheme ?? (header === "authorization" ? "Bearer" : "")
-  const identity = JSON.stringify(["RotatingToken", origins.toSorted(), header, given.identity ?? randomUuid()])
+  const identity = JSON.stringify(["RotatingToken", origins.toSorted(), header, given.identity ?? uniqueId()])
   const keeper = new TokenKeeper({
     ...refreshSettings(given),
     label: "RotatingToken",

@@ -5,7 +5,7 @@ import { InputError, kindOf } from "../../rules/InputError.js"
 import type { Credential } from "../../schemas/Credential.js"
 import { type HttpRequest, isRequest } from "../../schemas/HttpRequest.js"
 import * as read from "../../options/read.js"
-import { randomUuid } from "../../runtime/randomUuid.js"
+import { uniqueId } from "../../runtime/randomUuid.js"
 import { withServices } from "../../internal/withServices.js"
 import { attempt, attemptPromise } from "../common/attempt.js"
 import type { ErrorOf, LayerOrigin, Origin, Origins } from "./secretCredential.js"
@@ -51,7 +51,7 @@ const checked = (result: unknown): Effect.Effect<HttpRequest, InputError> =>
     : Effect.fail(new InputError(`a signer must give a copy of its request, not ${kindOf(result)}`))
 
 const credentialOf = (options: Options, provide: <A>(self: Effect.Effect<A, unknown>) => typeof self): Credential => {
-  const id = randomUuid()
+  const id = uniqueId()
   const { origin, name = id, identity = () => id, ...given } = readOptions(options, "Signer")
   const sign = read.required(given.sign, "Signer.sign")
   return {

@@ -6,6 +6,7 @@ import * as Option from "effect/Option"
 import { encodeText } from "../../rules/data/text.js"
 import { fromBase64, toBase64 } from "./base64.js"
 import { type KeyValueStore, readText } from "../../runtime/keyValueStore.js"
+import { makeMutex } from "../../runtime/workers.js"
 
 const SLOTS = Array.from({ length: 128 }, (_, slot) => slot)
 
@@ -45,7 +46,7 @@ export class KeyValueShard {
   readonly #store: KeyValueStore
   readonly #prefix: string
   readonly #maxBytes: number
-  readonly #alone = Effect.unsafeMakeSemaphore(1).withPermits(1)
+  readonly #alone = makeMutex()
   #changesBegun = 0
   #changesEnded = 0
 

@@ -9,6 +9,7 @@ import type { HttpCacheService } from "../../services/HttpCacheService.js"
 import { attemptPromise } from "../common/attempt.js"
 import { HttpCache } from "../../services/HttpCache.js"
 import { type Client, MemcachedEntries } from "./MemcachedEntries.js"
+import { markRequest, unsharedConnection } from "../../runtime/workers.js"
 
 export type { Client }
 
@@ -84,14 +85,17 @@ export const make = (options: Options): Effect.Effect<HttpCacheService, never, S
     if (url !== undefined && client !== undefined)
       throw new InputError('MemcachedCache takes either "url" or "client", not both')
     const entries = new MemcachedEntries(client ?? (yield* connect(read.required(url, "MemcachedCache.url"))), prefix)
+    const isInItsRequest = markRequest()
+    const attempt = <A>(command: () => Promise<A>): Effect.Effect<A, unknown> =>
+      attemptPromise(() => (isInItsRequest() ? command() : Promise.reject(new Error(unsharedConnection("memcached")))))
     return {
-      get: (key) => attemptPromise(() => entries.get(key).then(Option.fromNullable)),
+      get: (key) => attempt(() => entries.get(key).then(Option.fromNullable)),
       set: (key, entry, ttlMs) =>
-        attemptPromise(() =>
+        attempt(() =>
           ttlMs > 0 && entry.length <= maxEntryBytes ? entries.set(key, entry, ttlMs) : entries.delete(key)
         ),
-      delete: (key) => attemptPromise(() => entries.delete(key)),
-      clear: attemptPromise(() => entries.clear())
+      delete: (key) => attempt(() => entries.delete(key)),
+      clear: attempt(() => entries.clear())
     }
   })
 

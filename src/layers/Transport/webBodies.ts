@@ -3,6 +3,7 @@ import type { HeaderRecord } from "../../rules/http/headers.js"
 import type { ByteSource } from "../../schemas/ByteSource.js"
 import { callOf, type HttpRequest } from "../../schemas/HttpRequest.js"
 import { TransportError } from "../../schemas/TransportError.js"
+import { inThisRequest } from "../../runtime/workers.js"
 
 /** A request's body as a web stream. It reads nothing ahead, and `abandon` makes it fail instead of end. */
 export class Upload {
@@ -40,6 +41,7 @@ export const sourceOfStream = (
 ): ByteSource => {
   const reader = stream.getReader()
   let isCancelled = false
+  const cancelReader = inThisRequest(() => void reader.cancel().catch(() => undefined))
   return {
     async read() {
       const { value } = await reader.read().catch((thrown: unknown) => Promise.reject(explain(thrown)))
@@ -50,7 +52,7 @@ export const sourceOfStream = (
     cancel() {
       isCancelled = true
       abort()
-      reader.cancel().catch(() => undefined)
+      cancelReader()
     }
   }
 }

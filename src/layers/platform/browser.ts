@@ -13,12 +13,15 @@ import type { Environment } from "../client/makeClient.js"
 import { COOKIE_JAR } from "../../pipeline/optionalStages.js"
 import * as FetchTransport from "../Transport/FetchTransport.js"
 import { pageOrigin, pageUrl } from "./page.js"
+import { onWorkers } from "../../runtime/workers.js"
 
 const base64Url = (bytes: Uint8Array): string =>
   btoa(String.fromCharCode(...bytes))
     .replaceAll("+", "-")
     .replaceAll("/", "_")
     .replaceAll("=", "")
+
+const HERE = onWorkers ? "on Cloudflare Workers" : "in a browser"
 
 const refuseCompression: Stage<AttemptRequest> = (next) => (request) =>
   callOf(request).settings.compress === false || request.body._tag === "Empty"
@@ -28,7 +31,7 @@ const refuseCompression: Stage<AttemptRequest> = (next) => (request) =>
 export const browserEnvironment: Environment = {
   transportFor(options, context) {
     const impossible = TRANSPORT_OPTIONS.find((name) => options[name] !== undefined)
-    if (impossible) throw new InputError(`option "${impossible}" cannot work in a browser, which makes the connections`)
+    if (impossible) throw new InputError(`option "${impossible}" cannot work ${HERE}, which makes the connections`)
     const hasJar = servicesByKey(context).has(COOKIE_JAR)
     if (hasJar && pageOrigin() !== undefined && Option.isNone(Context.getOption(context, Transport))) {
       throw new InputError(
@@ -41,9 +44,10 @@ export const browserEnvironment: Environment = {
   // `fetch` undoes content codings itself.
   decoders: new Map(),
   compress: () => refuseCompression,
-  // The browser sets these, and one more would cost every call to another origin a preflight.
-  defaultHeaders: {},
+  // The browser sets these, and one more would cost every call to another origin a preflight. A Worker sets none,
+  // and some APIs refuse a request without a user agent.
+  defaultHeaders: onWorkers ? { "user-agent": "effect-courier", "accept-encoding": "gzip, br" } : {},
   // `crypto.subtle` is asynchronous, and absent from pages that came over plain HTTP.
   digest: (text) => base64Url(sha256(new TextEncoder().encode(text))),
-  openFile: () => Promise.reject(new Error("Body.file cannot work in a browser; pass the File or Blob as the body"))
+  openFile: () => Promise.reject(new Error(`Body.file cannot work ${HERE}; pass the File or Blob as the body`))
 }

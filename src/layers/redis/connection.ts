@@ -9,6 +9,7 @@ import type { Read } from "../../options/read.js"
 import { adapted } from "./borrowed.js"
 import { type AnyClient, type Argument, isCluster, Link, type ServerClient } from "./Link.js"
 import type { Address, redisReaders } from "./redisOptions.js"
+import { markRequest, unsharedConnection } from "../../runtime/workers.js"
 
 /** Redis was out of reach or too slow, or refused a command. The message holds no password. */
 export class RedisError extends Data.TaggedError("RedisError")<{ readonly message: string }> {}
@@ -69,6 +70,7 @@ const makeConnection = (source: Source, prefix: string, timeoutMs: number, comma
   const asBytes = { ...commandOptions, typeMapping: { [BLOB_STRING]: Buffer } }
   let silentSince: number | undefined
   let demotedAt = -Infinity
+  const isInItsRequest = markRequest()
 
   /** A primary that a failover made a replica keeps its connections, while its address leads to the new one. */
   const leaveIfDemoted = (cause: unknown): void => {
@@ -84,6 +86,10 @@ const makeConnection = (source: Source, prefix: string, timeoutMs: number, comma
   const limited = <A>(work: (client: AnyClient) => Promise<A>): Effect.Effect<A, RedisError> =>
     Effect.async((resume) => {
       const { client, lastError } = source
+      if (!isInItsRequest()) {
+        resume(failure(unsharedConnection("Redis")))
+        return
+      }
       if (client === undefined || !(isCluster(client) ? (client.isReady ?? client.isOpen) : client.isReady)) {
         resume(failure(lastError === undefined ? "not connected" : `not connected: ${messageOf(lastError)}`))
         return

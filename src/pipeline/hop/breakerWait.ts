@@ -5,6 +5,7 @@ import { BREAKER_ACTIVITY } from "../attempt/breaker.js"
 import type { Handler, HopRequest, Outcome, Stage } from "../state/RequestState.js"
 import { park, sleep } from "../waiting/wait.js"
 import type { Hop } from "../state/Hop.js"
+import { inThisRequest } from "../../runtime/workers.js"
 
 /** A health check or another process may close a breaker long before its next probe. */
 const LONGEST_POLL_MS = 1000
@@ -67,7 +68,11 @@ const waitAndAskAgain = (queues: Queues, request: HopRequest, next: Handler<HopR
       request,
       BREAKER_ACTIVITY,
       (wake) => {
-        waiter.wake = (isUrgent) => (isUrgent ? wake.now() : wake.after(pollMs))
+        const startInterval = inThisRequest(() => {
+          if (waiter.wake === onWake) wake.after(pollMs)
+        })
+        const onWake = (isUrgent: boolean): void => (isUrgent ? wake.now() : startInterval())
+        waiter.wake = onWake
         if (queues.join(key, waiter)) wake.after(pollMs)
       },
       () => (waiter.wake = undefined)

@@ -32,6 +32,7 @@ import type { CallRecord } from "../../schemas/CallRecord.js"
 import { BackgroundTasks } from "../../runtime/BackgroundTasks.js"
 import { isLive, wallTimeOn } from "../../runtime/clock.js"
 import type { LocalWork } from "./Services.js"
+import { outliveRequest } from "../../runtime/workers.js"
 
 /** Where a call sends its requests and its events. A test transport in its context gives it another. */
 export interface Dispatcher {
@@ -155,7 +156,7 @@ export class Call implements CallRecord {
 
   /** Starts such work at once. The caller must end it. */
   fork<A, E>(effect: Effect.Effect<A, E>): Fiber.RuntimeFiber<A, E> {
-    return Runtime.runFork(this.runtime())(effect)
+    return outliveRequest(Runtime.runFork(this.runtime())(effect))
   }
 
   deadlineOf(request: HttpRequest): number {

@@ -15,6 +15,7 @@ import { alarm } from "../../runtime/Timer.js"
 import { callOf } from "../../schemas/HttpRequest.js"
 import { type CallRequest } from "../state/RequestState.js"
 import { Watchdog } from "./Watchdog.js"
+import { asyncInThisRequest } from "../../runtime/workers.js"
 
 /**
  * Waits for a callback, within the request's limits. `start` returns what undoes it, which runs if the wait ends in
@@ -27,7 +28,7 @@ export const wait = <A, E = never>(
 ): Effect.Effect<A, E | CallError> =>
   Effect.suspend(() => {
     let giveUp: (() => void) | undefined
-    const waiting = Effect.async<A, E | CallError>((resume) => {
+    const waiting = asyncInThisRequest<A, E | CallError>((resume) => {
       const watchdog = new Watchdog(request, activity, (error) => {
         giveUp?.()
         resume(Effect.fail(error))
@@ -41,6 +42,7 @@ export const wait = <A, E = never>(
         watchdog.stop()
         undo()
       }
+      return undefined
     })
     // The canceller of `Effect.async` is installed only after it has started, and an interruption can fall in between.
     return Effect.onInterrupt(waiting, () => Effect.sync(() => giveUp?.()))
@@ -101,7 +103,7 @@ export const guard = <A, E>(
       child = undefined
     }
 
-    const running = Effect.async<A, E | CallError>((resume) => {
+    const running = asyncInThisRequest<A, E | CallError>((resume) => {
       const fiber = (child = forkInPlace(parent, foreign))
       if (isRunning(fiber)) {
         const expire = (error: CallError): void => {
@@ -118,6 +120,7 @@ export const guard = <A, E>(
         endGrace?.()
         resume(continueFrom(fiber, parent, exit))
       })
+      return undefined
     })
 
     // The caller waits for the fork's finalizers, but no longer than it would have waited for its result.

@@ -7,8 +7,10 @@ import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
+import { InputError } from "../../rules/InputError.js"
 import * as read from "../../options/read.js"
 import { outsideCall, withoutCall } from "../../internal/withoutCall.js"
+import { endWithRequest, markRequest } from "../../runtime/workers.js"
 
 /** A subscriber of a shared stream fell too far behind the fastest one. */
 export class SubscriberLagged extends Data.TaggedError("SubscriberLagged")<{ readonly capacity: number }> {
@@ -37,6 +39,7 @@ interface Subscriber<A, E> {
 /** One run of the source, and those who listen to it. It is read when any of them has run out of events. */
 class Broadcast<A, E> {
   readonly subscribers = new Set<Subscriber<A, E>>()
+  readonly isInItsRequest = markRequest()
   readonly demand = Effect.unsafeMakeLatch()
   isOver = false
   pump: Fiber.Fiber<unknown, unknown> | undefined
@@ -73,6 +76,8 @@ class Broadcast<A, E> {
   }
 }
 
+const ONE_REQUEST = "Sse.share cannot serve two requests on Cloudflare Workers; share it in a Durable Object"
+
 /**
  * A Stream whose runs share one run of `source`, from the first subscriber until the last has left. The fastest sets
  * the pace, so a slow one holds up nobody. Throws for a wrong option.
@@ -100,13 +105,14 @@ export const share = <A, E, R>(
         Effect.interruptible,
         Effect.forkIn(scope),
         Effect.map((pump) => {
-          broadcast.pump = pump
+          broadcast.pump = endWithRequest(pump)
           pump.addObserver((exit) => broadcast.finish(exit))
         })
       )
 
     const join = Effect.suspend(() => {
       const running = current?.isOver === false ? current : undefined
+      if (running?.isInItsRequest() === false) return Effect.die(new InputError(ONE_REQUEST))
       const broadcast = (current = running ?? new Broadcast<A, E>())
       const subscriber: Subscriber<A, E> = { events: [], hasNews: Effect.unsafeMakeLatch() }
       broadcast.subscribers.add(subscriber)

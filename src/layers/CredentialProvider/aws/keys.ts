@@ -1,13 +1,15 @@
 import * as Clock from "effect/Clock"
-import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import * as FiberId from "effect/FiberId"
+import type * as Fiber from "effect/Fiber"
 import { InputError } from "../../../rules/InputError.js"
 import * as read from "../../../options/read.js"
+import { awaitShared } from "../../../runtime/awaitShared.js"
+import { forkFrom, isRunning, withFiber } from "../../../runtime/fiber.js"
 import { attemptPromise } from "../../common/attempt.js"
 import { reveal, revealToken, secret } from "../secretCredential.js"
 import { outsideCall } from "../../../internal/withoutCall.js"
+import { outliveRequest } from "../../../runtime/workers.js"
 
 /** The AWS SDK's `AwsCredentialIdentity`. */
 export interface AwsCredentials {
@@ -64,7 +66,7 @@ const accept = (given: unknown, now: number): Effect.Effect<Held, InputError> =>
 /** Asks once for all callers, again in the background before the keys expire, and keeps valid keys if that fails. */
 const cached = (provider: Provider): Source => {
   let held: Held | undefined
-  let asking: Deferred.Deferred<Held, unknown> | undefined
+  let asking: Fiber.RuntimeFiber<Exit.Exit<Held, unknown>> | undefined
   const asked = Effect.isEffect(provider) ? provider : attemptPromise(async () => provider())
   const ask = asked.pipe(
     Effect.timeoutFail({
@@ -73,28 +75,28 @@ const cached = (provider: Provider): Source => {
     }),
     Effect.flatMap((given) => Effect.flatMap(Clock.currentTimeMillis, (now) => accept(given, now)))
   )
-  const refresh = (answer: Deferred.Deferred<Held, unknown>): Effect.Effect<void> =>
-    Effect.gen(function* () {
-      const exit = yield* Effect.exit(Effect.interruptible(ask))
-      const now = yield* Clock.currentTimeMillis
-      held = Exit.isSuccess(exit) ? exit.value : held && holding(held.keys, held.expiresAt, now)
-      asking = undefined
-      yield* Deferred.done(answer, exit)
-    })
+  const refresh = Effect.gen(function* () {
+    // It yields first, so that the provider cannot run before it is on record.
+    yield* Effect.yieldNow()
+    const exit = yield* Effect.exit(ask)
+    const now = yield* Clock.currentTimeMillis
+    held = Exit.isSuccess(exit) ? exit.value : held && holding(held.keys, held.expiresAt, now)
+    return exit
+  })
 
-  return Effect.uninterruptibleMask((restore) =>
-    Effect.gen(function* () {
-      const now = yield* Clock.currentTimeMillis
+  const current: Source = Effect.flatMap(Clock.currentTimeMillis, (now) =>
+    withFiber((fiber) => {
       const valid = held !== undefined && now < held.expiresAt ? held : undefined
-      if (valid && now < valid.refreshAt) return valid.keys
-      const answer = asking ?? Deferred.unsafeMake<Held, unknown>(FiberId.none)
-      if (asking === undefined) {
-        asking = answer
-        yield* Effect.forkDaemon(outsideCall(refresh(answer)))
-      }
-      return (valid ?? (yield* restore(Deferred.await(answer)))).keys
+      if (valid && now < valid.refreshAt) return Effect.succeed(valid.keys)
+      const flight = isRunning(asking) ? asking : (asking = outliveRequest(forkFrom(fiber, outsideCall(refresh))))
+      if (valid) return Effect.succeed(valid.keys)
+      // It is interrupted only if the request that started it has gone.
+      return Effect.flatMap(awaitShared(flight), (exit) =>
+        Exit.isSuccess(exit) ? Effect.map(exit.value, ({ keys }) => keys) : current
+      )
     })
   )
+  return current
 }
 
 /** By provider, so that signers and presigned URLs share its keys. */

@@ -7,7 +7,7 @@ import type { Credential, Send } from "../../../schemas/Credential.js"
 import { HttpRequest } from "../../../schemas/HttpRequest.js"
 import * as read from "../../../options/read.js"
 import { monotonicTime } from "../../../runtime/clock.js"
-import { randomUuid } from "../../../runtime/randomUuid.js"
+import { uniqueId } from "../../../runtime/randomUuid.js"
 import { TokenKeeper } from "../tokens/TokenKeeper.js"
 import { type RefreshOptions, refreshReaders, refreshSettings } from "../tokens/tokenOptions.js"
 import { type ExchangeFailure, type Grant, type Issuer, type TokenSource, unspent } from "../tokens/TokenSource.js"
@@ -113,7 +113,7 @@ export const oauthCredential = (options: unknown, hasTimer: boolean): Credential
 
   const proofs = settings.dpop && new Proofs(settings.dpop.key)
   const serverOf = rememberedServer(settings)
-  const account = given.identity ?? (isForUser ? randomUuid() : null)
+  const account = given.identity ?? (isForUser ? uniqueId() : null)
   const whose = ["OAuth", settings.issuer ?? settings.tokenEndpoint, isForUser, account]
   const purpose = [settings.scope, settings.parameters]
   let identity: string | undefined

@@ -13,6 +13,7 @@ import { SharedState } from "./SharedState.js"
 import type { ExchangeFailure, Grant, Issuer, Salvage, TokenFailure, TokenSource } from "./TokenSource.js"
 import { explain, digestOf, unspent, unspentBy } from "./TokenSource.js"
 import { type Requester, startFor } from "./Requester.js"
+import { makeMutex } from "../../../runtime/workers.js"
 
 export interface RenewalSettings {
   /** The layer, for logs. */
@@ -54,7 +55,7 @@ const inBackground = (client: Requester, work: Effect.Effect<void>): Effect.Effe
 export class Renewer {
   state: TokenState = NO_TOKENS
   readonly #settings: RenewalSettings
-  readonly #oneSaveAtATime = Effect.unsafeMakeSemaphore(1).withPermits(1)
+  readonly #oneSaveAtATime = makeMutex()
   #latestGrant: Grant | Salvage | undefined
   #whySpent = "the last has been used"
 

@@ -7,8 +7,9 @@ import type { Exchange } from "../../../services/Transport.js"
 import { pageOrigin } from "../../platform/page.js"
 import { codingsOf, sourceOfStream, Upload } from "../webBodies.js"
 import { bodyError, fetchError } from "./errors.js"
-import { FETCH_CODINGS, gather, headersOf, targetOf } from "./outgoing.js"
+import { areUndone, gather, headersOf, targetOf, withLength } from "./outgoing.js"
 import { planRedirects, type RedirectPlan, VISIBLE } from "./redirects.js"
+import { inThisRequest } from "../../../runtime/workers.js"
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>
 
@@ -47,14 +48,15 @@ const send = async (
     headers: headersOf(request, exchange, isInPage),
     signal: control.signal
   }
-  const abort = (): void => control.abort()
+  const abort = inThisRequest(() => control.abort())
   exchange.onEnd(abort)
 
   const { body } = exchange
   let upload: Upload | undefined
   if (body instanceof Uint8Array) init.body = body as BodyInit
   else if (body && isInPage) init.body = await gather(body, exchange.size)
-  else if (body) Object.assign(init, { body: (upload = new Upload(body)).stream, duplex: "half" })
+  else if (body)
+    Object.assign(init, { body: withLength((upload = new Upload(body)).stream, exchange.size), duplex: "half" })
 
   control.signal.throwIfAborted()
   exchange.report("sending")
@@ -72,7 +74,7 @@ const send = async (
     headers,
     setCookies,
     body: response.body ? sourceOfStream(response.body, explain, abort) : NO_BYTES,
-    decoded: isInPage || codingsOf(headers).every((coding) => FETCH_CODINGS.includes(coding))
+    decoded: isInPage || areUndone(codingsOf(headers))
   }
 }
 

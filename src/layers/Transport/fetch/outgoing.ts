@@ -4,9 +4,14 @@ import type { HttpRequest } from "../../../schemas/HttpRequest.js"
 import type { Exchange } from "../../../services/Transport.js"
 import { acceptingOnly, needsCodedBytes } from "../webBodies.js"
 import { refusal } from "./errors.js"
+import { onWorkers } from "../../../runtime/workers.js"
 
 /** What every `fetch` undoes. Only some undo zstd, and none says whether it has. */
-export const FETCH_CODINGS: ReadonlyArray<string> = ["gzip", "deflate", "br"]
+const FETCH_CODINGS: ReadonlyArray<string> = onWorkers ? ["gzip", "br"] : ["gzip", "deflate", "br"]
+
+/** Workers undo no more than one. */
+export const areUndone = (codings: ReadonlyArray<string>): boolean =>
+  codings.every((coding) => FETCH_CODINGS.includes(coding)) && !(onWorkers && codings.length > 1)
 
 const NEVER_SENT = ["host", "upgrade", "expect"]
 const MOST_GATHERED_BYTES = 256 * 1024 * 1024
@@ -40,6 +45,12 @@ export const headersOf = (request: HttpRequest, exchange: Exchange, isInPage: bo
   const isStreamed = exchange.body !== undefined && !(exchange.body instanceof Uint8Array)
   if (isStreamed && exchange.size !== undefined) headers["content-length"] = String(exchange.size)
   return headers
+}
+
+/** Workers drop a `Content-Length`, and state only that of a stream of this kind. */
+export const withLength = (stream: ReadableStream<Uint8Array>, size: number | undefined): ReadableStream => {
+  const { FixedLengthStream } = globalThis as { readonly FixedLengthStream?: new (size: number) => TransformStream }
+  return FixedLengthStream && size !== undefined ? stream.pipeThrough(new FixedLengthStream(size)) : stream
 }
 
 /** Most browsers cannot stream a request, and the others only over HTTP/2, which cannot be known beforehand. */
