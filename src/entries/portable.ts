@@ -21,8 +21,10 @@ import * as FetchTransport from "../layers/Transport/FetchTransport.js"
 import * as Fetch from "../protocols/Fetch.js"
 import * as PlatformClient from "../protocols/PlatformClient.js"
 import * as GraphQL from "../protocols/GraphQL.js"
+import * as JsonArray from "../protocols/JsonArray.js"
 import * as LongPoll from "../protocols/LongPoll.js"
 import * as Ndjson from "../protocols/Ndjson.js"
+import * as Poll from "../protocols/Poll.js"
 import * as Sse from "../protocols/Sse.js"
 import * as OpenApiRuntime from "../protocols/OpenApiRuntime.js"
 import * as Pages from "../protocols/Pages.js"
@@ -75,10 +77,14 @@ export {
   PlatformClient,
   /** Typed queries, mutations and subscriptions. */
   GraphQL,
+  /** The items of a JSON array of any length, as a Stream. */
+  JsonArray,
   /** The versions of a resource as a Stream, by conditional GETs that the server may hold. */
   LongPoll,
   /** A response with a JSON value on each line, as a Stream. */
   Ndjson,
+  /** Waits for a job that a server runs, by a 202 or a status resource. */
+  Poll,
   /** Server-sent events as a Stream, which reconnects and resumes. */
   Sse,
   /** What the modules that `courier gen` writes import. Code written by hand has no need of it. */

@@ -21,11 +21,10 @@ import type {
   TypedOptions
 } from "../schemas/Client.js"
 import type { CallError } from "../schemas/errors.js"
-import type { HttpResponse } from "../schemas/HttpResponse.js"
 import * as read from "../options/read.js"
 import { type AnyClient, type ClientContext, type ClientError, type ClientOption, pause } from "./client.js"
 import { undecodable } from "./failures.js"
-import { mergeHeaders, type Order, planCall, readSchema } from "./streaming/calls.js"
+import { mergeHeaders, type Order, planCall, readSchema, resultOf } from "./streaming/calls.js"
 import { isPassing, Pacer, readRepeats, RECONNECTS } from "./streaming/Pacer.js"
 
 /** What `LongPoll.stream` takes besides a call's options and `client`. */
@@ -75,12 +74,6 @@ const pollOptions = ({ wait, schema }: Own, { options }: Order, etag: string | u
       typeof ok === "function" ? (status: number) => status === 304 || (ok as (status: number) => boolean)(status) : ok,
     headers: mergeHeaders(defaults, options.headers, etag === undefined ? {} : { "if-none-match": etag })
   }
-}
-
-const resultOf = ({ schema, response: isWhole }: Own, response: HttpResponse): Effect.Effect<unknown, CallError> => {
-  if (schema === undefined) return Effect.succeed(response)
-  const decoded = response.decode(schema) as Effect.Effect<unknown, CallError>
-  return isWhole ? Effect.map(decoded, (value) => Object.assign(response, { value })) : decoded
 }
 
 const versions = (own: Own, order: Order): Stream.Stream<unknown, CallError> => {

@@ -13,7 +13,7 @@ import * as read from "../../options/read.js"
 import { entriesOf } from "../../options/values.js"
 import { isStruct } from "../../rules/data/records.js"
 import { redactorOf, undecodable } from "../failures.js"
-import { checking, isIterable, type Order, planCall, readSchema, type Unchecked } from "../streaming/calls.js"
+import { checking, isIterable, NO_BODY, type Order, planCall, readSchema, type Unchecked } from "../streaming/calls.js"
 import { type Cursor, type Paging, readPaging, readStart } from "./paging.js"
 
 type Response = DecodedResponse<unknown>
@@ -48,8 +48,6 @@ const readPlan = (options: Unchecked): WalkSettings => {
     call: { ...call, response: true }
   }
 }
-
-const NO_BODY = { json: undefined, form: undefined, multipart: undefined, body: undefined }
 
 const callFor = (
   url: string | URL,

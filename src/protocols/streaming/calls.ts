@@ -4,7 +4,8 @@ import { withoutValues } from "../../rules/secrets/Redactor.js"
 import { type ResponseSchema, isResponseSchema } from "../../runtime/schema/AnySchema.js"
 import type { Client } from "../../schemas/Client.js"
 import { type CallError, HttpError, UNCHECKED } from "../../schemas/errors.js"
-import { callFieldsOf } from "../../schemas/HttpRequest.js"
+import { callFieldsOf, HttpRequest } from "../../schemas/HttpRequest.js"
+import type { HttpResponse } from "../../schemas/HttpResponse.js"
 import type { Middleware } from "../../schemas/Options.js"
 import * as read from "../../options/read.js"
 import { Http } from "../../services/Http.js"
@@ -25,6 +26,19 @@ export interface Order {
 export const readSchema: read.Reader<ResponseSchema> = (value, name) => {
   if (!isResponseSchema(value)) throw read.wrong(name, "a Schema", value)
   return value
+}
+
+/** Takes the body out of options, for a link that is followed with GET. */
+export const NO_BODY = { json: undefined, form: undefined, multipart: undefined, body: undefined }
+
+/** What a call with these options would have given. */
+export const resultOf = (
+  { schema, response: isWhole }: { readonly schema?: ResponseSchema; readonly response?: boolean },
+  response: HttpResponse
+): Effect.Effect<unknown, CallError> => {
+  if (schema === undefined) return Effect.succeed(response)
+  const decoded = response.decode(schema) as Effect.Effect<unknown, CallError>
+  return isWhole ? Effect.map(decoded, (value) => Object.assign(response, { value })) : decoded
 }
 
 /** A string does not count. */
@@ -110,3 +124,14 @@ export const mergeHeaders = (defaults: Unchecked, given: unknown = {}, overrides
   const missing = Object.entries(defaults).filter(([name]) => !kept.some((pair) => nameOf(pair) === name))
   return [...missing, ...kept, ...Object.entries(overrides)]
 }
+
+const preferJson: Middleware = (next) => (request) =>
+  next(
+    request.headers.accept === "*/*" ? HttpRequest.setHeader(request, "accept", "application/json, */*;q=0.5") : request
+  )
+
+/** Asks for JSON as a call with `schema` does. A default header would replace the client's own `Accept`. */
+export const acceptingJson = (options: Unchecked): Unchecked => ({
+  ...options,
+  middleware: [preferJson, options.middleware ?? []].flat()
+})
