@@ -1,7 +1,8 @@
 import type { Socket } from "node:net"
 import type { RecentMap } from "../rules/collections/RecentMap.js"
 import type { Exchange, NetRequest, Receiver } from "./Exchange.js"
-import type { NetError } from "./NetError.js"
+import { NetError } from "./NetError.js"
+import { onBun } from "./onBun.js"
 import type { NetSettings } from "./settings.js"
 import type { DialOptions, Endpoint } from "./connect/dial.js"
 import type { Route } from "./connect/routes.js"
@@ -52,6 +53,12 @@ export class PooledRequest implements ConnectionRequest, Lease {
     const { settings, pool, needsHttp1 } = this.#shared
     const { key, forwarding } = this.#route
     const { backend } = this.#exchange
+    if (onBun && expectsContinue(this.#request)) {
+      // Its node:http ignores the socket that it is given, and would dial past the proxy, `allow` and `tls`.
+      const message = 'the header "expect" cannot be sent on Bun'
+      this.fail(new NetError({ reason: "InvalidRequest", code: "ENOTSUP", message, sent: false }))
+      return
+    }
     const couldMultiplex =
       settings.http2 && !forwarding && (settings.http2.priorKnowledge || backend.startsWith("https:"))
     this.mayMultiplex = couldMultiplex && this.#request.headers.upgrade === undefined && !needsHttp1.get(key)

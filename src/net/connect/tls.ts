@@ -10,6 +10,14 @@ import { explainedHandshakeError } from "./tlsAdvice.js"
 import { TlsContext } from "./TlsContext.js"
 import { keepReloading } from "./tlsReload.js"
 
+const versionFault = (socket: tls.TLSSocket, { minVersion = "TLSv1.2" }: HostTlsSettings): Error | undefined => {
+  const version = socket.getProtocol()
+  // The names sort as the versions do.
+  if (!version?.startsWith("TLSv") || version >= minVersion) return undefined
+  const message = `the server speaks ${version}, and tls.minVersion is ${minVersion}`
+  return Object.assign(new Error(message), { code: "ERR_TLS_INVALID_PROTOCOL_VERSION" })
+}
+
 const handshake = async (
   context: TlsContext,
   plain: Duplex,
@@ -20,6 +28,11 @@ const handshake = async (
   const name = settings.serverName ?? withoutFinalDots(peer.hostname)
   const key = `${name} ${peer.key}`
   const session = sessions.get(key)
+  let isNameChecked = false
+  const checkName = (certificate: tls.PeerCertificate): Error | undefined => {
+    isNameChecked = true
+    return tls.checkServerIdentity(name, certificate)
+  }
   const socket = tls.connect({
     socket: plain,
     secureContext: context.secure,
@@ -27,7 +40,7 @@ const handshake = async (
     ALPNProtocols: [...peer.alpn],
     // An address cannot be a server name, yet the certificate must match it and not the backend's.
     ...(net.isIP(name) === 0 && { servername: name }),
-    checkServerIdentity: (_, certificate) => tls.checkServerIdentity(name, certificate),
+    checkServerIdentity: (_, certificate) => checkName(certificate),
     ...(session && { session })
   })
 
@@ -53,7 +66,12 @@ const handshake = async (
   const toError = (thrown: unknown): Error => explainedHandshakeError(thrown, peer.isProxy === true)
   try {
     await whenReady(socket, "secureConnect", options, toError)
-    if (settings.pins && !(session && socket.isSessionReused())) checkPins(socket, name, settings.pins)
+    const isResumed = session !== undefined && socket.isSessionReused()
+    // On a socket that it is given, Bun checks neither the name nor the version.
+    const isTrusted = isResumed || settings.insecure === true || (isNameChecked as boolean)
+    const fault = (isTrusted ? undefined : checkName(socket.getPeerCertificate())) ?? versionFault(socket, settings)
+    if (fault) throw toError(fault)
+    if (settings.pins && !isResumed) checkPins(socket, name, settings.pins)
   } catch (thrown) {
     sessions.delete(key)
     socket.destroy()

@@ -3,6 +3,12 @@ import { lacksDescriptors } from "../../rules/concurrency/shortage.js"
 export const requireModule = (name: string): unknown =>
   process.getBuiltinModule("node:module").createRequire(import.meta.url)(name)
 
+/** The package itself, where a runtime answers its name with a stand-in, as Bun does for `ws`. */
+export const requireInstalled = (name: string): unknown => {
+  const require = process.getBuiltinModule("node:module").createRequire(import.meta.url)
+  return require(require.resolve(`${name}/package.json`).replace(/package\.json$/, "index.js"))
+}
+
 /** A second try, which bundlers do not follow. If it fails too, the `first` failure is the one that says why. */
 export const requireAfter = (first: unknown, name: string): unknown => {
   try {

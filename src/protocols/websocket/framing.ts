@@ -1,8 +1,9 @@
 import type { Writable } from "node:stream"
 import * as Effect from "effect/Effect"
-import { importOrRequire } from "../../net/loading/commonJs.js"
+import { importOrRequire, requireInstalled } from "../../net/loading/commonJs.js"
 import { lazyModule } from "../../net/loading/lazyModule.js"
 import { withRequire } from "../../net/loading/lendRequire.js"
+import { onBun } from "../../net/onBun.js"
 import { concatBytes } from "../../rules/data/bytes.js"
 import type { Message } from "./options.js"
 
@@ -45,7 +46,9 @@ export const closePayload = ({ code, reason }: Close): Uint8Array =>
   code === 1005 ? new Uint8Array(0) : concatBytes([Uint8Array.of(code >> 8, code & 0xff), Buffer.from(reason)])
 
 const library = lazyModule("ws", 8, () =>
-  withRequire(() => importOrRequire("ws", import("ws") as unknown as Promise<Library>))
+  onBun
+    ? Promise.resolve().then(() => requireInstalled("ws") as Library)
+    : withRequire(() => importOrRequire("ws", import("ws") as unknown as Promise<Library>))
 )
 
 export const makeFraming = (maxPayload: number): Effect.Effect<Framing> =>

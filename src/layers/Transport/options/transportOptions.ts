@@ -1,6 +1,7 @@
 import { InputError } from "../../../rules/InputError.js"
 import * as read from "../../../options/read.js"
 import { cannotCheck, resolvesNames } from "../../../net/connect/proxy.js"
+import { onBun } from "../../../net/onBun.js"
 import type { NetSettings } from "../../../net/settings.js"
 import { type AllowOptions, readAllow } from "./allow.js"
 import { type DnsOptions, readDns } from "./dns.js"
@@ -38,6 +39,7 @@ const refuseConflicts = (settings: TransportSettings): TransportSettings => {
   const hasProxy = proxies.length > 0 || typeof settings.proxy === "function"
   const rival = allow ? "allow" : hasProxy ? "proxy" : pool.dialer && "pool.dialer"
   if (socketPath !== undefined && rival) throw new InputError(`option "${rival}" cannot work with "socketPath"`)
+  if (onBun && settings.http2) throw new InputError('option "http2" cannot work on Bun, which loses parts of responses')
   const blind = allow && allow.addresses !== "any" && proxies.find(resolvesNames)
   if (blind) throw new InputError(cannotCheck(blind))
   return settings
@@ -52,5 +54,5 @@ export const readTransportSettings = (options: Readonly<Record<string, unknown>>
     allow: readAllow(options.allow, "allow"),
     socketPath: options.socketPath === undefined ? undefined : read.text(options.socketPath, "socketPath"),
     pool: readPool(options.pool ?? {}, "pool"),
-    http2: readHttp2(options.http2 ?? true, "http2")
+    http2: readHttp2(options.http2 ?? !onBun, "http2")
   })
