@@ -55,9 +55,8 @@ const send = (customer: Customer, { id, body }: typeof Delivery.Type) =>
     name: "deliver webhook",
     headers: { "content-type": "application/json", "webhook-id": id },
     body,
-    credentials: signature(customer, id),
-    // One customer's Retry-After must not pause the others on its host.
-    limits: { key: customer.id }
+    // The client keeps a Retry-After per credential, so one customer's pauses no other on its host.
+    credentials: signature(customer, id)
   })
 
 /** In one shared queue, the backlog of a customer who is down would come to occupy every worker. */
