@@ -8,7 +8,7 @@ const isInstalled = (name) => existsSync(new URL(`node_modules/${name}/package.j
 
 if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   console.error("Installing the dependencies first.")
-  // Not `npm ci`, which refuses a lock file that lacks an optional binary of another platform. This obeys it too.
+  // Not `npm ci`, which would first remove what is there. This obeys the lock file too.
   // A shell, because npm is a batch file on Windows.
   const { status } = spawnSync(
     "npm install --no-save --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error",

@@ -1,8 +1,8 @@
 // Joins the modules that tsc wrote into a few files in dist/node/, since Node spends over a millisecond on each file
 // that it imports. Bundlers go on reading the separate modules, by the `module` and `browser` conditions in `exports`,
 // because they drop unused code best by whole files.
-import { readFile } from "node:fs/promises"
-import { basename, isAbsolute, join } from "node:path"
+import { readdir, readFile, rm, writeFile } from "node:fs/promises"
+import { basename, isAbsolute, join, sep } from "node:path"
 import { fileURLToPath } from "node:url"
 import MagicString from "magic-string"
 import { rollup } from "rollup"
@@ -38,7 +38,8 @@ const plainFunctions = {
       edited.overwrite(arrow, arrow + 2, init.expression ? "{ return (" : "")
       if (init.expression) edited.appendLeft(init.end, ") }")
     }
-    return { code: edited.toString(), map: edited.generateMap({ hires: "boundary" }) }
+    // A stack trace needs only the lines. Columns would make the maps twice the size of the code.
+    return { code: edited.toString(), map: edited.generateMap() }
   }
 }
 
@@ -71,6 +72,14 @@ await build.write({
   hoistTransitiveImports: false,
   minifyInternalExports: false,
   sourcemap: true,
-  // The package holds src/.
+  // For the names and lines in a stack trace.
   sourcemapExcludeSources: true
 })
+
+// tsc's maps have served. They would double the number of files that a user installs.
+for (const file of await readdir(join(root, "dist"), { recursive: true })) {
+  if (!file.endsWith(".js.map") || file.split(sep)[0] === "node") continue
+  const module = join(root, "dist", file.slice(0, -".map".length))
+  await writeFile(module, (await readFile(module, "utf8")).replace(/\/\/# sourceMappingURL=\S+\s*$/, ""))
+  await rm(`${module}.map`)
+}

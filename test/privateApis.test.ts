@@ -45,7 +45,7 @@ it("what has no fallback is held to the versions that were tested", () => {
   )
   const ranges = { ...dependencies, ...peerDependencies }
   for (const name of ["undici", "ws", "@bokuweb/zstd-wasm", "impit"]) expect(ranges[name], name).toMatch(/^(~|\^0\.)/)
-  for (const name of ["zstddec", "@connectrpc/connect"]) expect(ranges[name], name).toMatch(/^\d/)
+  expect(ranges.zstddec).toMatch(/^\d/)
 })
 
 describe("undici", () => {

@@ -1,3 +1,4 @@
+import "../../net/loading/requireAtStart.js"
 import * as cheerio from "cheerio"
 import * as Effect from "effect/Effect"
 import { failureIn, tooLarge } from "../../protocols/failures.js"

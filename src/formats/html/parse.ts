@@ -1,4 +1,5 @@
 // The parser's time and memory are not linear in a page, and a few kilobytes of gzip can hold megabytes of one.
+import "../../net/loading/requireAtStart.js"
 import * as cheerio from "cheerio"
 import { adapter } from "parse5-htmlparser2-tree-adapter"
 import { InputError } from "../../rules/InputError.js"

@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events"
 import { isIP } from "node:net"
+import "../../net/loading/requireAtStart.js"
 import { createClient, createCluster } from "@redis/client"
 import { bareHostname } from "../../rules/url/url.js"
 import type { Address } from "./redisOptions.js"

@@ -1,4 +1,5 @@
-import { printParseErrorCode, visit } from "jsonc-parser"
+// esbuild cannot follow its UMD build, nor Node its ES modules, so `imports` in package.json chooses.
+import { printParseErrorCode, visit } from "#jsonc-parser"
 import type { Json } from "../Spec.js"
 import { Fault, type TreeBuilder } from "./TreeBuilder.js"
 

@@ -1,6 +1,7 @@
 import { hmac } from "@noble/hashes/hmac"
 import { sha256 } from "@noble/hashes/sha2"
 import { bytesToHex } from "@noble/hashes/utils"
+import "../../../net/loading/requireAtStart.js"
 import { SignatureV4 } from "@smithy/signature-v4"
 import { canonicalPath, type PathRules } from "../../../rules/auth/awsPath.js"
 import { fromBinaryString } from "../../../rules/data/bytes.js"
@@ -55,13 +56,8 @@ class Sha256 {
 
 /** A header is sent as one byte for each character, which the library would sign as UTF-8. The rest is ASCII. */
 class ByteSigner extends SignatureV4 {
-  protected override createStringToSign(
-    date: string,
-    scope: string,
-    request: string,
-    algorithm: string
-  ): Promise<string> {
-    return Promise.resolve([algorithm, date, scope, bytesToHex(sha256(fromBinaryString(request)))].join("\n"))
+  protected override createStringToSign(date: string, scope: string, request: string): Promise<string> {
+    return Promise.resolve(["AWS4-HMAC-SHA256", date, scope, bytesToHex(sha256(fromBinaryString(request)))].join("\n"))
   }
 }
 
