@@ -19,6 +19,8 @@ export interface LimitState {
   readonly source: "limit" | "server"
   /** Attempts that wait for it. */
   readonly queued: number
+  /** How much is left to spend now, in whole units. Absent for a `Spacing`, and if a server has only asked for a pause. */
+  readonly remaining?: number | undefined
   /** Zero when an attempt could leave now. */
   readonly retryIn: Duration.Duration
 }

@@ -24,6 +24,8 @@ export interface HttpRateLimiterService {
   waitFor(rate: Rate, cost: number, now: number, hints?: LimiterHints): Effect.Effect<number>
   /** Spends `cost` even into debt or, if it is negative, gives back what was spent `agoMs` ago or soonest after. */
   adjust(rate: Rate, cost: number, agoMs: number, now: number, hints?: LimiterHints): Effect.Effect<void>
+  /** How much could be spent at once, for `http.state`. It is `Infinity` for a rate that counts nothing. */
+  remaining?(rate: Rate, now: number): Effect.Effect<number>
   readonly reset: Effect.Effect<void>
   /** Tells other processes that a server has paused the caller `key`. Nothing waits for this, or ends it. */
   pause?(key: string, ms: number): Effect.Effect<void>

@@ -1,9 +1,12 @@
+import type { ConfigError } from "effect/ConfigError"
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import * as read from "../../options/read.js"
 import { HttpRateLimiter, type HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import type { WithConfigs } from "../client/configs.js"
+import { fromConfig } from "./fromConfig.js"
 import { connect } from "../redis/connection.js"
 import { type RedisOptions, redisReaders, type RedisUrl, type UrlError } from "../redis/redisOptions.js"
 import { bucketRate, bucketReaders, type RateScope, ratesFor } from "./rateOptions.js"
@@ -48,3 +51,7 @@ export const make = <Url extends RedisUrl = string>(
 /** Adds a limiter in Redis to the client's limiters. It builds even while Redis is down. */
 export const layer = <Url extends RedisUrl = string>(options: Options<Url>): Layer.Layer<never, UrlError<Url>> =>
   HttpRateLimiter.add(make(options))
+
+/** Like `layer`, but the options, or any of their fields, may be `Config`s. A wrong option is a `ConfigError`. */
+export const layerConfig = (options: WithConfigs<Options>): Layer.Layer<never, ConfigError> =>
+  fromConfig(options, (given: Options) => make(given))

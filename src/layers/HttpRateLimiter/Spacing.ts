@@ -1,9 +1,12 @@
+import type { ConfigError } from "effect/ConfigError"
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import { InputError } from "../../rules/InputError.js"
 import * as read from "../../options/read.js"
 import { HttpRateLimiter, type HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import type { WithConfigs } from "../client/configs.js"
+import { fromConfig } from "./fromConfig.js"
 import { memoryLimiter } from "./memoryLimiter.js"
 import { type RateScope, ratesFor, scopeReaders } from "./rateOptions.js"
 
@@ -38,3 +41,7 @@ export const make = (options: Options): HttpRateLimiterService => {
 
 /** Adds a gap to the client's limiters. */
 export const layer = (options: Options): Layer.Layer<never> => HttpRateLimiter.add(Effect.sync(() => make(options)))
+
+/** Like `layer`, but the options, or any of their fields, may be `Config`s. A wrong option is a `ConfigError`. */
+export const layerConfig = (options: WithConfigs<Options>): Layer.Layer<never, ConfigError> =>
+  fromConfig(options, (given: Options) => Effect.succeed(make(given)))

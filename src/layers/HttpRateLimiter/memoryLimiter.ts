@@ -27,6 +27,7 @@ export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateL
         return waitMs
       }),
     waitFor: (rate, cost, now) => Effect.sync(() => meterOf(rate, now).waitFor(cost, now, capacityOf(rate))),
+    remaining: (rate, now) => Effect.sync(() => capacityOf(rate) - meterOf(rate, now).used(now)),
     adjust: (rate, cost, agoMs, now) =>
       Effect.sync(() => {
         if (cost < 0) meterOf(rate, now).refund(-cost, now - agoMs, now)

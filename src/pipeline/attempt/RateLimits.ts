@@ -13,6 +13,7 @@ import type { Services } from "../state/Services.js"
 import { type AttemptRequest, type Stage } from "../state/RequestState.js"
 import { ask, park } from "../waiting/wait.js"
 import { ACTIVITY, type Claim, correctAll, giveBack, hintsFor, refundUnsent } from "./claims.js"
+import { stateOfRate, statesOfQuotas } from "./limitStates.js"
 import { Quotas, type QuotaTarget } from "./Quotas.js"
 import { type Place, RateQueues } from "./RateQueues.js"
 
@@ -54,7 +55,7 @@ export class RateLimits {
   readonly #innermost: HttpRateLimiterService
   readonly #queues = new RateQueues()
   readonly #quotas: Quotas
-  readonly #seen = new RecentMap<Claim>(RATES_SHOWN)
+  readonly #seen = new RecentMap<Pick<Claim, "limiter" | "rate">>(RATES_SHOWN)
 
   constructor({ limiters, platform }: Services) {
     this.#limiters = limiters
@@ -87,30 +88,14 @@ export class RateLimits {
   }
 
   state(now: number): Effect.Effect<ReadonlyArray<LimitState>> {
-    const entry = (key: string, source: LimitState["source"], queued: number, ms: number): LimitState => ({
-      key,
-      source,
-      queued,
-      retryIn: Duration.millis(Math.ceil(ms))
-    })
-    const shown = new Map<string, readonly [queued: number, ms: number]>()
-    for (const gate of this.#quotas.book.all()) {
-      const [queued, ms] = shown.get(gate.shown) ?? [0, 0]
-      shown.set(gate.shown, [queued + this.#queues.size(gate.key), Math.max(ms, gate.quota.hold(now)?.ms ?? 0)])
-    }
-    const announced = Array.from(shown, ([key, [queued, ms]]) => entry(key, "server", queued, ms))
-    const fixed = Effect.forEach(this.#seen.entries(), ([key, { limiter, rate }]) =>
-      Effect.map(limiter.waitFor(rate, Math.min(1, capacityOf(rate)), now), (ms) =>
-        entry(key, "limit", this.#queues.size(key), ms)
-      )
-    )
-    const isHolding = ({ queued, retryIn }: LimitState): boolean => queued > 0 || !Duration.isZero(retryIn)
-    return Effect.map(fixed, (rates) => [...rates, ...announced.filter(isHolding)])
+    const fixed = Effect.forEach(this.#seen.entries(), ([, claim]) => stateOfRate(claim, this.#queues, now))
+    return Effect.map(fixed, (rates) => [...rates, ...statesOfQuotas(this.#quotas.book, this.#queues, now)])
   }
 
   charge(rate: Rate, cost: number, now: number): Effect.Effect<void> {
     // When a refund was spent is unknown. Taking it off the oldest spending errs on the safe side.
     const agoMs = cost < 0 && rate._tag === "SlidingWindow" ? Math.max(0, rate.perMs - 1) : 0
+    this.#seen.obtain(rate.key, () => ({ limiter: this.#innermost, rate }))
     return Effect.map(this.#innermost.adjust(rate, cost, agoMs, now), () => {
       this.#queues.wakeFirst(rate.key)
     })
@@ -131,7 +116,7 @@ export class RateLimits {
     }
     for (const own of callOf(request).settings.limits.own)
       claims.push({ ...own, limiter: this.#innermost, isOwn: true, takenAt: undefined })
-    for (const claim of claims) this.#seen.obtain(claim.rate.key, () => ({ ...claim, actualCost: undefined }))
+    for (const { limiter, rate } of claims) this.#seen.obtain(rate.key, () => ({ limiter, rate }))
     return claims
   }
 

@@ -22,6 +22,10 @@ export class Mirror {
     return this.#meter.restedAt
   }
 
+  used(now: number): number {
+    return this.#meter.used(now)
+  }
+
   /** What a store that has lost its count should take as spent. Others may have kept a bucket from refilling. */
   owed(now: number): number {
     const used = this.#meter.used(now)

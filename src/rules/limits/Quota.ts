@@ -78,6 +78,12 @@ export class Quota {
     return now >= this.#pausedUntil && now >= this.#fitsAt(this.inFlight + count)
   }
 
+  /** What the server last said is left, less what is in flight. `Infinity` if it has said nothing that still holds. */
+  remaining(now: number): number {
+    if (now >= this.#resetAt) return Infinity
+    return this.#remaining + (now - this.#newsAt) / this.#refillMs - this.inFlight
+  }
+
   isCurrent(now: number): boolean {
     return now < this.#resetAt || now < this.#pausedUntil
   }

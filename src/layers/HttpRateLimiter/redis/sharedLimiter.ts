@@ -32,6 +32,7 @@ interface Shared {
 interface Answer {
   readonly waitMs: number
   readonly spent: number
+  readonly used: number
 }
 
 interface Question {
@@ -124,7 +125,7 @@ export const sharedLimiter = (
     const command = Effect.map(redis.run(METER, [key], args), (reply) => {
       const [waitMs, spent, used, epoch] = reply as [string, string, string, string]
       if (realNow() >= shared.localUntil) mirror.follow(epoch, Number(spent), Number(used), realNow())
-      return { waitMs: Number(waitMs), spent: Number(spent) }
+      return { waitMs: Number(waitMs), spent: Number(spent), used: Number(used) }
     })
     return ask(key, command, hints?.patienceMs)
   }
@@ -190,6 +191,13 @@ export const sharedLimiter = (
           (answer) => answer?.waitMs ?? shared.mirror.waitFor(cost, 1, realNow())
         )
       }),
+    remaining: (rate) =>
+      withShared(rate, undefined, (shared) =>
+        Effect.map(
+          meter(shared, { action: "wait", cost: 0 }),
+          (answer) => capacityOf(rate) - (answer?.used ?? shared.mirror.used(realNow()))
+        )
+      ),
     adjust: (rate, cost, agoMs, _now, hints) => withShared(rate, hints, (shared) => adjust(shared, cost, agoMs, hints)),
     pause: (name, ms) => Effect.asVoid(pause(name, ms)),
     // A queue that is using up a batch would otherwise still pay a round trip for each attempt.
