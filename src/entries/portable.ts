@@ -162,6 +162,7 @@ export {
 } from "../schemas/HttpResponse.js"
 export type {
   AdaptiveTimeoutOptions,
+  AmbientOptions,
   BodyOptions,
   BudgetOptions,
   CacheOptions,

@@ -3,8 +3,8 @@ import type { Params } from "../rules/url/params.js"
 import type { BaseUrl } from "../rules/url/url.js"
 import type { HeaderEntries } from "./values.js"
 
-/** Where options were given: to the client's layer, to `with`, or to one call. */
-export type Level = "client" | "with" | "call"
+/** Where options were given: to the client's layer, to `with`, to `Http.withOptions`, or to one call. */
+export type Level = "client" | "with" | "withOptions" | "call"
 
 /** Defaults that go only to `origins`, or everywhere if that is absent. */
 export interface Scoped<Value> {

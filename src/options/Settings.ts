@@ -26,6 +26,11 @@ export const SETTINGS = {
   encoding: setting<Encoding>({ default: "repeat", read: read.oneOf("repeat", "brackets", "comma"), ...OUTER }),
   credentials: setting({ default: [], read: request.credentials, ...OUTER }),
   idempotencyKey: setting({ default: false, read: request.idempotencyKey, ...OUTER }),
+  idempotencyHeader: setting({
+    default: { name: "idempotency-key", spelling: "idempotency-key" },
+    read: request.namedHeader,
+    ...OUTER
+  }),
   tags: setting({ default: Object.freeze({}), read: handling.tags, ...OUTER }),
   codecs: setting({ default: undefined, read: codecs, ...OUTER }),
   errors: setting({ default: {}, read: handling.errors, ...OUTER }),
@@ -47,6 +52,7 @@ export const SETTINGS = {
     dedupe: (timeout) => ({ ...timeout, total: undefined, isTotalSet: undefined }),
     pushed: "inherited"
   }),
+  sendDeadline: setting({ default: false, read: request.sendDeadline, dedupe: "must match", pushed: "inherited" }),
   retry: setting({
     default: { isOn: true, attempts: undefined, schedule: undefined, when: undefined, budget: RETRY_BUDGET },
     read: policies.retry,
@@ -80,7 +86,7 @@ export const SETTINGS = {
     pushed: () => NO_BREAKER
   }),
   limits: setting({
-    default: { isOn: true, key: undefined, own: [] },
+    default: { isOn: true, key: undefined, own: [], scoped: [] },
     read: policies.limits,
     dedupe: ({ isOn, own }) => [isOn, own.map(({ rate, cost }) => [rate, cost])],
     pushed: (limits) => ({ ...limits, isOn: false })

@@ -11,6 +11,20 @@ const definitions: ReadonlyMap<string, Setting<unknown>> = ALL_SETTINGS
 // The base URL scopes the headers beside it, and a header outranks a credential beside it.
 const FIRST = ["baseUrl", "credentials"]
 
+/** These describe one API, and `Http.withOptions` reaches every client. Some would also make a type untrue. */
+const OF_ONE_API = [
+  "baseUrl",
+  "ok",
+  "errors",
+  "encoding",
+  "codecs",
+  "idempotent",
+  "idempotencyKey",
+  "idempotencyHeader",
+  "middleware",
+  "attemptMiddleware"
+]
+
 /** A call's own query is read with its URL, since it outranks the URL's, unlike a default. */
 const isReadElsewhere = (name: string, level: Level): boolean =>
   level === "call" ? name === "query" || isCallOption(name) : level === "client" && CLIENT_OPTIONS.includes(name)
@@ -44,6 +58,11 @@ export const applyOptions = (
   for (const name of names) {
     const definition = definitions.get(name)
     if (definition === undefined) throw misplaced(name)
+    if (level === "withOptions" && OF_ONE_API.includes(name)) {
+      throw new InputError(
+        `option "${name}" describes one API, so it belongs on with() or a call, not Http.withOptions`
+      )
+    }
     draft[name] = definition.read(options[name], name, draft[name], place)
   }
   return draft

@@ -49,6 +49,8 @@ export interface LimitSettings {
   readonly isOn: boolean
   readonly key: PolicyKey | undefined
   readonly own: ReadonlyArray<OwnLimit>
+  /** Those of `own` that `Http.withOptions` added, which a call's list does not replace. */
+  readonly scoped: ReadonlyArray<OwnLimit>
 }
 
 export interface BodyLimit {
@@ -160,16 +162,20 @@ const spendableLimit: read.Reader<OwnLimit> = (value, name) => {
   return own
 }
 
-const ownLimits: read.Reader<ReadonlyArray<OwnLimit>> = (value, name) => {
-  const all = read.list(spendableLimit)(value, name)
+/** The given quotas, after the kept ones that they do not name again. */
+const joined = (kept: ReadonlyArray<OwnLimit>, given: ReadonlyArray<OwnLimit>): ReadonlyArray<OwnLimit> => {
+  const all = [...kept.filter((old) => !given.some(({ rate }) => rate.key === old.rate.key)), ...given]
   const rates = all.map(({ rate }) => rate)
   return all.map((own) => ({ ...own, rate: listedWith(own.rate, rates) }))
 }
 
-export const limits: Merger<LimitSettings> = (value, name, outer) => {
+export const limits: Merger<LimitSettings> = (value, name, outer, { level }) => {
   if (typeof value === "boolean") return { ...outer, isOn: value }
-  if (Array.isArray(value)) return { ...outer, isOn: true, own: ownLimits(value, name) }
-  return { ...outer, isOn: true, key: keyOf(value, name) }
+  if (!Array.isArray(value)) return { ...outer, isOn: true, key: keyOf(value, name) }
+  const given = read.list(spendableLimit)(value, name)
+  return level === "withOptions"
+    ? { ...outer, isOn: true, own: joined(outer.own, given), scoped: joined(outer.scoped, given) }
+    : { ...outer, isOn: true, own: joined(outer.scoped, given) }
 }
 
 const redirectFields = read.fields({

@@ -4,10 +4,10 @@ import type { Params } from "../rules/url/params.js"
 import { type BaseUrl, fromPage, parseUrl, percentDecoded, toBaseUrl } from "../rules/url/url.js"
 import type { Credential } from "../schemas/Credential.js"
 import { InputError } from "../rules/InputError.js"
-import { headerValue } from "../rules/http/headers.js"
+import { headerName, headerValue } from "../rules/http/headers.js"
 import * as read from "./read.js"
 import type { Draft, Merger, Place, Scoped } from "./Setting.js"
-import { type HeaderEntries, type Secrets, toHeaderEntries, toParams } from "./values.js"
+import { entriesOf, type HeaderEntries, type Secrets, toHeaderEntries, toParams } from "./values.js"
 
 const secretsOf = (draft: Draft): Secrets => {
   let own: Array<string> | undefined
@@ -25,6 +25,26 @@ const scoped = <Value>({ level, draft }: Place, value: Value): Scoped<Value> => 
   origins: level === "call" || draft.baseUrl === undefined ? undefined : [draft.baseUrl.origin],
   value
 })
+
+/** `Http.withOptions` reaches every client, so what it sends has to name its origin. */
+const byOrigin = (value: unknown, name: string): ReadonlyArray<readonly [string, unknown]> =>
+  entriesOf(value, name).map(([origin, given]) => {
+    if (origin.includes("://")) return [read.origin(origin, name), given]
+    throw new InputError(
+      `option "${name}" of Http.withOptions is given by origin: { "https://api.example.com": { … } }`
+    )
+  })
+
+const addScoped =
+  <Value>(convert: (input: unknown, option: string, secrets: Secrets) => Value): Merger<ReadonlyArray<Scoped<Value>>> =>
+  (value, name, outer, place) => {
+    const secrets = secretsOf(place.draft)
+    if (place.level !== "withOptions") return [...outer, scoped(place, convert(value, name, secrets))]
+    const added = byOrigin(value, name).flatMap(([origin, given]) =>
+      given === undefined ? [] : [{ origins: [origin], value: convert(given, name, secrets) }]
+    )
+    return [...outer, ...added]
+  }
 
 /** The `Authorization` header that a URL's user name and password stand for. */
 export const authorizationOf = (url: URL, secrets: Secrets): string | undefined => {
@@ -44,15 +64,25 @@ export const baseUrl: Merger<BaseUrl | undefined> = (value, name, _outer, { draf
   return base
 }
 
-export const headers: Merger<ReadonlyArray<Scoped<HeaderEntries>>> = (value, name, outer, place) => [
-  ...outer,
-  scoped(place, toHeaderEntries(value, name, secretsOf(place.draft)))
-]
+export const headers: Merger<ReadonlyArray<Scoped<HeaderEntries>>> = addScoped(toHeaderEntries)
 
-export const query: Merger<ReadonlyArray<Scoped<Params>>> = (value, name, outer, place) => [
-  ...outer,
-  scoped(place, toParams(value, name, secretsOf(place.draft)))
-]
+export const query: Merger<ReadonlyArray<Scoped<Params>>> = addScoped(toParams)
+
+/** The name of a header that the client fills in: in lower case, and as it is to be sent. */
+export interface NamedHeader {
+  readonly name: string
+  readonly spelling: string
+}
+
+export const namedHeader: read.Reader<NamedHeader> = (value, name) => {
+  const spelling = read.text(value, name)
+  return { name: headerName(spelling), spelling }
+}
+
+export const sendDeadline: read.Reader<NamedHeader | false> = (value, name) => {
+  if (value !== false && typeof value !== "string") throw read.wrong(name, "a header's name, or false", value)
+  return value === false ? value : namedHeader(value, name)
+}
 
 export const scopedCredential: read.Reader<Scoped<Credential>> = (value, name) => {
   const { kind, origins, prepare, sign } = read.record(value, name)

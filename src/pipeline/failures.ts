@@ -118,5 +118,6 @@ export const statusError = (request: CallRequest, response: ResponseValue): Http
     ...(waitMs !== undefined && { retryAfter: Duration.millis(waitMs) })
   }
   const transient = isTransient(response.notes.verdict) && shouldRetry(headers) !== false
-  return httpError(response.notes.request ?? request, reason, transient, status)
+  const { request: sent = request, cutShort } = response.notes
+  return new HttpError({ ...callFieldsOf(sent), transient, reason, status, ...(cutShort && { cutShort }) }, UNCHECKED)
 }

@@ -4,6 +4,7 @@ import { admitToBreaker, checkBreaker } from "./attempt/breaker.js"
 import { classify } from "./attempt/classify.js"
 import { contentCoding } from "./attempt/contentCoding.js"
 import { exchange } from "./attempt/exchange.js"
+import { sendDeadline } from "./attempt/sendDeadline.js"
 import { noCache } from "./cache/noCache.js"
 import { redirects } from "./call/redirects.js"
 import { waitForBreaker } from "./hop/breakerWait.js"
@@ -45,6 +46,7 @@ export const makePipeline = (
     limits.stage,
     admitToBreaker(services.breaker),
     dispatch(upstreams),
+    sendDeadline,
     ...services.tracers.map(traceAttempt),
     classify,
     services.jar?.stage,

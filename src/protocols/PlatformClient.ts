@@ -8,7 +8,11 @@ import * as Layer from "effect/Layer"
 import { lazyModule } from "../net/loading/lazyModule.js"
 import type { Options as SharedOptions } from "../schemas/Options.js"
 import * as read from "../options/read.js"
+import type { Settings } from "../options/Settings.js"
+import { headerName } from "../layers/HttpTracer/telemetryTracer.js"
+import { type HttpServerRequest, serverRequest } from "../runtime/serverRequest.js"
 import { derive } from "./bridges/derive.js"
+import { withIncoming } from "./bridges/incoming.js"
 import { type AnyClient, type ClientContext, clientOf, type ClientOption } from "./client.js"
 
 /** Defaults for every request. There is no `ok`, as the platform's client gives every status as a response. */
@@ -42,11 +46,32 @@ export const layer = <C extends AnyClient | undefined = undefined>(
       if (buffer !== undefined && typeof buffer !== "boolean" && typeof buffer !== "function") {
         throw read.wrong("buffer", "true, false or a function", buffer)
       }
-      const { dedupe, hedge } = derived.settings
-      const choice = buffer ?? ((dedupe || hedge !== false) && isPlainRead)
-      const isBuffered = typeof choice === "function" ? choice : () => choice
+      const isBuffered = (request: HttpClientRequest, { dedupe, hedge }: Settings): boolean =>
+        typeof buffer === "function"
+          ? buffer(request)
+          : (buffer ?? ((dedupe || hedge !== false) && isPlainRead(request)))
       const { contextFor } = yield* Effect.promise(bridge)
       const built = yield* Effect.context<never>()
       return contextFor({ ...derived, isBuffered, services: client && built }, built)
     })
   )
+
+/** The headers of an incoming request to read. */
+export interface ServerOptions {
+  /** Holds the milliseconds that the caller has left, as its `sendDeadline` sends them. Default: no deadline is taken. */
+  readonly deadlineHeader?: string | undefined
+  /** A request without it gets a new id. Default: `x-request-id`. */
+  readonly requestIdHeader?: string | undefined
+}
+
+/**
+ * For `HttpApiBuilder.serve`, or any server of the platform. It takes each request's deadline, trace, `baggage` and id
+ * to the calls that its handler makes. Throws on a wrong option.
+ */
+export const serverMiddleware = (
+  options: ServerOptions = {}
+): (<A, E, R>(app: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R | HttpServerRequest>) => {
+  const names = read.fields({ deadlineHeader: headerName, requestIdHeader: headerName })(options, "serverMiddleware")
+  const request = serverRequest()
+  return (app) => Effect.flatMap(request, ({ headers }) => withIncoming(app, headers, names))
+}

@@ -183,6 +183,8 @@ export interface Options {
   readonly encoding?: Encoding | undefined
   /** A duration sets `total`. Default: 30 s in all, 10 s to connect, and 5 min between two chunks. */
   readonly timeout?: DurationInput | TimeoutOptions | undefined
+  /** Names a header that tells the server how many milliseconds each attempt has left. Default: off. */
+  readonly sendDeadline?: string | false | undefined
   /** A Schedule alone sets the count and the delays. Default: 3 attempts, jittered, under a budget. */
   readonly retry?: false | Schedule.Schedule<unknown, CallError> | RetryOptions | undefined
   /** Each delay starts a further attempt of an idempotent call. `"auto"` goes by the origin's latencies. Default: off. */
@@ -193,6 +195,8 @@ export interface Options {
   readonly idempotent?: boolean | undefined
   /** Sends one random `Idempotency-Key` on all attempts, which lets a POST be retried but not hedged. Default: off. */
   readonly idempotencyKey?: boolean | undefined
+  /** The header that carries the idempotency key, such as `PayPal-Request-Id`. Default: `Idempotency-Key`. */
+  readonly idempotencyHeader?: string | undefined
   /** `false` neither asks nor tells the circuit breaker. Default: on, for each backend and each route. */
   readonly breaker?:
     | boolean
@@ -249,6 +253,17 @@ export interface Options {
   readonly onEvent?: ((event: HttpEvent) => unknown) | undefined
   /** Further headers and body fields to mask in errors, logs and spans. */
   readonly redact?: ReadonlyArray<string | RegExp> | undefined
+}
+
+/** What `Http.withOptions` takes. It reaches every client, so it has no option that describes one API. */
+export interface AmbientOptions extends Omit<
+  Options,
+  "baseUrl" | "headers" | "query" | "encoding" | "codecs" | "ok" | "idempotent" | "idempotencyKey" | "idempotencyHeader"
+> {
+  /** By origin, as in `{ "https://api.example.com": { "x-tenant": id } }`. They go to no other. */
+  readonly headers?: Readonly<Record<string, HeadersInput | undefined>> | undefined
+  /** By origin, as `headers` are. */
+  readonly query?: Readonly<Record<string, Params | undefined>> | undefined
 }
 
 /** What `onProgress` is told. `total` is `undefined` when the length is not known. */

@@ -41,6 +41,8 @@ export class ResponseNotes {
   isClassified = false
   /** The wait that `classify` asked for. */
   afterMs: number | undefined = undefined
+  /** The retry that was due, and that the deadline left no time for. */
+  cutShort: CallFields["cutShort"] = undefined
   open: OpenBody | undefined = undefined
   /** What cut short a stream's body that was read early. Its reader meets that after the bytes. */
   cut: { readonly thrown: unknown } | undefined = undefined

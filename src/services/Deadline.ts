@@ -37,3 +37,6 @@ export const withDeadline: {
     })
   )
 )
+
+export const withoutDeadline = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.mapInputContext(effect as Effect.Effect<A, E>, Context.omit(Deadline))

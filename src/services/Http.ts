@@ -3,7 +3,9 @@ import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
 import type { ClientCache, CallMethod, Client, StreamMethod, WithMethod } from "../schemas/Client.js"
 import type { ClientState } from "../schemas/ClientState.js"
-import { withDeadline } from "./Deadline.js"
+import type { AmbientOptions } from "../schemas/Options.js"
+import { withDeadline, withoutDeadline } from "./Deadline.js"
+import { withOptions } from "./ScopedOptions.js"
 
 type Untyped = (...args: ReadonlyArray<unknown>) => Effect.Effect<unknown, unknown>
 
@@ -51,4 +53,13 @@ export class Http extends Context.Tag("effect-courier/Http")<Http, Client>() {
     <A, E, R>(effect: Effect.Effect<A, E, R>, duration: DurationInput): Effect.Effect<A, E, R>
     (duration: DurationInput): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
   } = withDeadline
+
+  /** Lifts the deadline of an outer `withDeadline`, for background work. Each call keeps its own `timeout`. */
+  static readonly withoutDeadline: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R> = withoutDeadline
+
+  /** Applies options to every call inside, by any client or bridge. They outrank a client's, and yield to a call's. */
+  static readonly withOptions: {
+    <A, E, R>(effect: Effect.Effect<A, E, R>, options: AmbientOptions): Effect.Effect<A, E, R>
+    (options: AmbientOptions): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+  } = withOptions
 }

@@ -14,7 +14,10 @@ export interface Options {
   readonly traces?: boolean | undefined
   /** Default: on. */
   readonly metrics?: boolean | undefined
-  /** The origins that get `traceparent` and `tracestate`: all, none, or these. Default: as `traces`. */
+  /**
+   * The origins that get `traceparent` and `tracestate`: all, none, or these. Only listed ones also get the `baggage`
+   * and the request id that came in through `PlatformClient.serverMiddleware`. Default: as `traces`.
+   */
   readonly propagate?: boolean | ReadonlyArray<string | URL> | undefined
   /** Headers to record on an attempt's span, masked. Default: none. */
   readonly requestHeaders?: ReadonlyArray<string> | undefined

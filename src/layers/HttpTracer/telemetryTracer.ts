@@ -2,8 +2,10 @@ import { ownTracer } from "../../pipeline/tracing.js"
 import { isToken } from "../../rules/http/headers.js"
 import * as read from "../../options/read.js"
 import type { HttpTracerService } from "../../services/HttpTracer.js"
+import { makeCatalogs } from "./metrics/Catalog.js"
 import { watchState } from "./metrics/levels.js"
 import { measureAttempt, tally } from "./metrics/measure.js"
+import { forwardBaggage } from "./spans/baggage.js"
 import { attemptSpan, callSpan, type SpanSettings } from "./spans/spans.js"
 
 const DEFAULT_BODY_LENGTH = 2048
@@ -27,9 +29,16 @@ const readOptions = read.fields({
   bodies: (value, name) => (typeof value === "boolean" ? Number(value) * DEFAULT_BODY_LENGTH : bodyLength(value, name))
 })
 
-const ours = new WeakSet<HttpTracerService>()
+export interface Telemetry {
+  /** The origins that `propagate` lists. */
+  readonly trusted: ReadonlyArray<string>
+  /** Each client gets a tracer of its own, and with it its own allowance of labels. */
+  readonly makeTracer: () => HttpTracerService
+}
 
-export const isTelemetry = (tracer: HttpTracerService): boolean => ours.has(tracer)
+const ours = new WeakMap<HttpTracerService, Telemetry>()
+
+export const telemetryIn = (tracer: HttpTracerService): Telemetry | undefined => ours.get(tracer)
 
 /** Throws an `InputError` that names a wrong option. */
 export const makeTelemetry = (options: unknown = {}): HttpTracerService => {
@@ -42,14 +51,20 @@ export const makeTelemetry = (options: unknown = {}): HttpTracerService => {
     bodies: 0,
     ...given
   }
-  const tracer = ownTracer({
-    call: traces ? callSpan : undefined,
-    attempt: (next) => {
-      const spanned = traces || spans.propagate !== false ? attemptSpan(spans)(next) : next
-      return metrics ? measureAttempt(spanned) : spanned
-    },
-    ...(metrics && { tally, watch: watchState })
-  })
-  ours.add(tracer)
+  const trusted = typeof spans.propagate === "boolean" ? [] : spans.propagate
+  const makeTracer = (): HttpTracerService => {
+    const catalogOf = makeCatalogs()
+    return ownTracer({
+      call: traces ? callSpan : undefined,
+      attempt: (next) => {
+        const spanned = traces || spans.propagate !== false ? attemptSpan(spans)(next) : next
+        const forwarding = trusted.length > 0 ? forwardBaggage(trusted)(spanned) : spanned
+        return metrics ? measureAttempt(catalogOf)(forwarding) : forwarding
+      },
+      ...(metrics && { tally: tally(catalogOf), watch: (state) => watchState(state, catalogOf) })
+    })
+  }
+  const tracer = makeTracer()
+  ours.set(tracer, { trusted, makeTracer })
   return tracer
 }

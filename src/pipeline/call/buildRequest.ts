@@ -129,11 +129,13 @@ export const addHeaders = (
     headers.authorization = authorization
     url.username = url.password = ""
   }
+  const { name: keyHeader, spelling } = settings.idempotencyHeader
   if (settings.idempotencyKey !== false) {
-    const given = typeof settings.idempotencyKey === "string" ? settings.idempotencyKey : headers["idempotency-key"]
-    headers["idempotency-key"] = given ?? randomUuid()
+    const given = typeof settings.idempotencyKey === "string" ? settings.idempotencyKey : headers[keyHeader]
+    headers[keyHeader] = given ?? randomUuid()
+    if (spelling !== keyHeader) call.spell(spelling)
   }
   if (computed) for (const [name, compute] of computed) set(name, toHeaderValue(name, compute(request), redactor))
-  call.idempotencyKey = headers["idempotency-key"]
+  call.idempotencyKey = headers[keyHeader]
   redactor.watch(request)
 }

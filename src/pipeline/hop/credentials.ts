@@ -6,6 +6,8 @@ import { type CallError, type HttpError, isCallError } from "../../schemas/error
 import { isRecord } from "../../options/read.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import type { Scoped } from "../../options/Setting.js"
+import { currentFiber } from "../../runtime/fiber.js"
+import { withoutOptions } from "../../services/ScopedOptions.js"
 import { causedBy, httpError, refusingBadInput, shownFailure } from "../failures.js"
 import { passOn } from "../foreign.js"
 import type { Services } from "../state/Services.js"
@@ -36,7 +38,7 @@ const consult = <A>(
   question: () => Effect.Effect<A, unknown>
 ): Effect.Effect<A, CallError> =>
   ask(request, "credentials", credential, () =>
-    Effect.mapError(question(), (error) => credentialsError(request, error))
+    Effect.mapError(withoutOptions(question(), currentFiber()), (error) => credentialsError(request, error))
   )
 
 /** The innermost credential of each kind for this origin, the outermost kind first. */

@@ -9,7 +9,8 @@ const READS = new Set(["GET", "HEAD", "OPTIONS"])
 const isIdempotent = (request: HopRequest): boolean =>
   callOf(request).settings.idempotent ?? isIdempotentMethod(request.method)
 
-const carriesKey = (request: HopRequest): boolean => (request.headers["idempotency-key"] ?? "").trim() !== ""
+const carriesKey = (request: HopRequest): boolean =>
+  (request.headers[callOf(request).settings.idempotencyHeader.name] ?? "").trim() !== ""
 
 /** A server answers 409 to a write whose key is still in use, and that answer would win the race. */
 export const mayRunAtOnce = (request: HopRequest): boolean =>

@@ -67,6 +67,15 @@ const isHeldBack = (breaker: CircuitBreakerService, request: HopRequest): Effect
   return Effect.match(delay, { onSuccess: (ms) => ms > 0, onFailure: () => false })
 }
 
+/** Without this, a Schedule of ten minutes that ends after the default 30 s looks like a fault of the Schedule. */
+const cutShort = (request: HopRequest, result: Result, delayMs: number): Result => {
+  const call = callOf(request)
+  const deadline = Duration.millis(call.limitUntil(call.deadlineOf(request)))
+  const cutShort = { retryIn: Duration.millis(delayMs), deadline }
+  if (Either.isRight(result)) result.right.notes.cutShort = cutShort
+  return Either.mapLeft(result, (error) => (isCallError(error) ? restamp(error, { cutShort }) : error))
+}
+
 const retries = (
   request: HopRequest,
   next: Handler<HopRequest>,
@@ -98,8 +107,7 @@ const retries = (
           : fullJitter(DEFAULT_BACKOFF, made - 1, yield* Random.next)
       if (backoffMs === undefined) break
       const delayMs = Math.max(backoffMs, floorMs ?? 0)
-      const leavesAt = call.now() + delayMs
-      if (leavesAt >= call.deadlineOf(request)) break
+      if (call.now() + delayMs >= call.deadlineOf(request)) return yield* cutShort(request, reported, delayMs)
       // A server that names the time for a repeat has asked for it.
       const isFree = isRefusal(request, latest) || (floorMs && response?.notes.verdict === "throttled")
       const paidFrom = isFree || (yield* isHeldBack(breaker, request)) ? undefined : budget

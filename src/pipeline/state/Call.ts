@@ -9,9 +9,10 @@
 // Work that no single caller waits for (a shared request, a cache's refresh, a server's push) runs in a `child` call.
 // Code outside the pipeline sees a Call only as a CallRecord.
 import * as Cause from "effect/Cause"
-import type * as Context from "effect/Context"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
+import * as Option from "effect/Option"
 import * as Runtime from "effect/Runtime"
 import { messageOf } from "../../rules/InputError.js"
 import { Redactor } from "../../rules/secrets/Redactor.js"
@@ -19,6 +20,7 @@ import type { ReplayCheck } from "../../rules/retry/ReplayCheck.js"
 import type { RequestBody } from "../../schemas/Body.js"
 import type { ByteSource } from "../../schemas/ByteSource.js"
 import type { Send } from "../../schemas/Credential.js"
+import { Incoming } from "../../services/Incoming.js"
 import type { HttpError } from "../../schemas/errors.js"
 import type { EventDetail, HttpEvent } from "../../schemas/Event.js"
 import type { HttpRequest } from "../../schemas/HttpRequest.js"
@@ -117,6 +119,11 @@ export class Call implements CallRecord {
     return call
   }
 
+  /** What the server's request that led to this call hands down. */
+  get incoming(): (typeof Incoming)["Service"] | undefined {
+    return Option.getOrUndefined(Context.getOption(this.#services, Incoming))
+  }
+
   get sent(): boolean {
     return this.sentCount > 0
   }
@@ -161,6 +168,11 @@ export class Call implements CallRecord {
 
   deadlineOf(request: HttpRequest): number {
     return Math.max(request.deadline, this.extendedTo)
+  }
+
+  /** The length of the limit that ends at `deadline`, which a middleware may have moved. */
+  limitUntil(deadline: number): number {
+    return deadline === this.deadline ? this.limitMs : deadline - this.startedAt
   }
 
   canReplay(body: RequestBody): boolean {

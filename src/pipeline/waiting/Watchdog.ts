@@ -113,7 +113,7 @@ export class Watchdog implements Alarm {
     const end = this.#end()
     const [phase, limitMs]: readonly [TimeoutPhase, number] =
       this.#obeysDeadlines && end === call.deadlineOf(request)
-        ? ["total", end === call.deadline ? call.limitMs : end - call.startedAt]
+        ? ["total", call.limitUntil(end)]
         : this.#obeysDeadlines && end === attempt?.deadline
           ? ["attempt", attempt.limitMs]
           : [this.#phase, this.#phaseMs]

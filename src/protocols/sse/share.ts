@@ -9,8 +9,8 @@ import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { InputError } from "../../rules/InputError.js"
 import * as read from "../../options/read.js"
-import { outsideCall, withoutCall } from "../../internal/withoutCall.js"
 import { endWithRequest, markRequest } from "../../runtime/workers.js"
+import { afterCall, withoutCall } from "../../internal/withoutCall.js"
 
 /** A subscriber of a shared stream fell too far behind the fastest one. */
 export class SubscriberLagged extends Data.TaggedError("SubscriberLagged")<{ readonly capacity: number }> {
@@ -90,7 +90,7 @@ export const share = <A, E, R>(
   return Effect.gen(function* () {
     const scope = yield* Effect.scope
     // The source belongs to no subscriber, and outlives whatever deadline it was shared under.
-    const context = Context.add(withoutCall(yield* Effect.context<R>()), Scope.Scope, scope) as Context.Context<R>
+    const context = Context.add(afterCall(yield* Effect.context<R>()), Scope.Scope, scope) as Context.Context<R>
     let current: Broadcast<A, E> | undefined
 
     const start = (broadcast: Broadcast<A, E>): Effect.Effect<void> =>
@@ -100,8 +100,9 @@ export const share = <A, E, R>(
           return broadcast.demand.await
         })
       ).pipe(
-        Effect.provide(context),
-        outsideCall,
+        Effect.mapInputContext((ofSubscriber: Context.Context<never>) =>
+          Context.merge(withoutCall(ofSubscriber), context)
+        ),
         Effect.interruptible,
         Effect.forkIn(scope),
         Effect.map((pump) => {

@@ -19,7 +19,7 @@ import { handshake } from "./handshake.js"
 import { Link, withinGrace } from "./Link.js"
 import { encodeMessage } from "./messages.js"
 import type { Message, Settings } from "./options.js"
-import { outsideCall } from "../../internal/withoutCall.js"
+import { afterCall } from "../../internal/withoutCall.js"
 
 /** Messages that wait for the reader. Beyond them the socket is not read, which slows the server down. */
 const BUFFERED_MESSAGES = 16
@@ -84,7 +84,7 @@ export const openSession = (client: Client, settings: Settings): Effect.Effect<S
     }).pipe(Effect.scoped)
 
     // `Http.withDeadline` around `connect` is about the first handshake, and has long passed at a later one.
-    const reconnection = outsideCall(connection)
+    const reconnection = Effect.mapInputContext(connection, afterCall)
 
     const supervise = Effect.gen(function* () {
       const { reconnect } = settings

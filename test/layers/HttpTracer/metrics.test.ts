@@ -115,3 +115,14 @@ it.effect("labels stop growing, however many hosts and names are met", () =>
     expect(yield* total("request_duration_seconds_count", 'server_address="_OTHER"')).toBeGreaterThanOrEqual(440 - 100)
   }).pipe(mocked({ "/a": Reply.text("ok") }))
 )
+
+it.effect("one client's many hosts and names leave another's labels alone", () =>
+  Effect.gen(function* () {
+    const client = mocked({ "/a": Reply.text("ok") }, {}, Telemetry.layer())
+    const hosts = Array.from({ length: 220 }, (_, n) => `crawled${n}`)
+    yield* client(Effect.forEach(hosts, (name) => Http.get(`https://${name}.test/a`, { name })))
+    yield* client(Http.get("https://payments.test/a", { name: "charge" }))
+    expect(yield* total("request_duration_seconds_count", '"payments.test"', '"charge"')).toBe(1)
+    expect(yield* Telemetry.prometheus).not.toContain("crawled219")
+  })
+)

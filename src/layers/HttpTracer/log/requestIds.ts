@@ -6,6 +6,7 @@ import { ownTracer } from "../../../pipeline/tracing.js"
 import type { HttpTracerService } from "../../../services/HttpTracer.js"
 import { randomUuid } from "../../../runtime/randomUuid.js"
 import { callOf } from "../../../schemas/HttpRequest.js"
+import { originOf } from "../../../rules/url/url.js"
 import { refIn } from "../../../runtime/fiber.js"
 import { needsPreflight, REQUEST_ID } from "../conventions.js"
 
@@ -21,7 +22,9 @@ const currentId = FiberRef.unsafeMake<string | undefined>(undefined)
 
 const isSound = (id: unknown): id is string => typeof id === "string" && /^[\x21-\x7e]{1,200}$/.test(id)
 
-// Ids often come from an incoming request, and a bad one must neither fail calls nor reach a log.
+/** Ids often come from an incoming request, and a bad one must neither fail calls nor reach a log. */
+export const soundId = (id: unknown): string => (isSound(id) ? id : randomUuid())
+
 const using = <A, E, R>(effect: Effect.Effect<A, E, R>, id: string): Effect.Effect<A, E, R> =>
   Effect.annotateLogs(Effect.locally(effect, currentId, id), REQUEST_ID, id)
 
@@ -32,19 +35,19 @@ const using = <A, E, R>(effect: Effect.Effect<A, E, R>, id: string): Effect.Effe
 export const withRequestId: {
   (id: string | null | undefined): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
   <A, E, R>(effect: Effect.Effect<A, E, R>, id: string | null | undefined): Effect.Effect<A, E, R>
-} = dual(2, <A, E, R>(effect: Effect.Effect<A, E, R>, id: unknown) =>
-  Effect.suspend(() => using(effect, isSound(id) ? id : randomUuid()))
-)
+} = dual(2, <A, E, R>(effect: Effect.Effect<A, E, R>, id: unknown) => Effect.suspend(() => using(effect, soundId(id))))
 
-/** The header is added to attempts, so that it keeps no two calls from sharing a request or a cache entry. */
-export const requestIds = ({ header, generate }: IdSettings): HttpTracerService =>
+/**
+ * The header is added to attempts, so that it keeps no two calls from sharing a request or a cache entry. An id that a
+ * server's caller chose goes only to the `trusted` origins.
+ */
+export const requestIds = ({ header, generate }: IdSettings, trusted: ReadonlyArray<string>): HttpTracerService =>
   ownTracer({
     call(request, _, run) {
       const call = callOf(request)
-      call.requestId = refIn(call.fiber, currentId)
+      call.requestId = refIn(call.fiber, currentId) ?? call.incoming?.requestId
       if (call.requestId !== undefined || generate === undefined) return run
-      const id = generate()
-      return using(run, (call.requestId = isSound(id) ? id : randomUuid()))
+      return using(run, (call.requestId = soundId(generate())))
     },
     attempt: (next) => (request) => {
       const call = callOf(request)
@@ -54,6 +57,9 @@ export const requestIds = ({ header, generate }: IdSettings): HttpTracerService 
         return next(request)
       }
       const id = call.requestId
-      return next(id === undefined || needsPreflight(request) ? request : withHeader(request, header, id))
+      if (id === undefined) return next(request)
+      const isWanted =
+        id === call.incoming?.requestId ? trusted.includes(originOf(request.url)) : !needsPreflight(request)
+      return next(isWanted ? withHeader(request, header, id) : request)
     }
   })

@@ -3,6 +3,7 @@ import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import * as Tracer from "effect/Tracer"
 import { type AttemptRequest, copyOf } from "../../../pipeline/state/RequestState.js"
+import { callOf } from "../../../schemas/HttpRequest.js"
 import { annotationsOf, withAnnotations } from "../../../runtime/fiber.js"
 
 const TraceState = Context.GenericTag<{ serialize(): string }>("@effect/opentelemetry/Tracer/OtelTraceState")
@@ -14,7 +15,7 @@ const MEMBER = /^[a-z\d][a-z\d_*/@-]{0,255}=[\x20-\x2b\x2d-\x3c\x3e-\x7e]{1,256}
 const MAX_MEMBERS = 32
 
 /** The members that are well formed. The text comes from outside, and must not make a request invalid. */
-const soundState = (text: string): string =>
+export const soundState = (text: string): string =>
   text
     .split(",", 4 * MAX_MEMBERS)
     .map((member) => member.trim())
@@ -48,7 +49,8 @@ export const withTraceContext = (request: AttemptRequest, span: Tracer.AnySpan):
   const traceparent = traceparentOf(span)
   if (traceparent === undefined) return request
   const headers: Record<string, string> = { ...request.headers, traceparent }
-  const state = stateOf(span)
+  const { incoming } = callOf(request)
+  const state = stateOf(span) || (incoming?.traceId === span.traceId ? incoming.tracestate : "")
   if (state !== "") headers.tracestate = state
   // A state that the call forwards by hand belongs to the trace that came with it.
   else if (request.headers.traceparent?.includes(span.traceId) === false) delete headers.tracestate
