@@ -1,49 +1,39 @@
-// Streams an answer from one provider, and from a second if the first fails before it has said anything.
-import { Console, Effect, Redacted, Schema, Stream } from "effect"
-import { Bearer, type CallError, type Http, HttpLive, Sse } from "effect-courier"
-import { standIn } from "./standIns.js"
+// An LLM gateway: streamed answers, a quota of tokens per tenant, and a fallback to another model and provider.
+import { Console, Effect, type Scope } from "effect"
+import { Http, HttpLive } from "effect-courier"
+import { answer } from "./answer.js"
+import { serve, type Tenant } from "./gateway.js"
+import { type Mood, standIn } from "./standIns.js"
 
-type Answer = Stream.Stream<string, CallError, Http>
-
-const Delta = Schema.Struct({
-  choices: Schema.Array(Schema.Struct({ delta: Schema.Struct({ content: Schema.optional(Schema.String) }) }))
-})
-
-const ask = (origin: string, prompt: string): Answer =>
-  Sse.stream("POST", `${origin}/v1/chat/completions`, {
-    credentials: Bearer.make({ origin, token: Redacted.make("stand-in-key") }),
-    json: { stream: true, messages: [{ role: "user", content: prompt }] },
-    schema: Delta,
-    end: "[DONE]",
-    firstEvent: { timeout: "1 second", retry: true }
-  }).pipe(
-    Stream.map(({ data }) => data.choices[0]?.delta.content ?? ""),
-    Stream.filter((text) => text !== "")
-  )
-
-/** Once words have been shown, a second provider would start the answer over, so then the failure stands. */
-const withFallback = (first: Answer, second: Answer): Answer =>
-  Stream.suspend(() => {
-    let hasSpoken = false
-    const fallBack = (error: CallError): Answer =>
-      hasSpoken ? Stream.fail(error) : Stream.unwrap(Effect.as(Console.log(`falling back: ${error.message}`), second))
-    return first.pipe(
-      Stream.tap(() => Effect.sync(() => (hasSpoken = true))),
-      Stream.catchTags({ HttpError: fallBack, TimeoutError: fallBack, CircuitOpen: fallBack })
+const ask = (
+  tenant: Tenant,
+  moods: Readonly<Record<string, Mood>> = {}
+): Effect.Effect<void, never, Http | Scope.Scope> =>
+  Effect.gen(function* () {
+    const providers = { openAi: yield* standIn(moods), anthropic: yield* standIn(moods) }
+    const trouble = Object.entries(moods).map(([model, mood]) => `, ${model} is ${mood}`)
+    process.stdout.write(`\n${tenant.id} asks${trouble.join("")}:\n  `)
+    yield* serve(tenant, answer(providers, "Say hello."), (text) => process.stdout.write(text)).pipe(
+      Effect.matchEffect({
+        onSuccess: () => Console.log(),
+        onFailure: (error) => Console.log(`[failed] ${error.message.split("\n")[0]}`)
+      })
     )
+    const quota = (yield* Http.state).limits.find(({ key }) => key.startsWith(`tokens:${tenant.id} `))
+    yield* Console.log(`  ${quota?.remaining} tokens left`)
   })
 
-const main = Effect.gen(function* () {
-  const second = yield* standIn("healthy", "Hello from the second provider.")
-  for (const mood of ["healthy", "overloaded", "silent", "cut"] as const) {
-    const first = yield* standIn(mood, "Hello from the first provider.")
-    yield* Console.log(`\nThe first provider is ${mood}:`)
-    yield* withFallback(ask(first, "Say hello."), ask(second, "Say hello.")).pipe(
-      Stream.runForEach((text) => Effect.sync(() => process.stdout.write(text))),
-      Effect.matchEffect({ onSuccess: () => Console.log(), onFailure: (error) => Console.log(`\n${error.message}`) })
-    )
-  }
-})
+const large = { id: "large-plan", tokensPerHour: 10_000 }
+const small = { id: "small-plan", tokensPerHour: 700 }
+
+const main = Effect.all([
+  ask(small),
+  ask(small),
+  ask(large),
+  ask(large, { "gpt-large": "overloaded" }),
+  ask(large, { "gpt-large": "silent", "gpt-small": "overloaded" }),
+  ask(large, { "gpt-large": "cut" })
+])
 
 // The providers run on this machine, out of reach of any HTTP_PROXY.
 process.env.no_proxy = "127.0.0.1"

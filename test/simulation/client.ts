@@ -103,6 +103,8 @@ export const makeCall = (call: CallPlan, onHead: Effect.Effect<void>) => {
     ...shared,
     timeout: { ...shared.timeout, total: call.total },
     priority: call.priority,
+    // By a choice that is already made, so that each seed keeps its world.
+    sendDeadline: call.priority !== undefined && "x-time-left",
     breaker: call.breaker && BREAKERS[call.breaker],
     dedupe: call.isShared,
     idempotencyKey: call.hasKey,
