@@ -45,7 +45,11 @@ const open = (address: Address, onError: (error: unknown) => void): Line => {
   const socket = { reconnectStrategy: false, connectTimeout: CONNECT_MS, signal: abort.signal } as const
   const shared = { disableOfflineQueue: true, disableClientInfo: true, maintNotifications: "disabled" } as const
   const closing = (client: { destroy(): void }) => (): void => {
-    client.destroy()
+    try {
+      client.destroy()
+    } catch {
+      // Version 5 throws for a client that has lost its connection.
+    }
     abort.abort()
   }
   if (address instanceof URL) {

@@ -1,8 +1,8 @@
 import type Client from "undici/lib/dispatcher/client.js"
 import { lacksDescriptors } from "../../rules/concurrency/shortage.js"
-import { importOrRequire, requireAfter } from "../loading/commonJs.js"
+import { importOrRequire, requireAfter, requireModule } from "../loading/commonJs.js"
 import { loadOnce } from "../loading/lazyModule.js"
-import { withRequire } from "../loading/lendRequire.js"
+import { isBundled, withRequire } from "../loading/lendRequire.js"
 
 /**
  * The client's own file is no part of undici's API, so the entry point stands in if that is missing or holds something
@@ -19,11 +19,16 @@ export const clientFrom = async (file: Promise<unknown>): Promise<typeof Client>
   return (requireAfter(failure, "undici") as { readonly Client: typeof Client }).Client
 }
 
-/** undici reads these at its first connection, by when a burst of dials may hold every file descriptor. */
+/**
+ * undici loads these at its first connection. By then a burst of dials may hold every file descriptor, and a bundle has
+ * no `require`. Only a bundle imports them, since that takes Jest many seconds.
+ */
 const loadParsers = async (): Promise<void> => {
   try {
-    await importOrRequire("undici/lib/llhttp/llhttp_simd-wasm.js", import("undici/lib/llhttp/llhttp_simd-wasm.js"))
-    await importOrRequire("undici/lib/llhttp/llhttp-wasm.js", import("undici/lib/llhttp/llhttp-wasm.js"))
+    if (isBundled()) {
+      await import("undici/lib/llhttp/llhttp_simd-wasm.js")
+      await import("undici/lib/llhttp/llhttp-wasm.js")
+    } else for (const name of ["llhttp_simd-wasm", "llhttp-wasm"]) requireModule(`undici/lib/llhttp/${name}.js`)
   } catch (thrown) {
     if (lacksDescriptors(thrown)) throw thrown
   }

@@ -6,10 +6,12 @@ const lent = (name: string): unknown => process.getBuiltinModule(name) ?? requir
 const globals = globalThis as { require?: unknown; readonly process?: Partial<NodeJS.Process> }
 let borrowers = 0
 
+/** On Node, an ES module has a `require` only where a bundler has put in its own. */
+export const isBundled = (): boolean => typeof require === "function"
+
 /** Gives the function that takes it back. */
 export const lendRequire = (): (() => void) => {
-  // An ES module has a `require` only where a bundler has put in its own.
-  if (typeof require === "function" && globals.process?.getBuiltinModule) globals.require ??= lent
+  if (isBundled() && globals.process?.getBuiltinModule) globals.require ??= lent
   borrowers++
   return () => {
     if (--borrowers === 0 && globals.require === lent) delete globals.require
