@@ -21,11 +21,11 @@ import * as read from "../options/read.js"
 import { lazyModule } from "../net/loading/lazyModule.js"
 import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
 import { cutShort, located, tooLarge, undecodable } from "./failures.js"
-import { Fault, type Item, ItemReader, type Path } from "./jsonArray/ItemReader.js"
+import { Fault, ItemReader, type Path } from "./jsonArray/ItemReader.js"
 import { resumingBytesOf } from "./jsonArray/resuming.js"
 import { MAX_ITEM_BYTES, type NextBytes } from "./streaming/bodies.js"
 import { acceptingJson, type Order, planCall, readSchema } from "./streaming/calls.js"
-import { decodeEach, decodeJson, hasSucceeded } from "./streaming/decode.js"
+import { decodeInto, decodeJson, hasSucceeded } from "./streaming/decode.js"
 import { readRepeats } from "./streaming/Pacer.js"
 
 /** What `JsonArray.stream` takes besides a call's options, `schema` and `client`. */
@@ -56,9 +56,11 @@ const itemsOf = (
   response: ResponseHead,
   next: NextBytes,
   reader: ItemReader,
-  maxBytes: number
-): Stream.Stream<ReadonlyArray<Item>, CallError> => {
+  maxBytes: number,
+  schema: ResponseSchema | undefined
+): Stream.Stream<unknown, CallError> => {
   let start = ""
+  let count = 0
   let ending: Option.Option<HttpError> | undefined
 
   const failureOf = ({ kind, message }: Fault): HttpError => {
@@ -67,7 +69,7 @@ const itemsOf = (
       ? tooLarge(response, message, "maxItemBytes", maxBytes)
       : undecodable(response, message, start)
   }
-  const feed = (bytes: Uint8Array | undefined): ReadonlyArray<Item> => {
+  const feed = (bytes: Uint8Array | undefined): ReadonlyArray<string> => {
     try {
       if (bytes === undefined) {
         reader.end()
@@ -82,8 +84,25 @@ const itemsOf = (
     }
     return reader.take()
   }
-  const step = Effect.mapError(Effect.map(next, feed), Option.some)
-  return Stream.repeatEffectOption(Effect.suspend(() => (ending ? Effect.fail(ending) : step)))
+  const decode = (text: string): Effect.Effect<unknown, HttpError> => {
+    const index = count++
+    const decoded = decodeJson(response, text, schema)
+    if (hasSucceeded(decoded)) return decoded
+    return Effect.mapError(decoded, (error) => located(response, `item ${String(index)}`, error))
+  }
+  // One step reads and decodes. Piped through `decodeEach`, every batch survives into V8's old generation.
+  const step = Effect.flatMap(Effect.mapError(next, Option.some), (bytes) => {
+    const values: Array<unknown> = []
+    return Effect.match(decodeInto(values, feed(bytes), decode), {
+      onSuccess: () => values,
+      onFailure: (error) => {
+        ending = Option.some(error)
+        return values
+      }
+    })
+  })
+  const batches = Stream.repeatEffectOption(Effect.suspend(() => (ending ? Effect.fail(ending) : step)))
+  return Stream.mapConcat(batches, (values) => values)
 }
 
 const values = (own: read.Read<typeof READERS>, order: Order): Stream.Stream<unknown, CallError> =>
@@ -95,11 +114,7 @@ const values = (own: read.Read<typeof READERS>, order: Order): Stream.Stream<unk
       if (response.status === 204) return Stream.empty
       const next = yield* resumingBytesOf(response, { ...order, options }, resume)
       const reader = new ItemReader(yield* Effect.promise(library), at, maxItemBytes)
-      return decodeEach(itemsOf(response, next, reader, maxItemBytes), ({ text, index }) => {
-        const decoded = decodeJson(response, text, schema)
-        if (hasSucceeded(decoded)) return decoded
-        return Effect.mapError(decoded, (error) => located(response, `item ${String(index)}`, error))
-      })
+      return itemsOf(response, next, reader, maxItemBytes, schema)
     })
   )
 

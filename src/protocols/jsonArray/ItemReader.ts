@@ -9,11 +9,6 @@ import { formatPath, MAX_JSON_DEPTH } from "../../rules/data/json.js"
 
 export type Path = ReadonlyArray<string | number>
 
-export interface Item {
-  readonly text: string
-  readonly index: number
-}
-
 /** Why reading stopped. `what` is a sentence for `Invalid`, and otherwise names a part of the document. */
 export class Fault extends Error {
   readonly kind: "Invalid" | "TooLarge" | "Cut"
@@ -38,7 +33,7 @@ export class ItemReader {
   readonly #path: Path
   readonly #maxBytes: number
 
-  #items: Array<Item> = []
+  #items: Array<string> = []
   #count = 0
   /** The current chunk, and where it starts in the body. */
   #chunk: Uint8Array = new Uint8Array(0)
@@ -67,7 +62,7 @@ export class ItemReader {
   }
 
   /** The items that have ended since the last `take`, also those before a fault. */
-  take(): ReadonlyArray<Item> {
+  take(): ReadonlyArray<string> {
     const items = this.#items
     this.#items = []
     return items
@@ -181,7 +176,8 @@ export class ItemReader {
     const length = end - (this.#itemAt ?? end)
     const last = this.#chunk.subarray(0, end - this.#position)
     const bytes = (length <= last.length ? last : concatBytes([...this.#held, last])).subarray(-length)
-    this.#items.push({ text: utf8.decode(bytes), index: this.#count++ })
+    this.#items.push(utf8.decode(bytes))
+    this.#count++
     this.#itemAt = undefined
   }
 }
