@@ -2,7 +2,6 @@
 // then drops, so the bridge takes the platform's values from here.
 import { absentPeer } from "../../net/loading/lazyModule.js"
 
-// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the modules' own types
 const importAll = async () => ({
   Cookies: await import("@effect/platform/Cookies").catch(absentPeer),
   Headers: await import("@effect/platform/Headers").catch(absentPeer),
