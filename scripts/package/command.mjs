@@ -3,13 +3,13 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { run, temp, withServer } from "./tools.mjs"
 
-/** Runs each command through npx, in an empty folder, so that only what npm installs with the package is there. */
-export const useAsCommand = async (tarball, version) => {
+/** Runs one command through npx, which installs anew each time, and the rest from `app`, which has no optional peer. */
+export const useAsCommand = async (tarball, version, app) => {
   const cwd = join(temp, "command")
   mkdirSync(cwd)
-  const courier = (...args) =>
-    run(cwd, "npx", "--yes", "--prefer-offline", "--package", tarball, "--", "courier", ...args)
-  assert.equal(await courier("--version"), `${version}\n`)
+  const courier = (...args) => run(cwd, join(app, "node_modules/.bin/courier"), ...args)
+  const npx = ["--yes", "--prefer-offline", "--package", tarball, "--", "courier"]
+  assert.equal(await run(cwd, "npx", ...npx, "--version"), `${version}\n`)
   await withServer(
     (_, response) => response.end("hello"),
     async (origin) => {
@@ -24,5 +24,5 @@ export const useAsCommand = async (tarball, version) => {
   writeFileSync(join(cwd, "api.yaml"), `openapi: 3.1.0\ninfo: { title: Api, version: "1" }\n${paths}\n`)
   await courier("gen", "api.yaml", "--out", "api.ts")
   assert.match(readFileSync(join(cwd, "api.ts"), "utf8"), /ping/)
-  console.log("ok: every command, through npx")
+  console.log("ok: every command")
 }

@@ -41,11 +41,9 @@ const useJoinedAndBundled = async (app) => {
     /src\/layers\/HttpCache\/MemoryCache\.ts:\d+/
   )
 
-  // Outside the app, where there is no node_modules to fall back on. The banner is what any CommonJS library needs.
+  // Outside the app, where there is no node_modules to fall back on.
   const bundle = join(temp, "bundle.mjs")
-  const banner =
-    'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url)'
-  const flags = ["--bundle", "--platform=node", "--format=esm", `--banner:js=${banner}`, `--outfile=${bundle}`]
+  const flags = ["--bundle", "--platform=node", "--format=esm", `--outfile=${bundle}`]
   await tool(app, "esbuild", "program.js", ...flags)
   await run(temp, "node", bundle)
   // esbuild names each file that it keeps in a comment.
@@ -56,21 +54,36 @@ const useJoinedAndBundled = async (app) => {
   assert.doesNotMatch(kept, /dist\/(node|protocols)\/|tough-cookie/)
 }
 
-/** `types` is the version of Node's types, and `flags` are the compiler's. Gives the folder and npm's warnings. */
-export const useAsDependency = async (name, spec, { effect, types, flags }) => {
+/** In an app with only Effect. `types` is the version of Node's types. Gives the folder and npm's warnings. */
+export const installAlone = async (name, spec, { effect, types }) => {
   const app = emptyApp(name)
   const warnings = await install(app, spec, `effect@${effect}`, `@types/node@${types}`)
   for (const peer of Object.keys(manifest.peerDependenciesMeta))
     assert(!existsSync(join(app, "node_modules", peer)), `the optional peer ${peer} was installed`)
+  console.log(`ok: installed from ${name}, on effect@${effect}`)
+  return { app, warnings }
+}
 
+const runExamples = async (app) => {
+  assert.equal(await run(app, "node", "main.js"), expected)
+  assert.equal(firstMissing("tour", await run(app, "node", "tour/main.js")), undefined)
+}
+
+/** Runs in `other` what `useAsDependency` has compiled in `app`. */
+export const runExamplesOf = async (app, other) => {
+  for (const path of ["main.js", "tour"]) cpSync(join(app, path), join(other, path), { recursive: true })
+  await runExamples(other)
+  console.log("ok: the README's example and the tour, on the oldest Effect")
+}
+
+/** `flags` are the compiler's. */
+export const useAsDependency = async (app, flags) => {
   writeFileSync(join(app, "main.ts"), example)
   cpSync(join(root, "examples/tour"), join(app, "tour"), { recursive: true })
   await tool(app, "tsc", ...flags, "main.ts", "tour/main.ts")
-  assert.equal(await run(app, "node", "main.js"), expected)
-  assert.equal(firstMissing("tour", await run(app, "node", "tour/main.js")), undefined)
+  await runExamples(app)
   await useJoinedAndBundled(app)
   const inBrowser = 'import * as root from "effect-courier"; console.log("FetchTransport" in root, "FileCache" in root)'
   assert.equal(await run(app, "node", "--conditions=browser", "--input-type=module", "-e", inBrowser), "true false\n")
-  console.log(`ok: the README's example and the tour, installed from ${name}, on effect@${effect}`)
-  return { app, warnings }
+  console.log("ok: the README's example and the tour")
 }

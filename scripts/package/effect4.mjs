@@ -5,6 +5,7 @@ import { join } from "node:path"
 import { parsePage } from "../docs/markdown.mjs"
 import { STRICT } from "./dependency.mjs"
 import { manifest4 } from "./pack.mjs"
+import { addPrograms, entries, runProgram } from "./programs.mjs"
 import { emptyApp, install, root, run, temp, tool, withServer } from "./tools.mjs"
 
 const programs = join(root, "test/package")
@@ -85,12 +86,10 @@ export const shareCache = async (app, tarball3) => {
 export const importEverything = async (app) => {
   const peers = Object.keys(manifest4.peerDependenciesMeta)
   await install(app, ...peers.map((name) => `${name}@${manifest4.devDependencies[name]}`))
-  const entries = Object.keys(manifest4.exports).filter((path) => !path.endsWith(".json"))
-  const lines = entries.map((path, at) => `export * as entry${at} from "${join(manifest4.name, path)}"\n`)
-  writeFileSync(join(app, "everything.ts"), lines.join(""))
-  await tool(app, "tsc", ...STRICT, "everything.ts")
-  await run(app, "node", "everything.js")
-  console.log(`ok: all ${entries.length} entry points import, and compile without skipLibCheck`)
+  addPrograms(app, "cjs", "commonjs")
+  await tool(app, "tsc", ...STRICT, "cjs/everything.ts", "cjs/core.ts")
+  for (const file of ["cjs/everything.js", "cjs/core.js"]) await runProgram(app, file)
+  console.log(`ok: a CommonJS app requires all ${entries.length} entry points, and compiles without skipLibCheck`)
 }
 
 /** The first example of the tarball's own docs/testing.md, on the test runner that users of Effect 4 have. */

@@ -1,5 +1,6 @@
 // Makes the tarballs as a user does in a clone.
-import { cpSync, existsSync, symlinkSync } from "node:fs"
+import assert from "node:assert/strict"
+import { cpSync, existsSync, readdirSync, statSync, symlinkSync } from "node:fs"
 import { join } from "node:path"
 import { manifestFor4 } from "../effect4/manifest.mjs"
 import { manifest, root, run, temp, tool } from "./tools.mjs"
@@ -29,6 +30,37 @@ const packWith =
 
 export const pack = packWith(["pack"], manifest)
 export const pack4 = packWith(["run", "pack:effect4"], manifest4)
+
+/** The tarball of what npm has installed in `app`, which saves a build. */
+export const repack = async (app) => {
+  cpSync(join(app, "node_modules", manifest.name), join(temp, "package"), {
+    recursive: true,
+    filter: (path) => !path.endsWith(join(manifest.name, "node_modules"))
+  })
+  await run(temp, "tar", "-czf", "installed.tgz", "package")
+  return join(temp, "installed.tgz")
+}
+
+/** `npm ci` refuses a lock file that lacks anything, even the binary of another platform. */
+export const checkLock = async (source) => {
+  await run(temp, "git", "clone", "-q", source, "clone")
+  await run(join(temp, "clone"), "npm", "ci", "--dry-run", "--ignore-scripts", "--no-audit", "--prefer-offline")
+  console.log("ok: npm ci takes the lock file")
+}
+
+const BLOCK = 4096
+const MOST_MB = 9.5
+
+/** As `du` counts it: each file and folder takes whole blocks. */
+export const checkSize = (app) => {
+  const folder = join(app, "node_modules", manifest.name)
+  const blocks = readdirSync(folder, { recursive: true })
+    .filter((file) => !file.startsWith("node_modules"))
+    .reduce((sum, file) => sum + Math.ceil(statSync(join(folder, file)).size / BLOCK), 0)
+  const mb = (blocks * BLOCK) / 2 ** 20
+  assert(mb <= MOST_MB, `the package takes ${mb.toFixed(1)} MB`)
+  console.log(`ok: the package takes ${mb.toFixed(1)} MB on disk`)
+}
 
 export const lint = async (tarball) => {
   await tool(temp, "publint", "run", tarball, "--strict")

@@ -13,7 +13,7 @@ export const temp = mkdtempSync(join(tmpdir(), "courier-package-"))
 process.on("exit", () => rmSync(temp, { recursive: true, force: true, maxRetries: 3 }))
 
 // The servers run on this machine, out of reach of any HTTP_PROXY.
-const env = {
+export const env = {
   ...process.env,
   no_proxy: ["127.0.0.1", process.env.no_proxy ?? process.env.NO_PROXY].filter(Boolean).join()
 }
@@ -30,6 +30,13 @@ export const run = async (...command) => (await exec(...command)).stdout
 
 /** Runs one of the project's own development tools. */
 export const tool = (cwd, name, ...args) => run(cwd, join(root, "node_modules/.bin", name), ...args)
+
+/** Gives the results of the jobs, which run one after another. */
+export const inOrder = async (...jobs) => {
+  const results = []
+  for (const job of jobs) results.push(await job())
+  return results
+}
 
 export const emptyApp = (name) => {
   const app = join(temp, name)
