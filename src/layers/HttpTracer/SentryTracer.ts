@@ -34,7 +34,7 @@ export interface Sdk {
 
 /** Which Sentry is told, and of what. */
 export interface Options {
-  /** As in `import * as Sentry from "@sentry/node"`. Default: the SDK that the app has started, from version 8 on. */
+  /** As in `import * as Sentry from "@sentry/node"`. Default: the SDK that is running, from version 8.9 on. */
   readonly sentry?: Sdk | undefined
   /** Whether each attempt leaves a breadcrumb. Default: `true`. */
   readonly breadcrumbs?: boolean | undefined

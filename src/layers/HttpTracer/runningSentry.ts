@@ -12,7 +12,7 @@ interface Scope {
   captureException(error: unknown, hint: object): unknown
 }
 
-/** What Sentry 8 and later keep under their version. `acs` follows a server's requests, and `stack` stands in for it. */
+/** What Sentry keeps under its version, since 8.9. `acs` follows a server's requests, and `stack` stands in for it. */
 interface Carrier {
   readonly acs?: { getCurrentScope(): Scope; getIsolationScope(): Scope }
   readonly stack?: { getScope(): Scope; getIsolationScope(): Scope }
