@@ -4,7 +4,7 @@ import { fork } from "node:child_process"
 import { once } from "node:events"
 import { Console, Effect, Schema } from "effect"
 import { Courier, Http } from "effect-courier"
-import { exportOrders, importOrders, type Row } from "./sync.js"
+import { exportOrders, importOrders, type Save } from "./sync.js"
 
 const megabytes = process.argv[2] ?? "5"
 if (!/^[1-9]\d*$/.test(megabytes)) throw new Error("the export's size must be a whole number of megabytes")
@@ -19,11 +19,11 @@ const program = Effect.gen(function* () {
   const [startedAt, before] = [performance.now(), process.memoryUsage.rss()]
   let [saved, peak] = [0, before]
   // In place of a database, it checks that no order is lost, repeated or given the wrong customer.
-  const save = (rows: ReadonlyArray<Row>) =>
+  const save: Save = (batch, names) =>
     Effect.sync(() => {
-      for (const { order, customer } of rows) {
-        const isRight = order.id === saved++ && customer === `Customer ${String(order.customerId)}`
-        if (!isRight) throw new Error(`order ${String(order.id)} is wrong`)
+      for (const { id, customerId } of batch) {
+        const isRight = id === saved++ && names.get(customerId) === `Customer ${String(customerId)}`
+        if (!isRight) throw new Error(`order ${String(id)} is wrong`)
       }
       peak = Math.max(peak, process.memoryUsage.rss())
     })

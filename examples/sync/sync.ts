@@ -8,10 +8,11 @@ const Line = Schema.Struct({ sku: Schema.String, quantity: Schema.Number, cents:
 const Order = Schema.Struct({ id: Schema.Number, customerId: Schema.Number, lines: Schema.Array(Line) })
 const Customers = Schema.Array(Schema.Struct({ id: Schema.Number, name: Schema.String }))
 
-export interface Row {
-  readonly order: typeof Order.Type
-  readonly customer: string | undefined
-}
+/** Stores some orders. `names` has their customers' names, by id. */
+export type Save = (
+  orders: ReadonlyArray<typeof Order.Type>,
+  names: ReadonlyMap<number, string | undefined>
+) => Effect.Effect<void>
 
 class ExportFailed extends Data.TaggedError("ExportFailed") {}
 
@@ -29,7 +30,7 @@ export const exportOrders = Effect.gen(function* () {
 })
 
 /** Saves each order with its customer's name. The download waits for `save`, and resumes by itself after a break. */
-export const importOrders = (file: string, save: (rows: ReadonlyArray<Row>) => Effect.Effect<void>) =>
+export const importOrders = (file: string, save: Save) =>
   Effect.gen(function* () {
     // This POST only reads. A night's job would rather wait out an outage than fail.
     const patient = yield* Http.with({
@@ -53,9 +54,7 @@ export const importOrders = (file: string, save: (rows: ReadonlyArray<Row>) => E
       Stream.runForEach((chunk) => {
         const orders = Array.from(chunk)
         const unknown = orders.filter(({ customerId }) => !names.has(customerId))
-        return Effect.flatMap(together(unknown.map(({ customerId }) => learn(customerId))), () =>
-          save(orders.map((order) => ({ order, customer: names.get(order.customerId) })))
-        )
+        return Effect.flatMap(together(unknown.map(({ customerId }) => learn(customerId))), () => save(orders, names))
       })
     )
   })
