@@ -54,6 +54,7 @@ export const importOrders = (file: string, save: Save) =>
       Stream.runForEach((chunk) => {
         const orders = Array.from(chunk)
         const unknown = orders.filter(({ customerId }) => !names.has(customerId))
+        if (unknown.length === 0) return save(orders, names)
         return Effect.flatMap(together(unknown.map(({ customerId }) => learn(customerId))), () => save(orders, names))
       })
     )

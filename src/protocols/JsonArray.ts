@@ -1,4 +1,5 @@
 /** The items of a JSON array as a Stream, however long the array is. */
+import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Schedule from "effect/Schedule"
@@ -90,19 +91,14 @@ const itemsOf = (
     if (hasSucceeded(decoded)) return decoded
     return Effect.mapError(decoded, (error) => located(response, `item ${String(index)}`, error))
   }
-  // One step reads and decodes. Piped through `decodeEach`, every batch survives into V8's old generation.
-  const step = Effect.flatMap(Effect.mapError(next, Option.some), (bytes) => {
-    const values: Array<unknown> = []
-    return Effect.match(decodeInto(values, feed(bytes), decode), {
-      onSuccess: () => values,
-      onFailure: (error) => {
-        ending = Option.some(error)
-        return values
-      }
-    })
-  })
-  const batches = Stream.repeatEffectOption(Effect.suspend(() => (ending ? Effect.fail(ending) : step)))
-  return Stream.mapConcat(batches, (values) => values)
+  // No closure holds a batch, and none goes through `decodeEach`: either can keep it alive into V8's old generation.
+  const batch: Array<unknown> = []
+  const decodeBatch = (bytes: Uint8Array | undefined): Effect.Effect<unknown> =>
+    Effect.catchAll(decodeInto(batch, feed(bytes), decode), (error) => Effect.succeed((ending = Option.some(error))))
+  const step = Effect.map(Effect.flatMap(Effect.mapError(next, Option.some), decodeBatch), () =>
+    Chunk.unsafeFromArray(batch.splice(0))
+  )
+  return Stream.repeatEffectChunkOption(Effect.suspend(() => (ending ? Effect.fail(ending) : step)))
 }
 
 const values = (own: read.Read<typeof READERS>, order: Order): Stream.Stream<unknown, CallError> =>
