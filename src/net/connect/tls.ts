@@ -68,7 +68,7 @@ const handshake = async (
     await whenReady(socket, "secureConnect", options, toError)
     const isResumed = session !== undefined && socket.isSessionReused()
     // On a socket that it is given, Bun checks neither the name nor the version.
-    const isTrusted = isResumed || settings.insecure === true || (isNameChecked as boolean)
+    const isTrusted = isResumed || settings.insecure === true || isNameChecked
     const fault = (isTrusted ? undefined : checkName(socket.getPeerCertificate())) ?? versionFault(socket, settings)
     if (fault) throw toError(fault)
     if (settings.pins && !isResumed) checkPins(socket, name, settings.pins)

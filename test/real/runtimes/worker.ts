@@ -38,8 +38,12 @@ const clients = {
   dedupe: client({ dedupe: true }),
   cache: client({}, MemoryCache.layer())
 }
-// Built here too, where there are no timers, no I/O and no random values.
-await Promise.all(Object.values(clients).map((each) => each.runPromise(Effect.void)))
+// Built here too, where there are no timers, no I/O and no random values. One is left to its first requests.
+await Promise.all(
+  Object.values(clients)
+    .filter((each) => each !== clients.all)
+    .map((each) => each.runPromise(Effect.void))
+)
 
 const events = await clients.plain.runPromise(
   Effect.flatMap(Scope.make(), (scope) =>
