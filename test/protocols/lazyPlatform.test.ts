@@ -17,13 +17,21 @@ const packagesBehind = (path: string) => {
   return [...packages]
 }
 
-const [CLIENT, PLATFORM] = onEffect4("The platform is a part of effect")
-  ? ["effect/http/HttpClient", /^effect\/(http|socket|persistence)\b/]
-  : ["@effect/platform/HttpClient", /^@effect\/platform/]
+const PLATFORM = onEffect4("The platform is a part of effect")
+  ? /^effect\/(http|socket|persistence)\b/
+  : /^@effect\/platform/
 
-it("loads the platform with the bridge's body, and not with the root", () => {
-  expect(packagesBehind("protocols/bridges/platformClient.ts")).toContain(CLIENT)
+it("does not load the platform with the root", () => {
   const root = packagesBehind("entries/index.ts")
   expect(root).toContain("effect/Effect")
   expect(root.filter((name) => PLATFORM.test(name))).toEqual([])
 })
+
+it.skipIf(onEffect4("The platform is a part of effect"))(
+  "gives a bundler no static import of that optional peer",
+  () => {
+    const bridge = packagesBehind("protocols/bridges/platformClient.ts")
+    expect(bridge).toContain("effect/Effect")
+    expect(bridge.filter((name) => PLATFORM.test(name))).toEqual([])
+  }
+)
