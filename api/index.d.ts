@@ -36,6 +36,14 @@ export type AllowOptions =
       readonly hosts?: ReadonlyArray<string> | undefined
     }
 
+export interface AmbientOptions extends Omit<
+  Options,
+  "baseUrl" | "codecs" | "encoding" | "headers" | "idempotencyHeader" | "idempotencyKey" | "idempotent" | "ok" | "query"
+> {
+  readonly headers?: Readonly<Record<string, HeadersInput | undefined>> | undefined
+  readonly query?: Readonly<Record<string, Params | undefined>> | undefined
+}
+
 export interface AnySchema<R = unknown> {
   readonly Context: R
   readonly Type: unknown
@@ -141,12 +149,7 @@ export const Body: {
       readonly contentType?: string | undefined
     }
   ) => EncodedBody
-  file: (
-    path: URL | string,
-    options?: {
-      readonly contentType?: string | undefined
-    }
-  ) => FileBody
+  file: (path: URL | string, options?: FileOptions) => FileBody
   part: <R = never>(content: Body<R> | bigint | boolean | number | object, options?: PartOptions) => BodyPart<R>
 }
 
@@ -514,6 +517,12 @@ export namespace FileCookieJar {
   export const make: (
     options: FileCookieJar.Options
   ) => effect_Effect.Effect<CookieJarService, never, effect_Scope.Scope>
+}
+
+export interface FileOptions {
+  readonly contentType?: string | undefined
+  readonly length?: number | undefined
+  readonly offset?: number | undefined
 }
 
 export namespace GraphQL {
@@ -1087,6 +1096,11 @@ export class Http extends $Http_base {
       duration: effect_Duration.DurationInput
     ): <A, E, R>(effect: effect_Effect.Effect<A, E, R>) => effect_Effect.Effect<A, E, R>
   }
+  static readonly withOptions: {
+    <A, E, R>(effect: effect_Effect.Effect<A, E, R>, options: AmbientOptions): effect_Effect.Effect<A, E, R>
+    (options: AmbientOptions): <A, E, R>(effect: effect_Effect.Effect<A, E, R>) => effect_Effect.Effect<A, E, R>
+  }
+  static readonly withoutDeadline: <A, E, R>(effect: effect_Effect.Effect<A, E, R>) => effect_Effect.Effect<A, E, R>
 }
 
 export interface Http2Options {
@@ -1127,6 +1141,7 @@ export interface HttpRateLimiterService {
   pause?(key: string, ms: number): effect_Effect.Effect<void>
   pausedFor?(key: string, hints?: LimiterHints): effect_Effect.Effect<number>
   rates(url: URL): ReadonlyArray<Rate>
+  remaining?(rate: Rate, now: number): effect_Effect.Effect<number>
   readonly reset: effect_Effect.Effect<void>
   take(rate: Rate, cost: number, now: number, hints?: LimiterHints): effect_Effect.Effect<number>
   waitFor(rate: Rate, cost: number, now: number, hints?: LimiterHints): effect_Effect.Effect<number>
@@ -1185,6 +1200,40 @@ export interface HttpTracerService {
   event?(event: HttpEvent): unknown
 }
 
+export namespace JsonArray {
+  export interface Options {
+    readonly at?: ReadonlyArray<number | string> | string | undefined
+    readonly maxItemBytes?: number | undefined
+    readonly resume?: boolean | effect_Schedule.Schedule<unknown, CallError> | undefined
+  }
+
+  export const stream: <
+    const Url extends URL | string,
+    S extends ResponseSchema | undefined = undefined,
+    C extends $AnyClient | undefined = undefined,
+    Errors = unknown,
+    const OnCall extends $AnyMiddleware = $AnyMiddleware,
+    const OnAttempt extends $AnyMiddleware = $AnyMiddleware,
+    BodyR = never
+  >(
+    method: string,
+    url: Url,
+    ...options: $Arguments<
+      Url,
+      CallOptions<BodyR> &
+        $TypedOptions<Errors, OnCall, OnAttempt> &
+        $ClientOption<C> &
+        JsonArray.Options & {
+          readonly schema?: S
+        }
+    >
+  ) => effect_Stream.Stream<
+    S extends ResponseSchema ? OutputOf<S> : unknown,
+    $ClientError<C> | $Fails$2<Errors, OnCall, OnAttempt> | CallError,
+    $ClientContext<C> | $MappedContext<S> | $Needs$2<Errors, OnCall, OnAttempt> | BodyR
+  >
+}
+
 export namespace KeyValueCache {
   export interface Options {
     readonly maxBytes?: number | undefined
@@ -1212,6 +1261,7 @@ export interface Limit {
 export interface LimitState {
   readonly key: string
   readonly queued: number
+  readonly remaining?: number | undefined
   readonly retryIn: effect_Duration.Duration
   readonly source: "limit" | "server"
 }
@@ -1250,8 +1300,8 @@ export namespace LongPoll {
     >
   ) => effect_Stream.Stream<
     $Result<S, WithResponse>,
-    $ClientError<C> | $Fails$2<Errors, OnCall, OnAttempt> | CallError,
-    $ClientContext<C> | $MappedContext<S> | $Needs$2<Errors, OnCall, OnAttempt> | BodyR
+    $ClientError<C> | $Fails$3<Errors, OnCall, OnAttempt> | CallError,
+    $ClientContext<C> | $MappedContext<S> | $Needs$3<Errors, OnCall, OnAttempt> | BodyR
   >
 }
 
@@ -1351,8 +1401,8 @@ export namespace Ndjson {
     >
   ) => effect_Stream.Stream<
     S extends ResponseSchema ? OutputOf<S> : unknown,
-    $ClientError<C> | $Fails$3<Errors, OnCall, OnAttempt> | CallError,
-    $ClientContext<C> | $MappedContext<S> | $Needs$3<Errors, OnCall, OnAttempt> | BodyR
+    $ClientError<C> | $Fails$4<Errors, OnCall, OnAttempt> | CallError,
+    $ClientContext<C> | $MappedContext<S> | $Needs$4<Errors, OnCall, OnAttempt> | BodyR
   >
 }
 
@@ -1516,6 +1566,7 @@ export interface Options {
   readonly encoding?: $Encoding | undefined
   readonly headers?: HeadersInput | undefined
   readonly hedge?: "auto" | effect_Schedule.Schedule<unknown, void> | false | undefined
+  readonly idempotencyHeader?: string | undefined
   readonly idempotencyKey?: boolean | undefined
   readonly idempotent?: boolean | undefined
   readonly limits?:
@@ -1539,6 +1590,7 @@ export interface Options {
   readonly redact?: ReadonlyArray<RegExp | string> | undefined
   readonly redirects?: RedirectOptions | false | number | undefined
   readonly retry?: RetryOptions | effect_Schedule.Schedule<unknown, CallError> | false | undefined
+  readonly sendDeadline?: false | string | undefined
   readonly tags?: Readonly<Record<string, string | undefined>> | undefined
   readonly timeout?: TimeoutOptions | effect_Duration.DurationInput | undefined
 }
@@ -1653,9 +1705,58 @@ export namespace PlatformClient {
         ((request: effect_platform_HttpClientRequest.HttpClientRequest) => boolean) | boolean | undefined
     }
 
+  export interface ServerOptions {
+    readonly deadlineHeader?: string | undefined
+    readonly requestIdHeader?: string | undefined
+  }
+
   export const layer: <C extends $AnyClient | undefined = undefined>(
     options?: PlatformClient.Options<C>
   ) => effect_Layer.Layer<effect_platform_HttpClient.HttpClient, never, $ClientContext<C>>
+
+  export const serverMiddleware: (
+    options?: PlatformClient.ServerOptions
+  ) => <A, E, R>(
+    app: effect_Effect.Effect<A, E, R>
+  ) => effect_Effect.Effect<A, E, R | effect_platform_HttpServerRequest.HttpServerRequest>
+}
+
+export namespace Poll {
+  export interface Options<Status, Done extends Status = Status, E = never> {
+    readonly deadline?: effect_Duration.DurationInput | undefined
+    readonly done?: ((status: Status) => boolean | undefined) | ((status: Status) => status is Done) | undefined
+    readonly failed?: ((status: Status) => E | false | null | undefined) | undefined
+    readonly method?: string | undefined
+    readonly reconnect?: boolean | effect_Schedule.Schedule<unknown, CallError> | undefined
+    readonly schedule?: effect_Schedule.Schedule<unknown, HttpResponse> | undefined
+  }
+
+  export const until: <
+    const Target extends HttpResponse | URL | string,
+    S extends ResponseSchema | undefined = undefined,
+    WithResponse extends boolean | undefined = undefined,
+    Done extends $Result<S, WithResponse> = $Result<S, WithResponse>,
+    E = never,
+    C extends $AnyClient | undefined = undefined,
+    Errors = unknown,
+    const OnCall extends $AnyMiddleware = $AnyMiddleware,
+    const OnAttempt extends $AnyMiddleware = $AnyMiddleware,
+    BodyR = never
+  >(
+    target: Target,
+    ...options: $Arguments<
+      Target extends string ? Target : URL,
+      CallOptions<BodyR> &
+        $ResultOptions<S, WithResponse> &
+        $TypedOptions<Errors, OnCall, OnAttempt> &
+        $ClientOption<C> &
+        Poll.Options<$Result<S, WithResponse>, Done, E>
+    >
+  ) => effect_Effect.Effect<
+    NoInfer<Done>,
+    $ClientError<C> | $Fails$5<Errors, OnCall, OnAttempt> | CallError | NoInfer<E>,
+    $ClientContext<C> | $MappedContext<S> | $Needs$5<Errors, OnCall, OnAttempt> | BodyR
+  >
 }
 
 export interface PoolOptions {
@@ -1988,6 +2089,10 @@ export namespace SlidingWindow {
 
   export const layer: (options: SlidingWindow.Options) => effect_Layer.Layer<never>
 
+  export const layerConfig: (
+    options: $WithConfigs<SlidingWindow.Options>
+  ) => effect_Layer.Layer<never, effect_ConfigError.ConfigError>
+
   export const make: (options: SlidingWindow.Options) => HttpRateLimiterService
 }
 
@@ -2002,6 +2107,10 @@ export namespace Spacing {
   }
 
   export const layer: (options: Spacing.Options) => effect_Layer.Layer<never>
+
+  export const layerConfig: (
+    options: $WithConfigs<Spacing.Options>
+  ) => effect_Layer.Layer<never, effect_ConfigError.ConfigError>
 
   export const make: (options: Spacing.Options) => HttpRateLimiterService
 }
@@ -2078,8 +2187,8 @@ export namespace Sse {
     >
   ) => effect_Stream.Stream<
     Sse.Event<S extends ResponseSchema ? OutputOf<S> : string>,
-    $ClientError<C> | $Fails$4<Errors, OnCall, OnAttempt> | CallError,
-    $ClientContext<C> | $MappedContext<S> | $Needs$4<Errors, OnCall, OnAttempt> | BodyR
+    $ClientError<C> | $Fails$6<Errors, OnCall, OnAttempt> | CallError,
+    $ClientContext<C> | $MappedContext<S> | $Needs$6<Errors, OnCall, OnAttempt> | BodyR
   >
 }
 
@@ -2209,6 +2318,10 @@ export namespace TokenBucket {
   }
 
   export const layer: (options: TokenBucket.Options) => effect_Layer.Layer<never>
+
+  export const layerConfig: (
+    options: $WithConfigs<TokenBucket.Options>
+  ) => effect_Layer.Layer<never, effect_ConfigError.ConfigError>
 
   export const make: (options: TokenBucket.Options) => HttpRateLimiterService
 }
@@ -2424,6 +2537,12 @@ declare const $CircuitOpen_base: effect_Schema.TaggedErrorClass<
     readonly _tag: effect_Schema.tag<"CircuitOpen">
   } & {
     attempts: typeof Number$
+    cutShort: effect_Schema.optional<
+      effect_Schema.Struct<{
+        deadline: typeof effect_Schema.Duration
+        retryIn: typeof effect_Schema.Duration
+      }>
+    >
     idempotencyKey: effect_Schema.optional<typeof String$>
     key: typeof String$
     method: typeof String$
@@ -2943,6 +3062,10 @@ declare type $Fails$3<Errors, OnCall, OnAttempt> = $AddedError<Errors, $Given<On
 
 declare type $Fails$4<Errors, OnCall, OnAttempt> = $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>>
 
+declare type $Fails$5<Errors, OnCall, OnAttempt> = $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>>
+
+declare type $Fails$6<Errors, OnCall, OnAttempt> = $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>>
+
 declare type $Failure<Mapped> = Mapped extends Error
   ? Mapped
   : Mapped extends effect_Effect.Effect<infer A, infer E, unknown>
@@ -2989,6 +3112,12 @@ declare const $HttpError_base: effect_Schema.TaggedErrorClass<
     readonly _tag: effect_Schema.tag<"HttpError">
   } & {
     attempts: typeof Number$
+    cutShort: effect_Schema.optional<
+      effect_Schema.Struct<{
+        deadline: typeof effect_Schema.Duration
+        retryIn: typeof effect_Schema.Duration
+      }>
+    >
     idempotencyKey: effect_Schema.optional<typeof String$>
     method: typeof String$
     reason: effect_Schema.Union<
@@ -3173,6 +3302,10 @@ declare type $Needs$2<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<
 declare type $Needs$3<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>>
 
 declare type $Needs$4<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>>
+
+declare type $Needs$5<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>>
+
+declare type $Needs$6<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>>
 
 declare type $NeedsOf<Value> = Value extends {
   readonly [EffectTypeId]: {
@@ -3404,6 +3537,12 @@ declare const $TimeoutError_base: effect_Schema.TaggedErrorClass<
     readonly _tag: effect_Schema.tag<"TimeoutError">
   } & {
     attempts: typeof Number$
+    cutShort: effect_Schema.optional<
+      effect_Schema.Struct<{
+        deadline: typeof effect_Schema.Duration
+        retryIn: typeof effect_Schema.Duration
+      }>
+    >
     idempotencyKey: effect_Schema.optional<typeof String$>
     lastFailure: effect_Schema.optional<typeof HttpError>
     limit: typeof effect_Schema.Duration
@@ -3508,6 +3647,12 @@ declare type $WithConfigs<A> =
 
 declare const $callFields: {
   attempts: typeof Number$
+  cutShort: effect_Schema.optional<
+    effect_Schema.Struct<{
+      deadline: typeof effect_Schema.Duration
+      retryIn: typeof effect_Schema.Duration
+    }>
+  >
   idempotencyKey: effect_Schema.optional<typeof String$>
   method: typeof String$
   sent: typeof Boolean$

@@ -45,6 +45,10 @@ export namespace RedisLimiter {
     options: RedisLimiter.Options<Url>
   ) => effect_Layer.Layer<never, $UrlError<Url>>
 
+  export const layerConfig: (
+    options: $WithConfigs<RedisLimiter.Options>
+  ) => effect_Layer.Layer<never, effect_Config.ConfigError>
+
   export const make: <Url extends RedisUrl = string>(
     options: RedisLimiter.Options<Url>
   ) => effect_Effect.Effect<HttpRateLimiterService, $UrlError<Url>, effect_Scope.Scope>
@@ -73,6 +77,15 @@ export namespace RedisTokenStore {
 
 export type RedisUrl = $Url | ReadonlyArray<$Url> | effect_Config.Config<$Url | ReadonlyArray<$Url>>
 
+declare type $Opaque =
+  | ((...args: never) => unknown)
+  | Date
+  | Iterable<unknown>
+  | URL
+  | {
+      readonly pipe: unknown
+    }
+
 declare interface $RateScope {
   readonly host?: ReadonlyArray<string> | string | undefined
   readonly perHost?: boolean | undefined
@@ -83,3 +96,13 @@ declare type $Url = effect_Redacted.Redacted | string
 declare type $UrlError<Given> = [Extract<Given, effect_Config.Config<unknown>>] extends [never]
   ? never
   : effect_Config.ConfigError
+
+declare type $WithConfigs<A> =
+  | (A extends $Opaque
+      ? A
+      : A extends object
+        ? {
+            readonly [Name in keyof A]: $WithConfigs<A[Name]>
+          }
+        : A)
+  | effect_Config.Config<A>
