@@ -10,6 +10,8 @@ export type Level = "client" | "with" | "withOptions" | "call"
 export interface Scoped<Value> {
   readonly origins: ReadonlyArray<string> | undefined
   readonly value: Value
+  /** Given to `Http.withOptions`, and so likely to say on whose behalf a call is made. */
+  readonly isAmbient?: true
 }
 
 /** The settings that the reader of another option may look at or add to, as far as they have been read. */

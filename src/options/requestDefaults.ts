@@ -26,10 +26,10 @@ const scoped = <Value>({ level, draft }: Place, value: Value): Scoped<Value> => 
   value
 })
 
-/** `Http.withOptions` reaches every client, so what it sends has to name its origin. */
+/** `Http.withOptions` reaches every client, so what it sends has to name its origin. A handshake's is HTTP. */
 const byOrigin = (value: unknown, name: string): ReadonlyArray<readonly [string, unknown]> =>
   entriesOf(value, name).map(([origin, given]) => {
-    if (origin.includes("://")) return [read.origin(origin, name), given]
+    if (origin.includes("://")) return [read.origin(origin.replace(/^ws(?=s?:)/i, "http"), name), given]
     throw new InputError(
       `option "${name}" of Http.withOptions is given by origin: { "https://api.example.com": { … } }`
     )
@@ -41,7 +41,7 @@ const addScoped =
     const secrets = secretsOf(place.draft)
     if (place.level !== "withOptions") return [...outer, scoped(place, convert(value, name, secrets))]
     const added = byOrigin(value, name).flatMap(([origin, given]) =>
-      given === undefined ? [] : [{ origins: [origin], value: convert(given, name, secrets) }]
+      given === undefined ? [] : [{ origins: [origin], value: convert(given, name, secrets), isAmbient: true as const }]
     )
     return [...outer, ...added]
   }

@@ -18,9 +18,13 @@ const IN_IDENTITY = new Set(["authorization", "cookie"])
 const MOST_OPTIONAL_SECRETS = 4
 const NONE: ReadonlyArray<Stored> = []
 
-/** The headers that may say who is calling, whatever their name. */
-export const secretHeaders = (call: Call, headers: HeaderRecord): ReadonlyArray<string> =>
-  Object.keys(headers).filter((name) => call.redactor.isSecretName(name) || call.redactor.isSecret(headers[name] ?? ""))
+/** The headers that may say who is calling. Few servers put a tenant's header in `Vary`, and a random key is nobody's. */
+export const callerHeaders = ({ redactor, settings }: Call, headers: HeaderRecord): ReadonlyArray<string> =>
+  Object.keys(headers).filter((name) => {
+    if (settings.headers.some(({ isAmbient, value }) => isAmbient && value.get(name) !== undefined)) return true
+    if (settings.idempotencyKey === true && name === settings.idempotencyHeader.name) return false
+    return redactor.isSecretName(name) || redactor.isSecret(headers[name] ?? "")
+  })
 
 /** The store, as a call sees it: keyed by URL and caller, and never a cause of failure. */
 export class Entries {
@@ -37,7 +41,7 @@ export class Entries {
     this.digest = digest
   }
 
-  keyOf(request: HopRequest, href: string, secrets = secretHeaders(callOf(request), request.headers)): string {
+  keyOf(request: HopRequest, href: string, secrets = callerHeaders(callOf(request), request.headers)): string {
     const { headers } = request
     let text = `${this.#connectionIdentity}${href}\n${headers.host ?? ""}\n${stateOf(request).hop.identity}`
     for (const name of secrets.toSorted()) text += `\n${name}:${headers[name] ?? ""}`
@@ -46,7 +50,7 @@ export class Entries {
 
   /** A write often carries a secret that the same caller's reads do not, such as a CSRF token. */
   keysChangedBy(request: HopRequest, href: string): ReadonlyArray<string> {
-    const secrets = secretHeaders(callOf(request), request.headers)
+    const secrets = callerHeaders(callOf(request), request.headers)
     let subsets: Array<ReadonlyArray<string>> = [secrets]
     for (const name of secrets.filter((each) => !IN_IDENTITY.has(each)).slice(0, MOST_OPTIONAL_SECRETS)) {
       subsets = subsets.flatMap((names) => [names, names.filter((other) => other !== name)])

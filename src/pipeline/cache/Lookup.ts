@@ -18,7 +18,7 @@ import { DEFAULT_MAX_BODY_BYTES } from "../../options/Settings.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import { willFollow } from "../call/redirects.js"
 import { type HopRequest } from "../state/RequestState.js"
-import { type Entries, secretHeaders } from "./Entries.js"
+import { type Entries, callerHeaders } from "./Entries.js"
 import type { Slot } from "./Slots.js"
 
 /** An entry is read whole, so both the number of its responses and the size of the older ones are bounded. */
@@ -208,7 +208,7 @@ export class Lookup {
     const { unsigned = this.request } = response.notes
     if (call.settings.attemptMiddleware.length > 0) {
       const isAdded = (name: string): boolean => unsigned.headers[name] !== this.headers[name]
-      const telling = ["host", ...secretHeaders(call, unsigned.headers)]
+      const telling = ["host", ...callerHeaders(call, unsigned.headers)]
       if (unsigned.url.href !== hop.url.href || telling.some(isAdded)) return undefined
     }
     return unsigned.headers

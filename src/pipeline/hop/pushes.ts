@@ -4,7 +4,7 @@ import { EMPTY_BODY } from "../../schemas/Body.js"
 import { mapSettings } from "../../options/Settings.js"
 import type { Push } from "../../services/Transport.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
-import { secretHeaders } from "../cache/Entries.js"
+import { callerHeaders } from "../cache/Entries.js"
 import { detach } from "../state/detach.js"
 import { type Handler, type HopRequest, type Stage } from "../state/RequestState.js"
 
@@ -22,7 +22,7 @@ const accept = (parent: HopRequest, next: Handler<HopRequest>, push: Push): void
     hop.copy({ url: push.url, wasChallenged: true })
   )
   // Whose it is, the parent says, and not the server.
-  const [ours, theirs] = [secretHeaders(call, parent.headers), secretHeaders(call, push.headers)]
+  const [ours, theirs] = [callerHeaders(call, parent.headers), callerHeaders(call, push.headers)]
   const headers = {
     ...filterHeaders(push.headers, (name) => !theirs.includes(name) && name !== "host"),
     ...filterHeaders(parent.headers, (name) => ours.includes(name))
@@ -38,7 +38,7 @@ const accept = (parent: HopRequest, next: Handler<HopRequest>, push: Push): void
 /** Lets the transport hand over what a server pushes with a request. */
 export const pushes: Stage<HopRequest> = (next) => (request) => {
   const { call, hop } = stateOf(request)
-  const secrets = secretHeaders(call, request.headers).map((name) => request.headers[name])
+  const secrets = callerHeaders(call, request.headers).map((name) => request.headers[name])
   hop.pushes = {
     origin: hop.origin,
     caller: JSON.stringify([hop.identity, secrets]),

@@ -1,12 +1,13 @@
 import { HttpClient } from "@effect/platform"
 import { expect, it } from "@effect/vitest"
 import { Effect, Fiber, Layer, Redacted, Schedule, Schema, Stream, TestClock } from "effect"
-import { Bearer, Fetch, Http, PlatformClient, Sse } from "effect-courier"
+import { Bearer, Fetch, Http, MemoryCache, PlatformClient, Sse } from "effect-courier"
 import { MockTransport, Reply } from "effect-courier/testing"
 import { elapse, mocked, ORIGIN, sentAt } from "../../support/mock.js"
 
 const OTHER = "https://other.test"
 const ok = { "/a": Reply.text("ok") }
+const kept = { "/kept": Reply.text("ok", { headers: { "cache-control": "max-age=60" } }) }
 const asTenant = (name: string) => ({ credentials: Bearer.make({ origin: ORIGIN, token: Redacted.make(name) }) })
 const sent = (header: string) => Effect.map(MockTransport.requests, (all) => all.map(({ headers }) => headers[header]))
 
@@ -47,6 +48,23 @@ it.effect("headers and query go to their origin alone, also after a redirect", (
       [`${OTHER}/a`, undefined]
     ])
   }).pipe(mocked({ ...ok, "/away": Reply.status(302, { headers: { location: `${OTHER}/a` } }) }))
+)
+
+it.effect("tenants that differ only in a header share no cache entry, though the server sends no Vary", () =>
+  Effect.gen(function* () {
+    const as = (account: string) => Http.withOptions({ headers: { [ORIGIN]: { "X-Account": account } } })
+    for (const account of ["one", "two", "one", "two"]) yield* Http.get("/kept").pipe(as(account))
+    yield* Http.get("/kept")
+    yield* Effect.all([Http.put("/kept"), Http.get("/kept")]).pipe(as("one"))
+    expect(yield* sent("x-account")).toEqual(["one", "two", undefined, "one", "one"])
+  }).pipe(mocked(kept, asTenant("platform"), MemoryCache.layer()))
+)
+
+it.effect("a WebSocket's origin stands for that of its handshake", () =>
+  Effect.gen(function* () {
+    yield* Http.withOptions(Http.get("/a"), { headers: { [ORIGIN.replace("http", "ws")]: { "x-account": "one" } } })
+    expect(yield* sent("x-account")).toEqual(["one"])
+  }).pipe(mocked(ok))
 )
 
 it.effect.each([
@@ -158,6 +176,20 @@ it.effect("idempotencyHeader carries the key, which still lets a POST be retried
     const keyless = { idempotencyKey: true, headers: { "idempotency-key": "k", "paypal-request-id": "" } }
     expect((yield* elapse(Effect.flip(Http.post("/pay", keyless)))).attempts).toBe(1)
   }).pipe(mocked({ "/pay": Reply.status(500) }, { idempotencyHeader: "PayPal-Request-Id" }))
+)
+
+it.effect("a key in X-Request-Id does not follow a redirect to another origin as a request id", () =>
+  Effect.gen(function* () {
+    yield* Http.post("/away", { idempotencyKey: "k", idempotencyHeader: "X-Request-Id" })
+    expect(yield* sent("x-request-id")).toEqual(["k", undefined])
+  }).pipe(mocked({ ...ok, "/away": Reply.status(307, { headers: { location: `${OTHER}/a` } }) }))
+)
+
+it.effect("a random key in a header that is named like a secret does not defeat the cache", () =>
+  Effect.gen(function* () {
+    yield* Effect.all([Http.get("/kept"), Http.get("/kept")])
+    expect(yield* sent("x-client-token")).toHaveLength(1)
+  }).pipe(mocked(kept, { idempotencyKey: true, idempotencyHeader: "X-Client-Token" }, MemoryCache.layer()))
 )
 
 it.effect.each([

@@ -57,7 +57,8 @@ export const requestIds = ({ header, generate }: IdSettings, trusted: ReadonlyAr
         return next(request)
       }
       const id = call.requestId
-      if (id === undefined) return next(request)
+      // Some APIs take the idempotency key in this header, and a redirect has dropped it for good reason.
+      if (id === undefined || id === call.idempotencyKey) return next(request)
       const isWanted =
         id === call.incoming?.requestId ? trusted.includes(originOf(request.url)) : !needsPreflight(request)
       return next(isWanted ? withHeader(request, header, id) : request)
