@@ -1,5 +1,5 @@
 import { expect, it } from "@effect/vitest"
-import { Effect, Layer, Logger } from "effect"
+import { Config, Effect, Layer, Logger } from "effect"
 import { Courier, Http, TokenBucket } from "effect-courier"
 import { RedisLimiter } from "effect-courier/redis"
 import { MockTransport, Reply } from "effect-courier/testing"
@@ -54,6 +54,35 @@ describeWith(redis(), "RedisLimiter", (server) => {
         expect(key).toMatch(/^own:v1:(rate|fleet):\{[0-9a-f]{32}\}$/)
         expect(Number(yield* cli("PTTL", key))).toBeGreaterThan(0)
       }
+    })
+  )
+
+  it.scopedLive("shows what the whole fleet has left of a rate from Config, and of a quota", () =>
+    Effect.gen(function* () {
+      const configured = (limit: number) =>
+        Layer.build(
+          Courier.layer({ baseUrl: "https://api.test" }).pipe(
+            Layer.provide(
+              RedisLimiter.layerConfig({
+                url: Config.succeed(server().url),
+                limit: Config.succeed(limit),
+                per: "24 hours",
+                prefix: "left:",
+                commandTimeout: "2 seconds"
+              })
+            ),
+            Layer.provide(MockTransport.layer({ "GET /": Reply.text("ok") }))
+          )
+        ).pipe(Effect.flatMap((context) => Effect.provide(Http, context)))
+      const [a, b] = [yield* configured(20), yield* configured(20)]
+      const left = Effect.map(a.state, ({ limits }) => limits.map(({ remaining }) => remaining))
+      yield* a.get("/", { limits: [{ ...quota, cost: 2 }] })
+      expect(yield* left).toEqual([19, 8])
+      yield* b.get("/", { limits: [{ ...quota, cost: 3 }] })
+      expect(yield* left).toEqual([18, 5])
+      yield* b.charge({ ...quota, cost: 9 })
+      expect(yield* left).toEqual([18, 0])
+      expect((yield* Effect.flip(configured(-1))).message).toContain('"RedisLimiter.limit" must be a number above 0')
     })
   )
 
