@@ -15,6 +15,7 @@ import {
 } from "effect-courier"
 import { Reply, TestServer } from "effect-courier/testing"
 import { parsePage } from "../../scripts/docs/markdown.mjs"
+import { LoadError } from "../../src/net/loading/LoadError.js"
 import { elapse, mocked, ORIGIN } from "../support/mock.js"
 
 const at = (path: string) => new URL(`../../${path}`, import.meta.url)
@@ -83,7 +84,13 @@ const hungLimiter = HttpRateLimiter.add({
   reset: Effect.void
 })
 
+// Every package is installed here. The package test meets this error in a real bundle.
+const unloadable = () => {
+  throw new LoadError("undici", new Error("not found"))
+}
+
 const ON_MOCKS = [
+  once(ok, get({ headers: { a: unloadable } })),
   once(Reply.status(404), get()),
   once(Reply.status(401), get()),
   once(ok, get({ cache: "only-if-cached" }), {}, MemoryCache.layer()),
