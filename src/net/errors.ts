@@ -33,6 +33,10 @@ export const networkError = (thrown: unknown, sent: boolean): NetError => {
   }
   // With several addresses, the failure of each is inside.
   const cause: unknown = thrown instanceof AggregateError ? (thrown.errors.at(-1) ?? thrown) : thrown
+  // Deno was started without a permission, which no repeat will bring.
+  if (cause instanceof Error && cause.name === "NotCapable") {
+    return new NetError({ reason: "InvalidRequest", code: "EACCES", message: cause.message, sent, cause })
+  }
   const original = codeOf(cause)
   const [code, message, transient] = KNOWN[original] ?? [original, messageOf(cause), original !== "EPROTO"]
   if (code === "UND_ERR_INVALID_ARG" || code === "UND_ERR_NOT_SUPPORTED") {

@@ -8,6 +8,7 @@
 import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import { constTrue, constVoid } from "effect/Function"
+import { InputError } from "../rules/InputError.js"
 import { interrupt, isRunning } from "./fiber.js"
 
 export const onWorkers =
@@ -62,6 +63,12 @@ export const markRequest = (): (() => boolean) => {
 /** For a connection that is used outside the request that `markRequest` marked. */
 export const unsharedConnection = (server: string): string =>
   `a connection to ${server} cannot be shared between requests on Cloudflare Workers; build its layer in each request`
+
+/** For a layer that holds a connection. One that is built at module scope could serve no request. */
+export const refuseOutsideRequest = (layer: string, server: string): void => {
+  const isInRequest = markRequest()
+  if (!isInRequest()) throw new InputError(`${layer} cannot be built at module scope: ${unsharedConnection(server)}`)
+}
 
 const BEAT_MS = 250
 /** Counted in the beats of others, and not in time, as a stall holds up every request alike. */

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "n
 import * as http from "node:http"
 import * as http2 from "node:http2"
 import * as https from "node:https"
-import { createRequire } from "node:module"
+import { builtinModules, createRequire } from "node:module"
 import { type AddressInfo, connect, type Server } from "node:net"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
@@ -180,15 +180,31 @@ for (const [command, args, version] of [
       })
       expect(stderr).toBe("")
     })
+
+    it.runIf(command === "deno")("does not take a missing permission for an outage", async () => {
+      const script = join(dir, "denied.mjs")
+      await bundle("denied", "index", script, { platform: "node", packages: "external" })
+      const env = { ...process.env, DENO_NO_UPDATE_CHECK: "1", DENO_DIR: join(dir, "deno") }
+      const run = [...args, "--deny-net", script, places.origin]
+      const { stdout } = await promisify(execFile)(command, run, { env, timeout: 20_000 })
+      expect(JSON.parse(stdout)).toEqual({
+        reason: "InvalidRequest",
+        transient: false,
+        message: expect.stringContaining("--allow-net")
+      })
+    })
   })
 }
 
-const config = (port: number) => `using Workerd = import "/workerd/workerd.capnp";
+const config = (
+  port: number,
+  compatibility = 'compatibilityDate = "2025-09-01"'
+) => `using Workerd = import "/workerd/workerd.capnp";
 const config :Workerd.Config = (
   services = [
     (name = "main", worker = (
       modules = [(name = "worker.js", esModule = embed "worker.js")],
-      compatibilityDate = "2025-09-01",
+      ${compatibility},
       globalOutbound = "loopback"
     )),
     (name = "loopback", network = (allow = ["127.0.0.1/32"], tlsOptions = ()))
@@ -308,4 +324,41 @@ describe("workerd", () => {
   })
 
   it("has logged no error", () => expect(worker.output()).not.toMatch(/different request[.:]|hung|uncaught/i))
+})
+
+// The drivers are CommonJS, and memcached's looks for optional packages by Node's error.
+const REQUIRE = `import { createRequire as makeRequire } from "node:module"
+const require = (name) => {
+  try {
+    return makeRequire("/")(name)
+  } catch {
+    throw Object.assign(new Error("Cannot find module '" + name + "'"), { code: "MODULE_NOT_FOUND" })
+  }
+}`
+
+it("refuses by name a Redis or memcached layer at a Worker's module scope", async () => {
+  const worker = await start({
+    command: createRequire(import.meta.url)("workerd").default,
+    install: "npm install",
+    prepare: async ({ dir, port }) => {
+      await bundle("connections", "browser", join(dir, "worker.js"), {
+        conditions: ["workerd", "worker"],
+        define: { HOST: JSON.stringify(new URL(places.origin).host) },
+        external: ["node:*", ...builtinModules],
+        banner: { js: REQUIRE }
+      })
+      const compatibility = 'compatibilityDate = "2026-06-01", compatibilityFlags = ["nodejs_compat"]'
+      writeFileSync(join(dir, "config.capnp"), config(port, compatibility))
+      return { args: ["serve", "config.capnp", "--verbose"] }
+    }
+  })
+  try {
+    expect(await (await fetch(worker.origin)).json()).toEqual(
+      ["RedisCache", "RedisLimiter", "MemcachedCache"].map((name) =>
+        expect.stringMatching(`^${name} cannot be built at module scope: .* build its layer in each request$`)
+      )
+    )
+  } finally {
+    await worker.stop()
+  }
 })

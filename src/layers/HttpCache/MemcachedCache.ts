@@ -10,7 +10,7 @@ import type { HttpCacheService } from "../../services/HttpCacheService.js"
 import { attemptPromise } from "../common/attempt.js"
 import { HttpCache } from "../../services/HttpCache.js"
 import { type Client, MemcachedEntries } from "./MemcachedEntries.js"
-import { markRequest, unsharedConnection } from "../../runtime/workers.js"
+import { markRequest, refuseOutsideRequest, unsharedConnection } from "../../runtime/workers.js"
 
 export type { Client }
 
@@ -85,6 +85,7 @@ export const make = (options: Options): Effect.Effect<HttpCacheService, never, S
     const { url, client, prefix = "courier:", maxEntryBytes = 2 ** 20 - 1024 } = readOptions(options, "MemcachedCache")
     if (url !== undefined && client !== undefined)
       throw new InputError('MemcachedCache takes either "url" or "client", not both')
+    refuseOutsideRequest("MemcachedCache", "memcached")
     const entries = new MemcachedEntries(client ?? (yield* connect(read.required(url, "MemcachedCache.url"))), prefix)
     const isInItsRequest = markRequest()
     const attempt = <A>(command: () => Promise<A>): Effect.Effect<A, unknown> =>

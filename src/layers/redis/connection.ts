@@ -9,7 +9,7 @@ import type { Read } from "../../options/read.js"
 import { adapted } from "./borrowed.js"
 import { type AnyClient, type Argument, isCluster, Link, type ServerClient } from "./Link.js"
 import type { Address, redisReaders } from "./redisOptions.js"
-import { markRequest, unsharedConnection } from "../../runtime/workers.js"
+import { markRequest, refuseOutsideRequest, unsharedConnection } from "../../runtime/workers.js"
 
 /** Redis was out of reach or too slow, or refused a command. The message holds no password. */
 export class RedisError extends Data.TaggedError("RedisError")<{ readonly message: string }> {}
@@ -182,6 +182,7 @@ export const connect = (
   { url, client, prefix = "courier:", commandTimeout = DEFAULT_TIMEOUT_MS }: Read<typeof redisReaders>,
   name: string
 ): Effect.Effect<Connection, ConfigError, Scope.Scope> => {
+  refuseOutsideRequest(name, "Redis")
   if (url !== undefined && client === undefined) {
     return Effect.map(Effect.flatMap(url, link), (own) => makeConnection(own, prefix, commandTimeout, { timeout: 0 }))
   }
