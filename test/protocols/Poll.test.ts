@@ -249,3 +249,13 @@ describe("Poll.until's waits", () => {
       }).pipe(mocked(start))
   )
 })
+
+it.effect.each([
+  [Reply.never, "was still under way"],
+  [Reply.status(503, { headers: { "retry-after": "60" } }), "failed"]
+] as const)("at the deadline, says how the last poll fared: %#", ([reply, ending]) =>
+  Effect.gen(function* () {
+    const error = yield* elapse(Effect.flip(Poll.until("/jobs/1", { deadline: "5 seconds" })))
+    expect(error.message).toContain(`the job, whose last poll ${ending}`)
+  }).pipe(mocked({ "GET /jobs/1": reply }))
+)

@@ -70,8 +70,10 @@ export class Waits {
     return Effect.gen(function* () {
       const waitMs = pacer && isPassing(error) ? yield* pacer.next(error) : undefined
       if (waitMs === undefined) return yield* Effect.fail(error)
-      if ((yield* monotonicTime) + waitMs < deadline.at) return waitMs
-      return yield* timedOut(error, deadline.limitMs, "the job, whose last poll failed", error)
+      const now = yield* monotonicTime
+      if (now + waitMs < deadline.at) return waitMs
+      const ending = now < deadline.at ? "failed" : "was still under way"
+      return yield* timedOut(error, deadline.limitMs, `the job, whose last poll ${ending}`, error)
     })
   }
 
