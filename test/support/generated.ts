@@ -2,8 +2,8 @@ import { mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "n
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
+import { generate } from "effect-courier/openapi"
 import { afterAll } from "vitest"
-import { generate } from "../../src/openapi/generate/generate.js"
 
 export { generate }
 

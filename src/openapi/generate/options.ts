@@ -1,3 +1,4 @@
+/** What `generate` takes. Each is also a flag of `courier gen`. */
 export interface GenerateOptions {
   /** The name of the service class. Default: made from the spec's title. */
   readonly name?: string | undefined
@@ -11,10 +12,12 @@ export interface GenerateOptions {
 
 /** Something in the spec that the module does not express. */
 export interface GenerateWarning {
+  /** The file, line and column, or else a JSON pointer. */
   readonly place: string
   readonly message: string
 }
 
+/** A module, and what it leaves out. */
 export interface Generated {
   /** The text of a TypeScript module. */
   readonly code: string
@@ -23,10 +26,13 @@ export interface Generated {
 
 /** No module can be written: an option names what the spec lacks (`"Option"`), or the spec is broken (`"Spec"`). */
 export class GenerateError extends Error {
+  /** Tells it from other errors. */
   readonly _tag = "GenerateError"
+  /** The same as `_tag`. */
   override readonly name = "GenerateError"
 
   constructor(
+    /** Whose fault it is. */
     readonly reason: "Option" | "Spec",
     message: string
   ) {
