@@ -3,13 +3,13 @@ import type { Json, JsonObject } from "./Spec.js"
 
 export type MutableObject = Record<string, Json>
 
-export const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"] as const
+export const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"] as const
 
 export const isMethod = (key: string): boolean => METHODS.some((method) => method === key)
 
 /** The loader also takes a bare "3", which is 3.0. There, the keywords beside a `$ref` count for nothing. */
 export const isVersion30 = ({ openapi }: JsonObject): boolean =>
-  typeof openapi === "string" && !openapi.startsWith("3.1")
+  typeof openapi === "string" && !/^3\.[1-9]/.test(openapi)
 
 export const isList = (value: unknown): value is ReadonlyArray<Json> => Array.isArray(value)
 export const isObject = (value: unknown): value is JsonObject =>
@@ -17,6 +17,12 @@ export const isObject = (value: unknown): value is JsonObject =>
 
 export const objectOr = (value: Json | undefined): JsonObject => (isObject(value) ? value : {})
 export const listOr = (value: Json | undefined): ReadonlyArray<Json> => (isList(value) ? value : [])
+
+/** A path item's operations by method as it is sent, with those under OpenAPI 3.2's `additionalOperations`. */
+export const operationsOf = (item: JsonObject): ReadonlyArray<readonly [method: string, operation: JsonObject]> => [
+  ...METHODS.filter((key) => item[key] !== undefined).map((key) => [key.toUpperCase(), objectOr(item[key])] as const),
+  ...Object.entries(objectOr(item.additionalOperations)).map(([method, each]) => [method, objectOr(each)] as const)
+]
 
 /** Sets an own property, even one named `__proto__`. */
 export const put = <A>(object: Record<string, A>, key: string, value: A): void => {

@@ -2,7 +2,8 @@ import * as Effect from "effect/Effect"
 import { isObject, listOr, objectOr } from "../../openapi/document.js"
 import { generate } from "../../openapi/generate/generate.js"
 import { GenerateError, type Generated, type GenerateOptions } from "../../openapi/generate/options.js"
-import { loadSpec } from "../../openapi/load/loadSpec.js"
+import { MAX_BYTES } from "../../openapi/load/limits.js"
+import { readSpec } from "../../openapi/load/readSpec.js"
 import type { Spec } from "../../openapi/Spec.js"
 import type { Action } from "../frame/command.js"
 import { Failure, fileError, usageError } from "../frame/exit.js"
@@ -58,7 +59,7 @@ export const runGen = (source: string, flags: GenFlags): Action =>
       return yield* usageError(`--out names the TypeScript module to write, and ${out} may be a spec`)
     }
     const spec = yield* Effect.mapError(
-      loadSpec(source, { remoteRefs, maxBytes }),
+      readSpec(source, { remoteRefs, maxBytes: maxBytes ?? MAX_BYTES, defersFaults: true }),
       ({ message }) => new Failure({ exit: "file", message })
     )
     const [tags, operations] = [namesIn(flags.tags, spec), namesIn(flags.operations, spec)]

@@ -1,5 +1,5 @@
 import { percentDecoded } from "../../rules/url/url.js"
-import { listOr, METHODS, objectOr } from "../document.js"
+import { listOr, operationsOf, objectOr } from "../document.js"
 import type { Json, JsonObject } from "../Spec.js"
 import type { Contract } from "./Contract.js"
 
@@ -95,12 +95,11 @@ export class Routes {
     const { paths, servers } = contract.document
     for (const [path, value] of Object.entries(objectOr(paths))) {
       const item = contract.resolve(value)
-      for (const method of METHODS) {
-        if (item[method] === undefined || path.startsWith("x-")) continue
-        const definition = objectOr(item[method])
+      if (path.startsWith("x-")) continue
+      for (const [method, definition] of operationsOf(item)) {
         const all = [...listOr(item.parameters), ...listOr(definition.parameters)].map((one) => contract.resolve(one))
         const parameters = [...new Map(all.map((one) => [JSON.stringify([one.in, one.name]), one])).values()]
-        const operation = { name: `${method.toUpperCase()} ${path}`, definition, parameters }
+        const operation = { name: `${method} ${path}`, definition, parameters }
         const nearest = [definition.servers, item.servers, servers].map(listOr).find((list) => list.length > 0) ?? [{}]
         for (const base of new Set(basePath === undefined ? nearest.flatMap(basesOf) : [basePath]))
           this.#add(method, base + path, operation)

@@ -1,10 +1,11 @@
 import { kindOf } from "../../rules/InputError.js"
 import { percentDecoded } from "../../rules/url/url.js"
 import { below, childOf, isList, isObject, keysOf, type MutableObject, nearest, put, refOf } from "../document.js"
-import type { Json, JsonObject } from "../Spec.js"
+import type { Json, JsonObject, SpecFault } from "../Spec.js"
 import { MAX_DEPTH, MAX_REPEATED, TOO_DEEP, weightOf } from "./limits.js"
 import { faultAt, type Located, placeOf, type Reading, Resolver, rootOf, shownRef } from "./Resolver.js"
 import { hasNamedMembers, type Kind, SECTIONS, type Shape, shapeBelow } from "./shapes.js"
+import { SpecError } from "./SpecError.js"
 import type { SpecFile } from "./SpecFile.js"
 import { upgradeSchema } from "./swaggerSchema.js"
 
@@ -14,13 +15,25 @@ interface Pending {
   readonly from: Located
   readonly to: string
   readonly kind: Kind
-  readonly set: (ref: string) => void
+  /** With nothing, takes the reference out. */
+  readonly set: (ref: string | undefined) => void
 }
 
 const COMPONENT = /^#\/(components\/[^/]+|definitions)\/[^/]+$/
 const VAGUE_NAME = /^(index|_index|schema|items|openapi|swagger|\d*|[^/]*\/.*)$/
 
 const idOf = ({ file, pointer }: Located): string => file.url.href + pointer
+
+const upgraded = (pointer: string): string => pointer.replace(/^#\/definitions\//, "#/components/schemas/")
+
+const isListShape = (shape: Shape): shape is { readonly list: Kind } => typeof shape !== "string" && "list" in shape
+
+const setter =
+  (owner: MutableObject, key: string): Pending["set"] =>
+  (ref) => {
+    if (ref === undefined) Reflect.deleteProperty(owner, key)
+    else put(owner, key, ref)
+  }
 
 const weigh = (value: Json): number =>
   typeof value === "object" && value !== null
@@ -40,6 +53,7 @@ const namesFor = ({ file, pointer }: Located): ReadonlyArray<string> => {
 
 /** Makes one document of a spec's files. What other files hold joins its components, or stands where it was used. */
 export class Bundler {
+  readonly faults: Array<SpecFault> = []
   readonly #resolver: Resolver
   /** Where each part that was written stands in the document. */
   readonly #homes = new Map<string, string>()
@@ -51,9 +65,11 @@ export class Bundler {
   readonly #nameCounts = new Map<string, number>()
   #repeated = 0
 
+  /** With `defersFaults`, a broken part is left empty and listed in `faults`. */
   constructor(
     private readonly root: SpecFile,
-    private readonly isSwagger: boolean
+    private readonly isSwagger: boolean,
+    private defersFaults: boolean
   ) {
     this.#resolver = new Resolver(root)
   }
@@ -63,10 +79,15 @@ export class Bundler {
     const links = new Map<string, string>()
     // The list grows as targets are adopted.
     for (const { ref, from, to, kind, set } of this.#pending) {
-      const target = yield* this.#resolver.resolve(ref, from)
-      const home = this.#homes.get(idOf(target)) ?? (yield* this.#adopt(document, target, kind))
-      set(home.replace(/^#\/definitions\//, "#/components/schemas/").replaceAll("%", "%25"))
-      links.set(to, home)
+      try {
+        const target = yield* this.#resolver.resolve(ref, from)
+        const home = this.#homes.get(idOf(target)) ?? (yield* this.#adopt(document, target, kind))
+        set(upgraded(home).replaceAll("%", "%25"))
+        links.set(to, home)
+      } catch (error) {
+        this.#defer(error, to, kind)
+        set(undefined)
+      }
     }
     this.#refuseLoops(links)
     return document
@@ -78,9 +99,31 @@ export class Bundler {
     return placeOf({ file: origin.file, pointer: origin.pointer + rest })
   }
 
+  #defer(error: unknown, to: string, shape: Shape): void {
+    // Every operation needs the sections at the top.
+    if (!this.defersFaults || !(error instanceof SpecError) || keysOf(to).length < 2) throw error
+    const kind = typeof shape === "string" ? shape : shapeBelow(shape, "", this.isSwagger)
+    const { place, description } = error
+    this.faults.push({ pointer: upgraded(to), place, description, isHarmless: kind === "example" || kind === "link" })
+  }
+
+  #pastLimit(at: Located, description: string): SpecError {
+    this.defersFaults = false
+    return faultAt(at, description)
+  }
+
   *#copy(at: Located, shape: Shape, to: string, depth: number): Reading<Json> {
+    try {
+      return yield* this.#copyOrFail(at, shape, to, depth)
+    } catch (error) {
+      this.#defer(error, to, shape)
+      return isListShape(shape) ? [] : {}
+    }
+  }
+
+  *#copyOrFail(at: Located, shape: Shape, to: string, depth: number): Reading<Json> {
     const { file, pointer, value } = at
-    if (depth > MAX_DEPTH) throw faultAt(at, TOO_DEEP)
+    if (depth > MAX_DEPTH) throw this.#pastLimit(at, TOO_DEEP)
     const canBeHome = !this.isSwagger || to.startsWith("#/definitions/")
     if (canBeHome && !this.#homes.has(idOf(at))) this.#homes.set(idOf(at), to)
 
@@ -96,7 +139,7 @@ export class Bundler {
       }
     }
 
-    const wantsList = typeof shape !== "string" && "list" in shape
+    const wantsList = isListShape(shape)
     if (isList(value) && (wantsList || (shape === "schema" && value.length > 0))) {
       const items: Array<Json> = []
       for (const [index, item] of value.entries()) {
@@ -122,7 +165,7 @@ export class Bundler {
       }
     }
     if (kind === undefined) return copy
-    if (ref !== undefined) this.#pending.push({ ref, from: at, to, kind, set: (home) => (copy.$ref = home) })
+    if (ref !== undefined) this.#pending.push({ ref, from: at, to, kind, set: setter(copy, "$ref") })
     else if ("$ref" in copy) throw faultAt(at, "$ref must be text; in YAML, put quotes around one that starts with #")
     if (kind === "schema") this.#finishSchema(copy, at, to)
     return copy
@@ -138,14 +181,17 @@ export class Bundler {
     // With it, the pointers that replace the `$ref`s below would be read against another base.
     if (typeof schema.$id === "string") delete schema.$id
     if (this.isSwagger) upgradeSchema(schema)
-    if (!isObject(schema.discriminator) || !isObject(schema.discriminator.mapping)) return
-    const mapping = { ...schema.discriminator.mapping }
-    schema.discriminator = { ...schema.discriminator, mapping }
-    for (const [tag, ref] of Object.entries(mapping)) {
-      if (typeof ref !== "string" || !/[#/]|\.(json|ya?ml)$/i.test(ref)) continue
-      const set = (home: string): void => put(mapping, tag, home)
-      this.#pending.push({ ref, from, to: below(`${to}/discriminator/mapping`, tag), kind: "schema", set })
+    if (!isObject(schema.discriminator)) return
+    const discriminator: MutableObject = (schema.discriminator = { ...schema.discriminator })
+    const follow = (owner: MutableObject, key: string, at: string): void => {
+      const ref = owner[key]
+      if (typeof ref !== "string" || !/[#/]|\.(json|ya?ml)$/i.test(ref)) return
+      this.#pending.push({ ref, from, to: below(at, key), kind: "schema", set: setter(owner, key) })
     }
+    follow(discriminator, "defaultMapping", `${to}/discriminator`)
+    if (!isObject(discriminator.mapping)) return
+    const mapping = (discriminator.mapping = { ...discriminator.mapping })
+    for (const tag of Object.keys(mapping)) follow(mapping, tag, `${to}/discriminator/mapping`)
   }
 
   *#inline(at: Located, target: Located, shape: Shape, to: string, depth: number): Reading<Json> {
@@ -167,7 +213,8 @@ export class Bundler {
   #count(target: Located, at: Located): void {
     if (this.#copied.has(idOf(target))) this.#repeated += weigh(target.value)
     this.#copied.add(idOf(target))
-    if (this.#repeated > MAX_REPEATED) throw faultAt(at, `$refs repeat more than ${String(MAX_REPEATED)} values`)
+    if (this.#repeated > MAX_REPEATED)
+      throw this.#pastLimit(at, `$refs repeat more than ${String(MAX_REPEATED)} values`)
   }
 
   *#adopt(document: MutableObject, target: Located, kind: Kind): Reading<string> {
@@ -189,10 +236,18 @@ export class Bundler {
 
   /** `links` leads from each `$ref` to its target. A chain of them must end in something else. */
   #refuseLoops(links: Map<string, string>): void {
-    for (const { ref, from, to } of this.#pending) {
+    let byPlace: Map<string, Pending> | undefined
+    for (const { ref, from, to, kind } of this.#pending) {
       const chain = new Set<string>()
       for (let link: string | undefined = to; link !== undefined; link = links.get(link)) {
-        if (chain.has(link)) throw faultAt(from, `$ref ${shownRef(ref)} leads only to $refs that lead back to it`)
+        if (chain.has(link)) {
+          const error = faultAt(from, `$ref ${shownRef(ref)} leads only to $refs that lead back to it`)
+          // The loop is cut where it closes, which may be further on.
+          const closing = (byPlace ??= new Map(this.#pending.map((each) => [each.to, each]))).get(link)
+          this.#defer(error, link, kind)
+          closing?.set(undefined)
+          break
+        }
         chain.add(link)
       }
       for (const link of chain) links.delete(link)

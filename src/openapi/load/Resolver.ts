@@ -3,7 +3,7 @@ import { percentDecoded } from "../../rules/url/url.js"
 import { below, childOf, isObject, keysOf, nearest, refOf } from "../document.js"
 import type { Json } from "../Spec.js"
 import { MAX_DEPTH } from "./limits.js"
-import { quoted, type SpecError, specError } from "./SpecError.js"
+import { quoted, SpecError, specError } from "./SpecError.js"
 import type { SpecFile } from "./SpecFile.js"
 
 /** A value, and where it was written. */
@@ -20,7 +20,7 @@ export interface Wanted {
   readonly from: Located
 }
 
-/** Work that pauses for the files that it needs, and so does no I/O of its own. It throws `SpecError`s. */
+/** Work that pauses for the files that it needs, and so does no I/O of its own. It throws `SpecError`s, and is thrown one for a file that cannot be read. */
 export type Reading<A> = Generator<Wanted, A, SpecFile>
 
 export const placeOf = (at: Omit<Located, "value">): string =>
@@ -53,15 +53,38 @@ export class Resolver {
     // Many specs have an `$id` and yet write their `$ref`s against the file.
     const found =
       (identified && (yield* this.#within(identified, fragment, hops))) ??
-      (yield* this.#within(yield* this.#resource(address, ref, from), fragment, hops))
+      (yield* this.#within(yield* this.#resource(address, base, ref, from), fragment, hops))
     if (found === undefined) throw faultAt(from, `$ref ${shownRef(ref)} points to nothing`)
     return found
   }
 
-  *#resource(address: string, ref: string, from: Located): Reading<Located> {
+  /** Looks under the `$id`, and beside the file. A copy of a schema that is published elsewhere looks beside itself first. */
+  *#resource(address: string, base: URL | undefined, ref: string, from: Located): Reading<Located> {
     if (address === "") return rootOf(from.file)
-    const url = URL.parse(address, from.file.url)
-    if (url === null) throw faultAt(from, `$ref ${shownRef(ref)} is not a path or a URL`)
+    const beside = URL.parse(address, from.file.url)
+    if (beside === null) throw faultAt(from, `$ref ${shownRef(ref)} is not a path or a URL`)
+    const under = base === undefined ? null : URL.parse(address, base)
+    if (under === null || under.href === beside.href) return yield* this.#file(beside, ref, from)
+    const isCopy = under.protocol !== beside.protocol || under.host !== beside.host
+    try {
+      return yield* this.#file(isCopy ? beside : under, ref, from)
+    } catch (first) {
+      // A fault inside a file that was found has that file's place.
+      if (!(first instanceof SpecError) || first.place !== placeOf(from)) throw first
+      try {
+        return yield* this.#file(isCopy ? under : beside, ref, from)
+      } catch (second) {
+        if (!(second instanceof SpecError) || second.place !== first.place) throw second
+        const other = second.description.replace(
+          `$ref ${shownRef(ref)}`,
+          isCopy ? "under its $id it" : "beside the file it"
+        )
+        throw faultAt(from, `${first.description}; ${other}`)
+      }
+    }
+  }
+
+  *#file(url: URL, ref: string, from: Located): Reading<Located> {
     if (url.protocol === "file:" && from.file.url.protocol !== "file:") {
       throw faultAt(from, `$ref ${shownRef(ref)}: a remote document may not refer to a local file`)
     }
@@ -97,7 +120,7 @@ export class Resolver {
     this.#files.set(href, file)
     if (!this.#bases.has(file)) {
       this.#bases.set(file, new Map())
-      if (/\$(id|anchor|dynamicAnchor)\b/.test(file.text)) this.#index(rootOf(file), file.url)
+      if (file.mayHaveIds) this.#index(rootOf(file), file.url)
     }
     return file
   }
@@ -107,7 +130,9 @@ export class Resolver {
     if (typeof value !== "object" || value === null) return
     let base = outer
     if (isObject(value)) {
-      const id = typeof value.$id === "string" ? URL.parse(value.$id.replace(/#$/, ""), outer) : null
+      // OpenAPI 3.2's `$self` is the `$id` of a whole document.
+      const written = pointer === "#" ? (value.$self ?? value.$id) : value.$id
+      const id = typeof written === "string" ? URL.parse(written.replace(/#$/, ""), outer) : null
       if (id?.hash === "") {
         base = id
         this.#bases.get(file)?.set(pointer, id)

@@ -11,7 +11,7 @@ import { Http } from "../../services/Http.js"
 import { decode } from "./decode.js"
 import { MAX_FILES } from "./limits.js"
 import { SpecError, specError } from "./SpecError.js"
-import { SpecFile } from "./SpecFile.js"
+import { ParsedFile, type SpecFile } from "./SpecFile.js"
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file",
@@ -113,7 +113,7 @@ export class Sources {
       const name = this.nameOf(url)
       this.#bytesLeft -= bytes.length
       if (this.#bytesLeft < 0) throw specError(name, this.#tooLarge)
-      const file = new SpecFile(url, name, decode(bytes, name), this.#repeated)
+      const file = new ParsedFile(url, name, decode(bytes, name), this.#repeated)
       this.#files.set(id, file)
       return file
     })

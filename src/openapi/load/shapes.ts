@@ -42,6 +42,11 @@ type Fields = Readonly<Record<string, Shape>>
 const each = (names: string, shape: Shape): Fields => Object.fromEntries(names.split(" ").map((name) => [name, shape]))
 
 const content = { map: "mediaType" } as const
+const encodings = {
+  encoding: { map: "encoding" },
+  prefixEncoding: { list: "encoding" },
+  itemEncoding: "encoding"
+} as const
 const examples = { map: "example" } as const
 const headers = { map: "header" } as const
 const parameters = { list: "parameter" } as const
@@ -51,9 +56,15 @@ const FIELDS: Partial<Readonly<Record<Kind, Fields>>> = {
   document: { info: "section", servers, paths: "paths", webhooks: { map: "pathItem" }, components: "components" },
   components: {
     ...Object.fromEntries(Object.entries(SECTIONS).map(([kind, name]) => [name, { map: kind as Kind }])),
-    pathItems: { map: "pathItem" }
+    pathItems: { map: "pathItem" },
+    mediaTypes: content
   },
-  pathItem: { ...each(METHODS.join(" "), "operation"), parameters, servers },
+  pathItem: {
+    ...each(METHODS.join(" "), "operation"),
+    additionalOperations: { map: "operation" },
+    parameters,
+    servers
+  },
   operation: {
     parameters,
     servers,
@@ -65,8 +76,8 @@ const FIELDS: Partial<Readonly<Record<Kind, Fields>>> = {
   header: { schema: "schema", content, examples },
   requestBody: { content },
   response: { content, headers, links: { map: "link" } },
-  mediaType: { schema: "schema", itemSchema: "schema", examples, encoding: { map: "encoding" } },
-  encoding: { headers },
+  mediaType: { schema: "schema", itemSchema: "schema", examples, ...encodings },
+  encoding: { headers, ...encodings },
   schema: {
     ...each("items additionalItems unevaluatedItems contains not if then else", "schema"),
     ...each("additionalProperties unevaluatedProperties propertyNames contentSchema", "schema"),
