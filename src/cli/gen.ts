@@ -8,6 +8,12 @@ const filled: Reader<string> = (word) => {
   return word
 }
 
+const override: Reader<readonly [format: string, as: "string" | "bigint" | "number"]> = (word) => {
+  const [, format = "", as] = /^([^=]+)=(.*)$/.exec(word) ?? []
+  if (as === "string" || as === "bigint" || as === "number") return [format, as]
+  throw new Error("must be a format and then =string, =bigint or =number, as in int64=bigint")
+}
+
 export const gen = command({
   name: "gen",
   usage: "gen SPEC --out FILE",
@@ -19,6 +25,8 @@ export const gen = command({
     operations: list("A,B", filled, 'Only these operations, by id or as "GET /path"'),
     name: value("NAME", text, "The service's name. Default: the spec's title"),
     tolerantEnums: toggle("Accept enum values that the server adds later"),
+    strict: toggle("Refuse a null in a response where the spec has none"),
+    format: list("FORMAT=TYPE", override, "Read a format as a string, bigint or number"),
     remoteRefs: toggle("Fetch $refs to http: and https: URLs"),
     maxBytes: value("N", integer(1), "The limit for all files read. Default: 64 MiB")
   },

@@ -6,6 +6,8 @@ export type { EventsMethod, LayerOptions, Method, MethodOptions, OneBody } from 
 export { events, method } from "./openapi/methods.js"
 export type { Model } from "../runtime/schema/combinators.js"
 export { anyOf, DateTime, model, oneOf, openEnum, tagged, withRest } from "../runtime/schema/combinators.js"
+export { optional, orEmpty, tolerant } from "../runtime/schema/tolerance.js"
+export { BigInteger, Double } from "./openapi/integers.js"
 export { Upload } from "./openapi/Upload.js"
 export { StatusError } from "./openapi/StatusError.js"
 export type { HttpResponse as Response } from "../schemas/HttpResponse.js"

@@ -18,6 +18,8 @@ export interface GenFlags {
   readonly operations: ReadonlyArray<string>
   readonly name: string | undefined
   readonly tolerantEnums: boolean
+  readonly strict: boolean
+  readonly format: ReadonlyArray<readonly [format: string, as: NonNullable<GenerateOptions["formats"]>[string]]>
   readonly remoteRefs: boolean
   readonly maxBytes: number | undefined
 }
@@ -63,7 +65,14 @@ export const runGen = (source: string, flags: GenFlags): Action =>
       ({ message }) => new Failure({ exit: "file", message })
     )
     const [tags, operations] = [namesIn(flags.tags, spec), namesIn(flags.operations, spec)]
-    const { code, warnings } = yield* generated(spec, { name, tolerantEnums, tags, operations })
+    const { code, warnings } = yield* generated(spec, {
+      name,
+      tolerantEnums,
+      strict: flags.strict,
+      formats: Object.fromEntries(flags.format),
+      tags,
+      operations
+    })
     for (const { place, message } of warnings) yield* warn(`${place}: ${message}`)
     if (out === "-") return yield* stdout.write(code)
 

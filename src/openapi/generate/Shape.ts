@@ -27,7 +27,7 @@ export interface ObjectShape {
 
 export type Shape =
   | { readonly kind: "unknown" | "never" | "boolean" | "dateTime" | "base64" | "upload" }
-  | { readonly kind: "string" | "number" | "integer"; readonly checks: Checks; readonly isBinary?: boolean }
+  | { readonly kind: "string" | "number" | "integer" | "bigint"; readonly checks: Checks; readonly isBinary?: boolean }
   | { readonly kind: "literal"; readonly values: ReadonlyArray<Primitive>; readonly isConst?: boolean }
   | { readonly kind: "constant"; readonly values: ReadonlyArray<Json> }
   | {
@@ -77,6 +77,22 @@ export const unionOf = (shapes: ReadonlyArray<Shape>, merges = false): Shape => 
 /** The shapes that describe the same value as this one, and not a part of it. */
 export const alternativesOf = (shape: Shape): ReadonlyArray<Shape> =>
   shape.kind === "union" ? shape.members : shape.kind === "tagged" ? [shape.member] : []
+
+export const resolved = (start: Shape): Shape => {
+  let shape = start
+  while (shape.kind === "model") shape = shape.model.shape
+  return shape
+}
+
+/** The shape, and all that it can be through models and unions. */
+export const formsOf = (start: Shape): Array<Shape> => {
+  const all = new Set([start])
+  for (const shape of all) {
+    if (shape.kind === "model") all.add(shape.model.shape)
+    else if (shape.kind === "union") for (const member of shape.members) all.add(member)
+  }
+  return [...all]
+}
 
 /** The shape and all those inside it, but not those of the models that it names. */
 export const within = (shape: Shape): Array<Shape> => {

@@ -5,6 +5,7 @@
 import { regExpOf } from "../../rules/data/stringFormats.js"
 import { listOr } from "../document.js"
 import { Discriminators } from "./Discriminators.js"
+import type { Formats } from "./Formats.js"
 import {
   assertionsOf,
   checksOf,
@@ -12,6 +13,7 @@ import {
   hasType,
   impliedTypes,
   isBinary,
+  isIntOrString,
   isNullable,
   typesOf,
   valuesOf,
@@ -40,7 +42,8 @@ export class Shapes {
 
   constructor(
     readonly reader: Reader,
-    readonly models: Models
+    readonly models: Models,
+    readonly formats: Formats
   ) {
     this.#discriminators = new Discriminators(reader, (parts) => this.flatten(parts))
   }
@@ -181,7 +184,10 @@ export class Shapes {
         ? { kind: "literal", values: [...new Set(fitting)], isConst: under(parts, "const").length > 0 }
         : { kind: "constant", values: fitting }
     }
-    const types = declared ?? impliedTypes(parts)
+    // Kubernetes says `string` for a value that may as well be a number.
+    const types = parts.some(isIntOrString)
+      ? ["integer", "string", ...(declared ?? []).filter((type) => type === "null")]
+      : (declared ?? impliedTypes(parts))
     if (declared === undefined && types.length === 0) return UNKNOWN
     return unionOf(
       types.filter((type) => type !== "integer" || !types.includes("number")).map((type) => this.#typed(parts, type))
@@ -206,15 +212,21 @@ export class Shapes {
       case "array":
         return this.#array(parts)
       case "number":
-      case "integer":
         return { kind: type, checks: checksOf(parts, "number", this.reader) }
+      case "integer": {
+        const override = this.formats.overrideFor(parts, type)
+        const kind = override === "bigint" || override === "number" ? override : type
+        return { kind, checks: checksOf(parts, "number", this.reader, kind === type) }
+      }
       case "string": {
         if (parts.some(isBinary)) return { kind: "string", checks: [], isBinary: true }
-        const checks = checksOf(parts, "string", this.reader)
+        const isPlain = this.formats.overrideFor(parts, type) !== undefined
+        const checks = checksOf(parts, "string", this.reader, !isPlain)
         // A pattern says how the text must be written, which a Date or bytes would not keep to.
-        const format = checks.some(({ pattern }) => pattern !== undefined)
-          ? undefined
-          : under(parts, "format").at(-1)?.value
+        const format =
+          isPlain || checks.some(({ pattern }) => pattern !== undefined)
+            ? undefined
+            : under(parts, "format").at(-1)?.value
         if (format === "date-time") return { kind: "dateTime" }
         return format === "byte" ? { kind: "base64" } : { kind: "string", checks }
       }

@@ -33,6 +33,7 @@ const ASSERTIONS = new Set([
   "enum",
   "const",
   "format",
+  "x-kubernetes-int-or-string",
   "$ref",
   "allOf",
   "oneOf",
@@ -108,6 +109,10 @@ export const valuesOf = (parts: ReadonlyArray<Part>): ReadonlyArray<Json> | unde
   return allowed
 }
 
+export const isIntOrString = (part: Part): boolean =>
+  (get(part, "format") === "int-or-string" || get(part, "x-kubernetes-int-or-string") === true) &&
+  (get(part, "oneOf") ?? get(part, "anyOf")) === undefined
+
 export const isBinary = (part: Part): boolean =>
   get(part, "format") === "binary" ||
   get(part, "type") === "file" ||
@@ -115,7 +120,12 @@ export const isBinary = (part: Part): boolean =>
   (get(part, "contentEncoding") === undefined &&
     !/^$|^text\/|[/+](?:json|xml|jwt)$/.test(text(part, "contentMediaType") ?? ""))
 
-export const checksOf = (parts: ReadonlyArray<Part>, type: keyof typeof OF_TYPE, reader: Reader): Checks =>
+export const checksOf = (
+  parts: ReadonlyArray<Part>,
+  type: keyof typeof OF_TYPE,
+  reader: Reader,
+  withFormat = true
+): Checks =>
   parts.flatMap((part) => {
     const checks: Record<string, Json> = {}
     for (const name of OF_TYPE[type]) {
@@ -131,7 +141,7 @@ export const checksOf = (parts: ReadonlyArray<Part>, type: keyof typeof OF_TYPE,
         else reader.warn(child(part, name), "the pattern is not a JavaScript regular expression, so it is not checked")
       }
     }
-    const format = text(part, "format") ?? ""
+    const format = withFormat ? (text(part, "format") ?? "") : ""
     if (type === "string" && FORMATS.has(format)) checks.format = format
     if (type === "number" && format === "int32" && get(part, "type") !== "number") {
       checks.minimum ??= -(2 ** 31)

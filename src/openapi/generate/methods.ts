@@ -34,7 +34,7 @@ export const writeMethod = (
   const typeOf = (reading: Reading): string =>
     typeof reading === "string" ? PLAIN_TYPES[reading] : writer.type(reading, "response")
   const schemaOf = (reading: Reading): string =>
-    typeof reading === "string" ? literal(reading) : writer.schema(reading, "response")
+    typeof reading === "string" ? literal(reading) : writer.response(reading)
   const declarations: Array<string> = []
   const declare = (suffix: string, write: (name: string) => string): string => {
     const name = writer.models.names.claim(pascal(endpoint.name, "Call") + suffix)
@@ -64,7 +64,8 @@ export const writeMethod = (
     `method: ${literal(method)}`,
     `path: ${literal(path.replace(/#[^{}]*$/, "").replace(/^(?!\/)/, "/"))}`,
     isElsewhere && `baseUrl: ${literal(server)}`,
-    fields.length > 0 && `args: ${writer.schema(struct(fields), "request")}`,
+    fields.length > 0 && `args: ${writer.request(struct(fields))}`,
+    writer.style.isLossless && "lossless: true",
     Object.keys(request.styles).length > 0 && `styles: ${literal(request.styles)}`,
     Object.keys(request.contentTypes).length > 0 && `contentTypes: ${literal(request.contentTypes)}`,
     errors.length > 0 && `errors: ${object(errors)}`

@@ -8,6 +8,10 @@ export interface GenerateOptions {
   readonly operations?: ReadonlyArray<string> | undefined
   /** Accepts enum values that the spec does not list. Default: `false`. */
   readonly tolerantEnums?: boolean | undefined
+  /** Refuses a `null` in a response where the spec has none. Default: `false`, which reads it as absent or empty. */
+  readonly strict?: boolean | undefined
+  /** How to read a format, as in `{ "date-time": "string", int64: "bigint" }`. `integer` is for those with none. */
+  readonly formats?: Readonly<Record<string, "string" | "bigint" | "number">> | undefined
 }
 
 /** Something in the spec that the module does not express. */

@@ -1,11 +1,5 @@
 /** What tells the members of a union apart. */
-import { type Primitive, type Shape, within } from "./Shape.js"
-
-const resolved = (start: Shape): Shape => {
-  let shape = start
-  while (shape.kind === "model") shape = shape.model.shape
-  return shape
-}
+import { formsOf, type Primitive, resolved, type Shape, within } from "./Shape.js"
 
 /** Whether `Schema.Union` could take a member that fits less of the value than another does. */
 export const isAmbiguous = (members: ReadonlyArray<Shape>): boolean => {
@@ -27,14 +21,7 @@ export const isAmbiguous = (members: ReadonlyArray<Shape>): boolean => {
   })
 }
 
-const objectsOf = (start: Shape): Array<Shape> => {
-  const all = new Set([start])
-  for (const shape of all) {
-    if (shape.kind === "model") all.add(shape.model.shape)
-    else if (shape.kind === "union") for (const member of shape.members) all.add(member)
-  }
-  return [...all].filter(({ kind }) => kind === "object")
-}
+const objectsOf = (shape: Shape): Array<Shape> => formsOf(shape).filter(({ kind }) => kind === "object")
 
 /** Says which enums may take new values: all but a `const`, and a lone value that tags a member of a union. */
 export const openEnums = (all: ReadonlyArray<Shape>): ((shape: Shape) => boolean) => {

@@ -25,17 +25,20 @@ export interface Checks {
 const sortedKeys = (_: string, value: unknown): unknown =>
   typeof value === "object" && value !== null && !Array.isArray(value)
     ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-    : value
+    : typeof value === "bigint"
+      ? `${String(value)}n`
+      : value
 
 const canonical = (value: unknown): string => JSON.stringify(value, sortedKeys)
 const lengthOf = (text: string): number => text.length - (text.match(/[\u{10000}-\u{10FFFF}]/gu)?.length ?? 0)
 const countOf = (fields: object): number => Object.values(fields).filter((value) => value !== undefined).length
 
 // 0.07 / 0.01 is not whole in binary.
-const isMultiple = (value: number, of: number): boolean =>
-  Number.isInteger(of)
-    ? value % of === 0
-    : Math.abs(value / of - Math.round(value / of)) <= Math.abs(value / of) * 1e-15
+const isMultiple = (value: number | bigint, of: number): boolean => {
+  if (Number.isInteger(of)) return typeof value === "bigint" ? value % BigInt(of) === 0n : value % of === 0
+  const times = Number(value) / of
+  return Math.abs(times - Math.round(times)) <= Math.abs(times) * 1e-15
+}
 
 type Test = readonly [expected: string, passes: (value: never) => boolean]
 type List = ReadonlyArray<unknown>

@@ -18,6 +18,7 @@ import type { HttpError } from "../../schemas/errors.js"
 import { describeIssue } from "../../decoding/parseIssue.js"
 import { entriesOf } from "../../options/values.js"
 import { refusal } from "../failures.js"
+import { INTEGER_CODECS } from "./integers.js"
 import type { BodyKind, Location, Operation } from "./Operation.js"
 import { withCause } from "../../decoding/cause.js"
 
@@ -99,6 +100,7 @@ const assemble = (operation: Operation, args: Encoded, options: CallOptions): Pl
     baseUrl: options.baseUrl ?? operation.baseUrl,
     headers: [...own.filter(([name]) => !replaced.has(name.toLowerCase())), ...given],
     path,
+    ...(operation.lossless && { codecs: { ...INTEGER_CODECS, ...options.codecs } }),
     ...(kind && bodyOf(kind, args[kind], styles?.[kind]))
   }
   return { url, options: merged as CallOptions }

@@ -1,5 +1,6 @@
 /** OpenAPI's ways to write a value in a path, a query, a form, a header or a cookie. */
 import { InputError } from "../InputError.js"
+import { stringifyLossless } from "../data/losslessJson.js"
 import { strictEscape } from "./strictEscape.js"
 
 export interface Style {
@@ -37,14 +38,23 @@ const escapeUnreserved: Escape = (text) =>
 const isNested = (value: unknown): value is object => typeof value === "object" && value !== null
 const isPresent = (value: unknown): boolean => value !== undefined && value !== null
 
+/** `JSON.stringify` refuses a `bigint`. */
+const jsonOf = (value: unknown): string => {
+  try {
+    return JSON.stringify(value)
+  } catch {
+    return stringifyLossless(value, () => undefined)
+  }
+}
+
 /** The styles say nothing of nested values, which are written as JSON. */
-const textOf = (value: unknown): string => (typeof value === "string" ? value : JSON.stringify(value))
+const textOf = (value: unknown): string => (typeof value === "string" ? value : jsonOf(value))
 
 const entriesOf = (value: object): Array<[string, unknown]> =>
   Object.entries(value).filter(([, item]) => isPresent(item))
 
 const asContent = (value: unknown, { contentType }: Style): unknown =>
-  contentType === undefined ? value : /[/+]json\b/i.test(contentType) ? JSON.stringify(value) : textOf(value)
+  contentType === undefined ? value : /[/+]json\b/i.test(contentType) ? jsonOf(value) : textOf(value)
 
 const itemsOf = (value: unknown, explode: boolean, escape: Escape): Array<string> => {
   if (!isNested(value)) return [escape(textOf(value))]

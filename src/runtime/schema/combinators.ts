@@ -10,7 +10,8 @@ import { named } from "./forms.js"
 /** A Schema between JSON and `A`. */
 export type Model<A> = Schema.Schema<A, unknown>
 
-interface Of<A> {
+/** A Schema of an `A`, whatever it is encoded as. */
+export interface Of<A> {
   readonly Type: A
   readonly ast: AST.AST
 }
@@ -18,9 +19,14 @@ interface Of<A> {
 type Outcome = Either.Either<unknown, ParseResult.ParseIssue>
 type Parse = (input: unknown) => Outcome
 
-/** Names a schema, and has the compiler confirm that it gives an `A`. */
-export const model = <A>(identifier: string, schema: Of<NoInfer<A>>): Model<A> =>
-  named(identifier, Schema.make<A, unknown>(schema.ast))
+/** Names a schema, and has the compiler confirm that it gives an `A`. A function builds it on first use. */
+export const model = <A>(identifier: string, schema: Of<NoInfer<A>> | (() => Of<NoInfer<A>>)): Model<A> => {
+  if ("ast" in schema) return named(identifier, Schema.make<A, unknown>(schema.ast))
+  let built: Model<A> | undefined
+  const build = (): Model<A> => (built ??= model<A>(identifier, schema()))
+  // Whoever looks finds the struct or union itself, which not every function of Schema would seek behind a `suspend`.
+  return Object.defineProperty(Schema.suspend(build), "ast", { get: () => build().ast })
+}
 
 /** A schema that works in the same way in both directions, on those of `parts`. */
 const combine = <A>(
@@ -68,7 +74,8 @@ const fitting =
       if (values.length === 0)
         return Either.left(new ParseResult.Composite(ast, input, issues as [ParseResult.ParseIssue]))
       if (!merge || !values.every(isStruct)) return Either.right(values[0])
-      return Either.right(Object.fromEntries(values.reverse().flatMap((value) => Object.entries(value))))
+      const fields = values.reverse().flatMap((value) => Object.entries(value))
+      return Either.right(Object.fromEntries(fields.filter(([, value]) => value !== undefined)))
     })
 
 type Choice = <const Members extends ReadonlyArray<Of<unknown>>>(...members: Members) => Model<Members[number]["Type"]>
