@@ -1,12 +1,8 @@
 import * as Effect from "effect/Effect"
 import { command } from "./frame/command.js"
 import { usageError } from "./frame/exit.js"
-import { integer, list, type Reader, text, toggle, value } from "./frame/flag.js"
-
-const filled: Reader<string> = (word) => {
-  if (word.trim() === "") throw new Error("must not be empty")
-  return word
-}
+import { list, type Reader, text, toggle, value } from "./frame/flag.js"
+import { filled, loadFlags } from "./gen/loadFlags.js"
 
 const override: Reader<readonly [format: string, as: "string" | "bigint" | "number"]> = (word) => {
   const [, format = "", as] = /^([^=]+)=(.*)$/.exec(word) ?? []
@@ -20,17 +16,17 @@ export const gen = command({
   summary: "Write a typed client from an OpenAPI spec",
   flags: {
     out: value("FILE", filled, "The module to write. Default: standard output", "o"),
-    check: toggle("Write nothing, and exit with 1 if the file is stale"),
+    check: toggle("Write nothing; exit with 1 if the file is stale"),
     tags: list("A,B", filled, "Only the operations with these tags"),
     operations: list("A,B", filled, 'Only these operations, by id or as "GET /path"'),
     name: value("NAME", text, "The service's name. Default: the spec's title"),
     tolerantEnums: toggle("Accept enum values that the server adds later"),
-    strict: toggle("Refuse a null in a response where the spec has none"),
+    strict: toggle("Refuse a null that the spec does not allow"),
     format: list("FORMAT=TYPE", override, "Read a format as a string, bigint or number"),
-    remoteRefs: toggle("Fetch $refs to http: and https: URLs"),
-    maxBytes: value("N", integer(1), "The limit for all files read. Default: 64 MiB")
+    ...loadFlags
   },
   operands: "files",
+  headings: { out: "Module", overlay: "Spec", header: "Fetching" },
   examples: [
     "courier gen openapi.yaml --out src/Api.ts",
     "courier gen openapi.yaml --out src/Pets.ts --tags pet,store",
@@ -38,7 +34,8 @@ export const gen = command({
   ],
   run: (flags, operands) => {
     const [spec] = operands
-    if (spec === undefined || spec === "") return Effect.fail(usageError("gen needs a SPEC: a file or a URL"))
+    if (spec === undefined || spec === "")
+      return Effect.fail(usageError("gen needs a SPEC: a file, a URL or - for standard input"))
     if (operands.length > 1) return Effect.fail(usageError(`gen takes one SPEC, not ${String(operands.length)}`))
     if (flags.check && (flags.out ?? "-") === "-") return Effect.fail(usageError("--check needs --out FILE"))
     return Effect.flatMap(

@@ -2,16 +2,15 @@ import * as Effect from "effect/Effect"
 import { isObject, listOr, objectOr } from "../../openapi/document.js"
 import { generate } from "../../openapi/generate/generate.js"
 import { GenerateError, type Generated, type GenerateOptions } from "../../openapi/generate/options.js"
-import { MAX_BYTES } from "../../openapi/load/limits.js"
-import { readSpec } from "../../openapi/load/readSpec.js"
 import type { Spec } from "../../openapi/Spec.js"
 import type { Action } from "../frame/command.js"
 import { Failure, fileError, usageError } from "../frame/exit.js"
 import { note, stdout, warn } from "../frame/output.js"
 import { withWholeSink } from "../frame/sink.js"
+import { type LoadFlags, loadFor } from "./loadFor.js"
 import { isSameFile, readOutput } from "./outputFile.js"
 
-export interface GenFlags {
+export interface GenFlags extends LoadFlags {
   readonly out: string | undefined
   readonly check: boolean
   readonly tags: ReadonlyArray<string>
@@ -20,8 +19,6 @@ export interface GenFlags {
   readonly tolerantEnums: boolean
   readonly strict: boolean
   readonly format: ReadonlyArray<readonly [format: string, as: NonNullable<GenerateOptions["formats"]>[string]]>
-  readonly remoteRefs: boolean
-  readonly maxBytes: number | undefined
 }
 
 /** Splits at commas, but for a word that is itself a name in the spec, such as the tag `Orders, returns`. */
@@ -56,14 +53,12 @@ const staleness = (old: string | undefined, code: string): string => {
 
 export const runGen = (source: string, flags: GenFlags): Action =>
   Effect.gen(function* () {
-    const { out = "-", name, tolerantEnums, remoteRefs, maxBytes } = flags
+    const { out = "-", name, tolerantEnums } = flags
     if (/\.(json|ya?ml)$/i.test(out) || (yield* Effect.promise(() => isSameFile(source, out)))) {
       return yield* usageError(`--out names the TypeScript module to write, and ${out} may be a spec`)
     }
-    const spec = yield* Effect.mapError(
-      readSpec(source, { remoteRefs, maxBytes: maxBytes ?? MAX_BYTES, defersFaults: true }),
-      ({ message }) => new Failure({ exit: "file", message })
-    )
+    const { spec, warnings: missed } = yield* loadFor(source, flags)
+    for (const warning of missed) yield* warn(warning)
     const [tags, operations] = [namesIn(flags.tags, spec), namesIn(flags.operations, spec)]
     const { code, warnings } = yield* generated(spec, {
       name,
@@ -89,6 +84,7 @@ export const runGen = (source: string, flags: GenFlags): Action =>
       })
     }
     yield* withWholeSink(out, (sink) => sink.write(code))
-    const count = warnings.length === 1 ? "1 warning" : `${String(warnings.length)} warnings`
-    return yield* note(`wrote ${out}${warnings.length === 0 ? "" : `, with ${count}`}`)
+    const total = missed.length + warnings.length
+    const count = total === 1 ? "1 warning" : `${String(total)} warnings`
+    return yield* note(`wrote ${out}${total === 0 ? "" : `, with ${count}`}`)
   })

@@ -32,7 +32,7 @@ const setter =
   (owner: MutableObject, key: string): Pending["set"] =>
   (ref) => {
     if (ref === undefined) Reflect.deleteProperty(owner, key)
-    else put(owner, key, ref)
+    else put<Json>(owner, key, ref)
   }
 
 const weigh = (value: Json): number =>

@@ -3,7 +3,7 @@ import * as Option from "effect/Option"
 import { createReadStream } from "node:fs"
 import { realpath, stat } from "node:fs/promises"
 import { isAbsolute, relative } from "node:path"
-import { fileURLToPath } from "node:url"
+import { fileURLToPath, pathToFileURL } from "node:url"
 import { HttpLive } from "../../layers/Courier.js"
 import { messageOf } from "../../rules/InputError.js"
 import { oneLine } from "../../rules/data/text.js"
@@ -47,7 +47,8 @@ export class Sources {
 
   constructor(
     private readonly maxBytes: number,
-    private readonly showsAbsolutePaths: boolean
+    private readonly showsAbsolutePaths: boolean,
+    private readonly hasAccept: boolean
   ) {
     this.#bytesLeft = maxBytes
   }
@@ -59,16 +60,33 @@ export class Sources {
     return oneLine(this.showsAbsolutePaths || isAbsolute(near) ? path : near || ".", 500)
   }
 
-  read(url: URL): Effect.Effect<SpecFile, SpecError | string> {
+  /** Standard input. Its `$ref`s are read against the working directory. */
+  readInput(input: AsyncIterable<Uint8Array>): Effect.Effect<SpecFile, SpecError> {
+    const [name, url] = ["standard input", pathToFileURL("-")]
+    const bytes = onDisk(async () => {
+      const chunks: Array<Uint8Array> = []
+      let size = 0
+      for await (const chunk of input) {
+        chunks.push(chunk)
+        if ((size += chunk.length) > this.#bytesLeft) break
+      }
+      return Buffer.concat(chunks)
+    })
+    return bytes.pipe(
+      Effect.mapError((cause) => specError(name, cause)),
+      Effect.flatMap((all) => this.#parse(url.href, url, all, name))
+    )
+  }
+
+  read(url: URL, mayBePipe = false): Effect.Effect<SpecFile, SpecError | string> {
     if (this.#files.size >= MAX_FILES) return Effect.fail(`the spec has more than ${String(MAX_FILES)} files`)
     if (isRemote(url)) return this.#fetch(url)
     // A file URL with a host is a network share on Windows.
     if (url.protocol !== "file:" || url.host !== "") return Effect.fail("only local files, http: and https: are read")
     return Effect.gen(this, function* () {
       const info = yield* onDisk(() => stat(url))
-      // The spec itself may be a pipe. One that a `$ref` names could block for ever.
-      if (this.#files.size > 0 && !info.isFile() && !info.isDirectory())
-        return yield* Effect.fail("it is not a regular file")
+      // A pipe that a `$ref` names could block for ever.
+      if (!mayBePipe && !info.isFile() && !info.isDirectory()) return yield* Effect.fail("it is not a regular file")
       const id = info.isFile() ? yield* onDisk(() => realpath(url)) : url.href
       const known = this.#files.get(id)
       if (known !== undefined) return known
@@ -91,7 +109,7 @@ export class Sources {
 
   #fetch(url: URL): Effect.Effect<SpecFile, SpecError | string> {
     const call = Http.get(url.href, {
-      headers: { accept: "application/json, application/yaml, */*;q=0.5" },
+      headers: this.hasAccept ? {} : { accept: "application/json, application/yaml, */*;q=0.5" },
       maxBodyBytes: this.#bytesLeft + 1
     })
     return Effect.serviceOption(Http).pipe(
@@ -108,9 +126,8 @@ export class Sources {
     )
   }
 
-  #parse(id: string, url: URL, bytes: Uint8Array): Effect.Effect<SpecFile, SpecError> {
+  #parse(id: string, url: URL, bytes: Uint8Array, name = this.nameOf(url)): Effect.Effect<SpecFile, SpecError> {
     return attempt(() => {
-      const name = this.nameOf(url)
       this.#bytesLeft -= bytes.length
       if (this.#bytesLeft < 0) throw specError(name, this.#tooLarge)
       const file = new ParsedFile(url, name, decode(bytes, name), this.#repeated)

@@ -5,21 +5,35 @@ import { type ReadSettings, readSpec } from "./readSpec.js"
 import { attempt } from "./Sources.js"
 import { quoted, type SpecError, specError } from "./SpecError.js"
 
-/** How far a spec's `$ref`s may reach, and how much may be read. */
+/** How far a spec's `$ref`s may reach, how much may be read, and what mends it. */
 export interface LoadOptions {
   /** Whether `$ref`s to `http:` and `https:` URLs are fetched. Default: `false`. */
   readonly remoteRefs?: boolean | undefined
   /** The limit for all the files of the spec together. Default: 64 MiB. */
   readonly maxBytes?: number | undefined
+  /**
+   * Paths or URLs of OpenAPI Overlays, which change the spec's first file in turn, before any `$ref` is followed. A
+   * target that matches nothing is logged as a warning.
+   */
+  readonly overlays?: ReadonlyArray<string | URL> | undefined
 }
 
-const checkOptions = ({ remoteRefs = false, maxBytes = MAX_BYTES, ...rest }: LoadOptions): ReadSettings => {
+const isSources = (value: unknown): boolean =>
+  Array.isArray(value) && value.every((each) => typeof each === "string" || each instanceof URL)
+
+const checkOptions = ({
+  remoteRefs = false,
+  maxBytes = MAX_BYTES,
+  overlays = [],
+  ...rest
+}: LoadOptions): ReadSettings => {
   const [unknown] = Object.keys(rest)
   if (unknown !== undefined) throw specError("loadSpec", `unknown option ${quoted(unknown)}`)
   if (typeof remoteRefs !== "boolean") throw specError("loadSpec", "remoteRefs must be true or false")
   if (!Number.isSafeInteger(maxBytes) || maxBytes < 1)
     throw specError("loadSpec", "maxBytes must be a whole number above 0")
-  return { remoteRefs, maxBytes, defersFaults: false }
+  if (!isSources(overlays)) throw specError("loadSpec", "overlays must be a list of paths or URLs")
+  return { remoteRefs, maxBytes, overlays, hasAccept: false, defersFaults: false }
 }
 
 /**
@@ -27,7 +41,8 @@ const checkOptions = ({ remoteRefs = false, maxBytes = MAX_BYTES, ...rest }: Loa
  * URLs are fetched with the `Http` in the context, or else with a default client.
  */
 export const loadSpec = (source: string | URL, options: LoadOptions = {}): Effect.Effect<Spec, SpecError> =>
-  Effect.flatMap(
-    attempt(() => checkOptions(options)),
-    (settings) => readSpec(source, settings)
-  )
+  Effect.gen(function* () {
+    const { spec, warnings } = yield* readSpec(source, yield* attempt(() => checkOptions(options)))
+    for (const warning of warnings) yield* Effect.logWarning(warning)
+    return spec
+  })
