@@ -5,7 +5,16 @@ export type { Operation } from "./openapi/Operation.js"
 export type { EventsMethod, LayerOptions, Method, MethodOptions, OneBody } from "./openapi/methods.js"
 export { events, method } from "./openapi/methods.js"
 export type { Model } from "../runtime/schema/combinators.js"
-export { anyOf, DateTime, model, oneOf, openEnum, tagged, withRest } from "../runtime/schema/combinators.js"
+export {
+  anyOf,
+  DateTime,
+  discriminated,
+  model,
+  oneOf,
+  openEnum,
+  tagged,
+  withRest
+} from "../runtime/schema/combinators.js"
 export { optional, orEmpty, tolerant } from "../runtime/schema/tolerance.js"
 export { BigInteger, Double } from "./openapi/integers.js"
 export { Upload } from "./openapi/Upload.js"

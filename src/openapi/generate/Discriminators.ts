@@ -1,7 +1,7 @@
 import { keysOf } from "../document.js"
 import { valuesOf } from "./keywords.js"
 import { child, children, entries, get, type Part, type Reader, text } from "./Reader.js"
-import type { Primitive, Shape } from "./Shape.js"
+import { alternativesOf, type Primitive, type Shape, unionOf } from "./Shape.js"
 
 /** Which values of a discriminator lead to which schema. */
 export class Discriminators {
@@ -30,14 +30,39 @@ export class Discriminators {
     for (const { at } of subtypes.values())
       for (const subtype of this.#extenders.get(at) ?? []) subtypes.set(subtype.at, subtype)
     for (const [, subtype] of this.#mapping(base)) subtypes.set(subtype.at, subtype)
+    const fallback = this.fallbackOf(base)
+    if (fallback) subtypes.set(fallback.at, fallback)
     subtypes.delete(base.at)
     return [...subtypes.values()]
   }
 
+  /** The schema for a value with no tag, or with one that nothing maps. */
+  fallbackOf(owner: Part): Part | undefined {
+    const entry = child(child(owner, "discriminator"), "defaultMapping")
+    return entry.value === undefined ? undefined : this.#targetOf(entry)
+  }
+
+  /** The union of the members, by the owner's discriminator if it has one. */
+  union(owner: Part, members: ReadonlyArray<readonly [Part, Shape]>, merges = false): Shape {
+    const [key, fallback] = [this.#keyOf(owner), this.fallbackOf(owner)]
+    if (key === undefined)
+      return unionOf(
+        members.map(([, shape]) => shape),
+        merges
+      )
+    const isFallback = ({ at }: Part): boolean => at === fallback?.at
+    const fallbacks = members.flatMap(([member, shape]) =>
+      isFallback(member) ? [shape, ...alternativesOf(shape)] : []
+    )
+    const shapes = members.map(([member, shape]) =>
+      isFallback(member) ? shape : this.#narrow(owner, key, member, shape)
+    )
+    return unionOf(shapes, merges, { key, fallbacks })
+  }
+
   /** Ties a member to its tags, unless its own schema does. */
-  narrow(owner: Part, member: Part, shape: Shape): Shape {
-    const key = this.#keyOf(owner)
-    if (key === undefined || shape.kind === "never" || shape.kind === "literal") return shape
+  #narrow(owner: Part, key: string, member: Part, shape: Shape): Shape {
+    if (shape.kind === "never" || shape.kind === "literal") return shape
     const parts = this.flatten([member])
     const property = this.flatten(parts.map((part) => child(child(part, "properties"), key)))
     const own = valuesOf(property)?.filter((value): value is Primitive => typeof value !== "object")
@@ -66,11 +91,16 @@ export class Discriminators {
 
   #mapping(owner: Part): Array<readonly [tag: string, target: Part]> {
     return entries(child(owner, "discriminator"), "mapping").flatMap(([tag, entry]) => {
-      const name = typeof entry.value === "string" ? entry.value : ""
-      const target = this.reader.find(name) ?? child(this.#schemas, name)
-      if (target.value !== undefined) return [[tag, target] as const]
-      this.reader.warn(entry, "the mapping names no schema, so it is ignored")
-      return []
+      const target = this.#targetOf(entry)
+      return target ? [[tag, target] as const] : []
     })
+  }
+
+  #targetOf(entry: Part): Part | undefined {
+    const name = typeof entry.value === "string" ? entry.value : ""
+    const target = this.reader.find(name) ?? child(this.#schemas, name)
+    if (target.value !== undefined) return target
+    this.reader.warn(entry, "the mapping names no schema, so it is ignored")
+    return undefined
   }
 }

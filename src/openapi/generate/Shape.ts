@@ -12,6 +12,14 @@ export interface Field {
   /** Set by `readOnly` and `writeOnly`. */
   readonly only?: Direction | undefined
   readonly comment: string
+  /** Its `default`, which matters for a discriminator. */
+  readonly preset?: Json | undefined
+}
+
+export interface Discriminator {
+  readonly key: string
+  /** The members that `defaultMapping` leads to. */
+  readonly fallbacks: ReadonlyArray<Shape>
 }
 
 export type Direction = "request" | "response"
@@ -38,7 +46,12 @@ export type Shape =
       readonly checks: Checks
     }
   | ObjectShape
-  | { readonly kind: "union"; readonly members: ReadonlyArray<Shape>; readonly merges: boolean }
+  | {
+      readonly kind: "union"
+      readonly members: ReadonlyArray<Shape>
+      readonly merges: boolean
+      readonly discriminator?: Discriminator | undefined
+    }
   | { readonly kind: "tagged"; readonly member: Shape; readonly key: string; readonly tags: ReadonlyArray<Primitive> }
   | { readonly kind: "model"; readonly model: Model }
 
@@ -61,7 +74,7 @@ export const struct = (fields: ReadonlyArray<Field>): ObjectShape => ({
   checks: []
 })
 
-export const unionOf = (shapes: ReadonlyArray<Shape>, merges = false): Shape => {
+export const unionOf = (shapes: ReadonlyArray<Shape>, merges = false, given?: Discriminator): Shape => {
   const flat = shapes.flatMap((shape) => (shape.kind === "union" ? shape.members : [shape]))
   if (flat.some(({ kind }) => kind === "unknown")) return UNKNOWN
   const values = [...new Set(flat.flatMap((shape) => (shape.kind === "literal" ? shape.values : [])))]
@@ -71,7 +84,15 @@ export const unionOf = (shapes: ReadonlyArray<Shape>, merges = false): Shape => 
   const isConst = only?.kind === "literal" && only.isConst === true && second === undefined
   if (values.length > 0) members.push({ kind: "literal", values, isConst })
   if (members.length < 2) return members[0] ?? NEVER
-  return { kind: "union", members, merges: merges || shapes.some((shape) => shape.kind === "union" && shape.merges) }
+  // A union that is only made nullable keeps its discriminator.
+  const [whole, other] = shapes.filter(({ kind }) => kind !== "literal")
+  const discriminator = given ?? (whole?.kind === "union" && other === undefined ? whole.discriminator : undefined)
+  return {
+    kind: "union",
+    members,
+    merges: merges || shapes.some((shape) => shape.kind === "union" && shape.merges),
+    discriminator
+  }
 }
 
 /** The shapes that describe the same value as this one, and not a part of it. */

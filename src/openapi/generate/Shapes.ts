@@ -129,8 +129,8 @@ export class Shapes {
     if (base === undefined || more.length > 0) return undefined
     const subtypes = this.#discriminators.subtypesOf(base)
     if (subtypes.length === 0) return undefined
-    const members = subtypes.map((subtype) => this.#discriminators.narrow(base, subtype, this.models.named([subtype])))
-    return unionOf([...members, this.#discriminators.narrow(base, base, this.#merged(this.flatten([base]), new Set()))])
+    const members = subtypes.map((subtype) => [subtype, this.models.named([subtype])] as const)
+    return this.#discriminators.union(base, [...members, [base, this.#merged(this.flatten([base]), new Set())]])
   }
 
   /** `settled` has the unions of which a member is already among the parts. */
@@ -143,20 +143,28 @@ export class Shapes {
     for (const part of parts) {
       warnOfUnchecked(part, this.reader)
       for (const keyword of ["oneOf", "anyOf"]) {
-        const members = children(part, keyword)
+        const members = this.#membersOf(part, keyword)
         const id = `${part.at}/${keyword}`
         // A member may extend the very schema that lists it.
         const isChosen = (member: Part): boolean =>
           parts.some(({ at }) => at !== part.at && at === this.reader.target(member)?.at)
         if (members.length === 0 || settled.has(id) || members.some(isChosen)) continue
         const next = new Set([...settled, id])
-        const shapes = members.map((member) =>
-          this.#discriminators.narrow(part, this.reader.target(member) ?? member, this.#member(parts, member, next))
+        const shapes = members.map(
+          (member) => [this.reader.target(member) ?? member, this.#member(parts, member, next)] as const
         )
-        return unionOf(shapes, keyword === "anyOf")
+        return this.#discriminators.union(part, shapes, keyword === "anyOf")
       }
     }
     return this.#plain(parts)
+  }
+
+  /** A `defaultMapping` may name a schema that the union does not list. */
+  #membersOf(part: Part, keyword: string): Array<Part> {
+    const members = children(part, keyword)
+    const fallback = members.length === 0 ? undefined : this.#discriminators.fallbackOf(part)
+    if (!fallback || members.some((member) => this.reader.target(member)?.at === fallback.at)) return members
+    return [...members, { value: { $ref: fallback.at }, at: `${part.at}/discriminator/defaultMapping` }]
   }
 
   #member(context: Parts, member: Part, settled: ReadonlySet<string>): Shape {
@@ -261,14 +269,6 @@ export class Shapes {
     const named = new Map<string, Array<Part>>()
     for (const [name, part] of parts.flatMap((each) => entries(each, "properties")))
       named.set(name, [...(named.get(name) ?? []), part])
-    const further = [...under(parts, "additionalProperties"), ...under(parts, "unevaluatedProperties")]
-    const isClosed = further.some(({ value }) => value === false)
-    const isFreeForm = named.size === 0
-    for (const name of required) if (!named.has(name)) named.set(name, isClosed ? [] : further)
-    const [unsafe] = named.get("__proto__") ?? []
-    if (unsafe) this.reader.warn(unsafe, "a field named __proto__ is left out")
-    named.delete("__proto__")
-
     const patterns = parts
       .flatMap((part) => entries(part, "patternProperties"))
       .filter(([pattern, part]) => {
@@ -276,19 +276,50 @@ export class Shapes {
           this.reader.warn(part, "the pattern is not a JavaScript regular expression, so it is ignored")
         return regExpOf(pattern)
       })
+    const matching = (name: string): Array<Part> =>
+      patterns.flatMap(([pattern, part]) => (regExpOf(pattern)?.test(name) ? [part] : []))
+    const further = this.#further(parts, [...named.keys()])
+    const isClosed = further.some(({ value }) => value === false)
+    const isFreeForm = named.size === 0
+    for (const name of required)
+      if (!named.has(name)) named.set(name, isClosed || matching(name).length > 0 ? [] : further)
+    const unsafe = named.get("__proto__")?.[0] ?? (required.has("__proto__") ? under(parts, "required")[0] : undefined)
+    if (unsafe) this.reader.warn(unsafe, "a field named __proto__ is left out")
+    named.delete("__proto__")
+
     return {
       kind: "object",
-      fields: [...named].map(([name, own]) => this.#field(name, own, required.has(name))),
+      fields: [...named].map(([name, own]) => this.#field(name, [...own, ...matching(name)], required.has(name))),
       patterns: patterns.map(([pattern, part]) => [pattern, this.#value([part])]),
       others: isClosed || (further.length === 0 && !isFreeForm) ? undefined : this.#value(further),
       checks: checksOf(parts, "object", this.reader)
     }
   }
 
+  /** The schemas for the fields that no part names. */
+  #further(parts: Parts, names: ReadonlyArray<string>): Array<Part> {
+    const additional = under(parts, "additionalProperties")
+    for (const part of parts) {
+      const [schema] = this.#restricting(under([part], "additionalProperties"))
+      const isOwn = (name: string): boolean => get(child(part, "properties"), name) !== undefined
+      if (schema && schema.value !== false && !names.every(isOwn))
+        this.reader.warn(schema, '"additionalProperties" is not checked for the fields that other schemas name')
+    }
+    // It leaves no field unevaluated, and nor does an `unevaluatedProperties` further in, which comes later.
+    return additional.length > 0 ? additional : under(parts, "unevaluatedProperties").slice(-1)
+  }
+
   #field(name: string, parts: Parts, required: boolean): Field {
     const all = [...parts, ...this.flatten(parts)]
     const has = (flag: string): boolean => all.some((part) => get(part, flag) === true)
     const only = has("readOnly") ? "response" : has("writeOnly") ? "request" : undefined
-    return { name, shape: this.#value(parts), required, only, comment: commentOf(parts) }
+    return {
+      name,
+      shape: this.#value(parts),
+      required,
+      only,
+      comment: commentOf(parts),
+      preset: under(all, "default")[0]?.value
+    }
   }
 }

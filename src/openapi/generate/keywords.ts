@@ -54,6 +54,9 @@ export const warnOfUnchecked = (part: Part, reader: Reader): void => {
     if (value === undefined || (name === "propertyNames" && JSON.stringify(value) === '{"type":"string"}')) continue
     reader.warn(child(part, name), `"${name}" is not checked, so the type is wider than the schema`)
   }
+  const unevaluated = child(part, "unevaluatedProperties")
+  if (assertionsOf(unevaluated, reader).length > 0)
+    reader.warn(unevaluated, '"unevaluatedProperties" is read as "additionalProperties", so less is refused')
 }
 
 export const isNullable = (part: Part): boolean => get(part, "nullable") === true || get(part, "x-nullable") === true

@@ -21,6 +21,28 @@ export const isAmbiguous = (members: ReadonlyArray<Shape>): boolean => {
   })
 }
 
+/** The values of the field `key` that lead to a member, and the one that it is given when it has none. */
+export const caseOf = (member: Shape, key: string): { tags?: ReadonlyArray<Primitive>; fill?: Primitive } => {
+  const outer = resolved(member)
+  const shape = outer.kind === "tagged" ? resolved(outer.member) : outer
+  const field = shape.kind === "object" ? shape.fields.find(({ name, only }) => name === key && !only) : undefined
+  const own = field && resolved(field.shape)
+  const tags = outer.kind === "tagged" ? outer.tags : own?.kind === "literal" ? own.values : undefined
+  if (tags === undefined) return {}
+  const isImplied = field?.required === false && tags.length === 1
+  const fill = tags.find((tag) => isImplied || tag === field?.preset)
+  return { tags: tags.filter((tag) => tag !== null), ...(fill !== undefined && fill !== null && { fill }) }
+}
+
+/** Whether Effect finds the tag of each member by itself. */
+export const arePlain = (members: ReadonlyArray<Shape>): boolean =>
+  !isAmbiguous(members) &&
+  members
+    .map(resolved)
+    .every(
+      (shape) => shape.kind === "literal" || (shape.kind === "object" && !shape.others && shape.patterns.length === 0)
+    )
+
 const objectsOf = (shape: Shape): Array<Shape> => formsOf(shape).filter(({ kind }) => kind === "object")
 
 /** Says which enums may take new values: all but a `const`, and a lone value that tags a member of a union. */

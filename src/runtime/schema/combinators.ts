@@ -54,29 +54,44 @@ const sizeOf = (value: unknown): number => {
   return Object.values(value).reduce<number>((sum, item) => sum + sizeOf(item), 1)
 }
 
+/** The fields of them all. Of two with one name, the first wins. */
+const merged = (values: ReadonlyArray<object>): object =>
+  Object.fromEntries(
+    values
+      .toReversed()
+      .flatMap((value): Array<[string, unknown]> => Object.entries(value))
+      .filter(([, value]) => value !== undefined)
+  )
+
+/** Of the members that fit, the one that keeps the most. With `merge`, an object gets the fields of them all. */
+const bestOf = (
+  parsers: ReadonlyArray<Parse>,
+  input: unknown,
+  ast: AST.AST,
+  merge: boolean,
+  measure = sizeOf
+): Outcome => {
+  const whole = measure(input)
+  const fits: Array<{ readonly value: unknown; readonly size: number }> = []
+  const issues: Array<ParseResult.ParseIssue> = []
+  for (const parse of parsers) {
+    const outcome = parse(input)
+    if (Either.isLeft(outcome)) issues.push(outcome.left)
+    else {
+      const size = measure(outcome.right)
+      if (size >= whole) return outcome
+      fits.push({ value: outcome.right, size })
+    }
+  }
+  const values = fits.sort((a, b) => b.size - a.size).map(({ value }) => value)
+  if (values.length === 0) return Either.left(new ParseResult.Composite(ast, input, issues as [ParseResult.ParseIssue]))
+  return Either.right(merge && values.every(isStruct) ? merged(values) : values[0])
+}
+
 const fitting =
   (merge: boolean) =>
   <const Members extends ReadonlyArray<Of<unknown>>>(...members: Members): Model<Members[number]["Type"]> =>
-    combine("one of several shapes", members, (parsers, input, ast) => {
-      const whole = sizeOf(input)
-      const fits: Array<{ readonly value: unknown; readonly size: number }> = []
-      const issues: Array<ParseResult.ParseIssue> = []
-      for (const parse of parsers) {
-        const outcome = parse(input)
-        if (Either.isLeft(outcome)) issues.push(outcome.left)
-        else {
-          const size = sizeOf(outcome.right)
-          if (size >= whole) return outcome
-          fits.push({ value: outcome.right, size })
-        }
-      }
-      const values = fits.sort((a, b) => b.size - a.size).map(({ value }) => value)
-      if (values.length === 0)
-        return Either.left(new ParseResult.Composite(ast, input, issues as [ParseResult.ParseIssue]))
-      if (!merge || !values.every(isStruct)) return Either.right(values[0])
-      const fields = values.reverse().flatMap((value) => Object.entries(value))
-      return Either.right(Object.fromEntries(fields.filter(([, value]) => value !== undefined)))
-    })
+    combine("one of several shapes", members, (parsers, input, ast) => bestOf(parsers, input, ast, merge))
 
 type Choice = <const Members extends ReadonlyArray<Of<unknown>>>(...members: Members) => Model<Members[number]["Type"]>
 
@@ -104,8 +119,46 @@ export const tagged = <A, const Key extends string, const Tag extends AST.Litera
   })
 }
 
+interface Case {
+  readonly schema: Of<unknown>
+  /** The values of the discriminator that lead to it. Without them, any that no other member has. */
+  readonly tags?: ReadonlyArray<AST.LiteralValue>
+  /** The tag that a value without one is given. */
+  readonly fill?: AST.LiteralValue
+  /** Whether it takes every value that has no tag, or one that no member has. */
+  readonly isDefault?: boolean
+}
+
+/** A union by the field `key`. Only the member that a tag names is tried, so only that one is blamed. */
+export const discriminated = <const Cases extends ReadonlyArray<Case>>(
+  key: string,
+  cases: Cases
+): Model<Cases[number]["schema"]["Type"]> => {
+  const expected = Schema.Literal(...new Set(cases.flatMap(({ tags = [] }) => tags))).ast
+  const fallback = cases.filter(({ isDefault }) => isDefault)
+  const untagged = fallback.length > 0 ? fallback : cases.filter(({ tags }) => tags === undefined)
+  const casesFor = (tag: unknown): ReadonlyArray<Case> => {
+    if (tag === undefined) return fallback.length > 0 ? fallback : cases
+    const named = cases.filter(({ tags }) => tags?.includes(tag as AST.LiteralValue))
+    return named.length > 0 ? named : untagged
+  }
+  // A tag that was filled in does not make a member fit better.
+  const measure = (value: unknown): number => sizeOf(isStruct(value) ? { ...value, [key]: undefined } : value)
+  const schemas = cases.map(({ schema }) => schema)
+  return combine(`an object with a ${key}`, schemas, (parsers, input, ast) => {
+    if (!isStruct(input)) return bestOf(parsers, input, ast, false)
+    const tag = Object.hasOwn(input, key) ? input[key] : undefined
+    const [first, ...more] = casesFor(tag ?? undefined).map((each): Parse => {
+      const parse = parsers[cases.indexOf(each)] as Parse
+      return tag === undefined && each.fill !== undefined ? () => parse({ ...input, [key]: each.fill }) : parse
+    })
+    if (first === undefined) return failAt(key, input, new ParseResult.Type(expected, tag))
+    return more.length === 0 ? first(input) : bestOf([first, ...more], input, ast, false, measure)
+  })
+}
+
 interface Rest {
-  /** For the fields whose names match. */
+  /** For the fields whose names match. Each that matches applies. */
   readonly patterns?: ReadonlyArray<readonly [pattern: string, schema: Of<unknown>]>
   /** For all others. Without it they are dropped. */
   readonly others?: Of<unknown>
@@ -119,7 +172,7 @@ export const withRest = <A>(
   { patterns = [], others, omit = [] }: Rest
 ): Model<A & Readonly<Record<string, unknown>>> => {
   const named = new Set([...Object.keys(struct.fields), ...omit])
-  const tests = [...patterns.map(([source]) => regExpOf(source)), /(?:)/]
+  const tests = patterns.map(([source]) => regExpOf(source))
   const parts = [struct, ...patterns.map(([, schema]) => schema), ...(others ? [others] : [])]
   return combine("an object", parts, ([parseNamed, ...parsers], input, ast) => {
     if (!isStruct(input) || parseNamed === undefined) return Either.left(new ParseResult.Type(ast, input))
@@ -128,10 +181,15 @@ export const withRest = <A>(
       const fields = Object.entries(known as object).filter(([key]) => Object.hasOwn(struct.fields, key))
       for (const [key, value] of Object.entries(input)) {
         if (named.has(key) || value === undefined) continue
-        const outcome = parsers[tests.findIndex((pattern) => pattern?.test(key))]?.(value)
-        if (outcome === undefined) continue
-        if (Either.isLeft(outcome)) return failAt(key, input, outcome.left)
-        fields.push([key, outcome.right])
+        const matching = parsers.filter((_, at) => tests[at]?.test(key))
+        const values: Array<unknown> = []
+        for (const parse of matching.length > 0 ? matching : parsers.slice(tests.length)) {
+          const outcome = parse(value)
+          if (Either.isLeft(outcome)) return failAt(key, input, outcome.left)
+          values.push(outcome.right)
+        }
+        if (values.length > 0)
+          fields.push([key, values.length > 1 && values.every(isStruct) ? merged(values) : values[0]])
       }
       return Either.right(Object.fromEntries(fields))
     })
