@@ -1,20 +1,20 @@
 import type { Redactor } from "../rules/secrets/Redactor.js"
 import { oneLine } from "../rules/data/text.js"
-import { type CallFields, HttpError, UNCHECKED } from "../schemas/errors.js"
+import { type CallFields, HttpError, UNCHECKED, withResponse } from "../schemas/errors.js"
 import type { ResponseHead } from "../schemas/HttpResponse.js"
 import type { Reason } from "../schemas/Reason.js"
-import { valueBehind } from "../schemas/ResponseValue.js"
+import { ResponseValue, valueBehind } from "../schemas/ResponseValue.js"
 import { maskedCause, withCause } from "../decoding/cause.js"
 
 /** Masks the secrets of the call that gave this response. Any text of the server's in an error must pass through it. */
 export const redactorOf = (response: ResponseHead): Redactor => valueBehind(response).redactor
 
 /** A failure that was found in a response, with the method, masked URL and attempts of its call. */
-export const failureIn = (response: ResponseHead, reason: Reason, transient = false, thrown?: unknown): HttpError =>
-  withCause(
-    new HttpError({ ...valueBehind(response).callFields, transient, status: response.status, reason }, UNCHECKED),
-    maskedCause(thrown, redactorOf(response))
-  )
+export const failureIn = (response: ResponseHead, reason: Reason, transient = false, thrown?: unknown): HttpError => {
+  const fields = { ...valueBehind(response).callFields, transient, status: response.status, reason }
+  const error = withCause(new HttpError(fields, UNCHECKED), maskedCause(thrown, redactorOf(response)))
+  return reason._tag === "Decode" && response instanceof ResponseValue ? withResponse(error, response) : error
+}
 
 /** `text` is what could not be used, of which the error shows the start. */
 export const undecodable = (response: ResponseHead, description: string, text = "", thrown?: unknown): HttpError => {

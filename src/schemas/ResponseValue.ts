@@ -12,7 +12,7 @@ import type { CodecTable } from "../decoding/Codec.js"
 import { withCause } from "../decoding/cause.js"
 import { type Decodable, decodeBody, readJson } from "../decoding/decodeBody.js"
 import type { Mismatch } from "../decoding/parseIssue.js"
-import { type CallFields, HttpError, UNCHECKED } from "./errors.js"
+import { type CallFields, HttpError, UNCHECKED, withResponse } from "./errors.js"
 import { callFieldsOf, callOf, type HttpRequest } from "./HttpRequest.js"
 import type { CacheResult, HttpResponse, Redirect, ResponseHead, Timings } from "./HttpResponse.js"
 import type { TransportError } from "./TransportError.js"
@@ -179,10 +179,8 @@ export class ResponseValue implements HttpResponse, Decodable<HttpError> {
 
   decodeError(mismatch: Mismatch, cause: unknown): HttpError {
     const reason = { _tag: "Decode", ...mismatch } as const
-    return withCause(
-      new HttpError({ ...this.callFields, transient: false, status: this.status, reason }, UNCHECKED),
-      cause
-    )
+    const error = new HttpError({ ...this.callFields, transient: false, status: this.status, reason }, UNCHECKED)
+    return withResponse(withCause(error, cause), this.notes.open ? undefined : this)
   }
 
   isDecodeError(error: unknown): boolean {

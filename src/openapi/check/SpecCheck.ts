@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import { InputError, messageOf } from "../../rules/InputError.js"
 import { formatPath } from "../../rules/data/json.js"
 import { mediaType, oneLine } from "../../rules/data/text.js"
-import { HttpError } from "../../schemas/errors.js"
+import { HttpError, withResponse } from "../../schemas/errors.js"
 import { callFieldsOf, callOf, type HttpRequest } from "../../schemas/HttpRequest.js"
 import type { HttpResponse } from "../../schemas/HttpResponse.js"
 import type { Middleware } from "../../schemas/Options.js"
@@ -87,8 +87,9 @@ const failure = (
   }
   const path = findings.find(({ part }) => part === "body")?.path ?? []
   const reason = { _tag: "Decode", path, excerpt: "", description } as const
-  const evict = ResponseValue.copy(response).notes.evict?.() ?? Effect.void
-  return Effect.zipRight(evict, Effect.fail(new HttpError({ ...fields, status: response.status, reason })))
+  const { evict, open } = ResponseValue.copy(response).notes
+  const error = new HttpError({ ...fields, status: response.status, reason })
+  return Effect.zipRight(evict?.() ?? Effect.void, Effect.fail(withResponse(error, open ? undefined : response)))
 }
 
 /**
