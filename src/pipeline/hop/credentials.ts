@@ -41,6 +41,9 @@ const consult = <A>(
     Effect.mapError(withoutOptions(question(), currentFiber()), (error) => credentialsError(request, error))
   )
 
+const hasCookie = ({ headers }: CallRequest, name: string): boolean =>
+  headers.cookie?.split(/; */).some((pair) => pair.startsWith(`${name}=`)) === true
+
 /** The innermost credential of each kind for this origin, the outermost kind first. */
 const select = (all: ReadonlyArray<Scoped<Credential>>, request: CallRequest, origin: string): Array<Credential> => {
   const byKind = new Map<string, Credential>()
@@ -49,7 +52,9 @@ const select = (all: ReadonlyArray<Scoped<Credential>>, request: CallRequest, or
     const isHeader = value.kind.startsWith("header:")
     const kind = isHeader ? value.kind.toLowerCase() : value.kind
     byKind.delete(kind)
-    const isOutranked = isHeader && Object.hasOwn(request.headers, kind.slice("header:".length))
+    const isOutranked = isHeader
+      ? Object.hasOwn(request.headers, kind.slice("header:".length))
+      : kind.startsWith("cookie:") && hasCookie(request, kind.slice("cookie:".length))
     if (!isOutranked) byKind.set(kind, value)
   }
   return [...byKind.values()]
