@@ -2,8 +2,8 @@
 export { type Checks, check } from "./openapi/checks.js"
 export { apiKey, basic, bearer, digest, type Scheme } from "./openapi/credentials.js"
 export type { Operation } from "./openapi/Operation.js"
-export type { EventsMethod, LayerOptions, Method, MethodOptions, OneBody } from "./openapi/methods.js"
-export { events, method } from "./openapi/methods.js"
+export type { EventsMethod, LayerOptions, LinesMethod, Method, MethodOptions, OneBody } from "./openapi/methods.js"
+export { events, lines, method } from "./openapi/methods.js"
 export type { Model } from "../runtime/schema/combinators.js"
 export {
   anyOf,

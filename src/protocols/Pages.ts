@@ -5,8 +5,10 @@ import type { CallError } from "../schemas/errors.js"
 import type { DecodedResponse } from "../schemas/HttpResponse.js"
 import type { PathOption } from "../schemas/PathParams.js"
 import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
-import type { Cursor, Next } from "./pages/paging.js"
-import { walk } from "./pages/walk.js"
+import type { Method, MethodOptions } from "./openapi/methods.js"
+import type { Cursor } from "./pages/cursor.js"
+import type { Next } from "./pages/paging.js"
+import { walk, walkMethod } from "./pages/walk.js"
 
 export type { Cursor, Next }
 
@@ -84,3 +86,35 @@ export const items = <
   CallError | ClientError<C> | AddedError<Errors, Given<OnCall> | Given<OnAttempt>>,
   ClientContext<C> | SchemaContext<S> | AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
 > => Stream.mapConcat(walk(url, options, true), (step) => step.items as ReadonlyArray<Item>)
+
+type Walk<A, Item> = Omit<MethodOptions, "idempotencyKey"> & {
+  /** Default: the `Link` header's `rel="next"`. */
+  readonly next?: Next<A> | undefined
+  /** A page's `next`, to resume from. */
+  readonly from?: Cursor | undefined
+  /** A page's items. Default: the page itself. */
+  readonly items?: ((page: A) => Iterable<Item>) | undefined
+  /** Gives each page a key of its own, so that a POST can be retried. Default: off. */
+  readonly idempotencyKey?: boolean | undefined
+}
+
+/** `stream`, for a method that `courier gen` wrote. `args` are those of the first page. */
+export const streamOf = <Args, A, E>(
+  method: Method<Args, A, E>,
+  args: NoInfer<Args>,
+  options?: Walk<NoInfer<A>, unknown>
+): Stream.Stream<Page<A>, E | CallError> =>
+  Stream.map(
+    walkMethod(method, args, options, false),
+    ({ response, next }) => ({ value: response.value, response, next }) as Page<A>
+  )
+
+/** `items`, for a method that `courier gen` wrote. `args` are those of the first page. */
+export const itemsOf = <Args, A, E, Item = A extends Iterable<infer Element> ? Element : never>(
+  method: Method<Args, A, E>,
+  args: NoInfer<Args>,
+  ...[options]: [A] extends [Iterable<unknown> & object]
+    ? [options?: Walk<NoInfer<A>, Item>]
+    : [options: RequiresItemsWhenThePageIsNotAList & Walk<NoInfer<A>, Item>]
+): Stream.Stream<NoInfer<Item>, E | CallError> =>
+  Stream.mapConcat(walkMethod(method, args, options, true), (step) => step.items as ReadonlyArray<Item>)

@@ -1,10 +1,8 @@
 /** Server-sent events as a Stream, which reconnects where that is safe and never mistakes a cut for the end. */
 import type { DurationInput } from "effect/Duration"
-import * as Effect from "effect/Effect"
 import type * as Schedule from "effect/Schedule"
-import * as Stream from "effect/Stream"
-import { type ServerEvent, serverEvent } from "../rules/streams/EventReader.js"
-import { oneLine } from "../rules/data/text.js"
+import type * as Stream from "effect/Stream"
+import type { ServerEvent } from "../rules/streams/EventReader.js"
 import type { OutputOf, ResponseSchema } from "../runtime/schema/AnySchema.js"
 import type {
   AddedContext,
@@ -16,15 +14,9 @@ import type {
   MappedContext,
   TypedOptions
 } from "../schemas/Client.js"
-import { decodeValue } from "../decoding/decodeBody.js"
 import type { CallError } from "../schemas/errors.js"
-import { valueBehind } from "../schemas/ResponseValue.js"
 import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
-import { located, redactorOf } from "./failures.js"
-import { planOf, READERS } from "./sse/plan.js"
-import { receive, type Received } from "./sse/Subscription.js"
-import { planCall, readSchema } from "./streaming/calls.js"
-import { decodeEach, decodeJson, hasSucceeded } from "./streaming/decode.js"
+import { eventsOf } from "./sse/events.js"
 
 export type { ServerEvent as Event } from "../rules/streams/EventReader.js"
 export { share, type ShareOptions, SubscriberLagged } from "./sse/share.js"
@@ -55,35 +47,12 @@ export interface Options {
   readonly mediaTypes?: "any" | ReadonlyArray<string> | undefined
 }
 
-const withData = ({ event, id }: ServerEvent, data: unknown): ServerEvent<unknown> => serverEvent(event, data, id)
-
-// As for a call's body: JSON, or else the text that the schema may want.
-const decodeEvent = (schema: ResponseSchema, { event, response }: Received): Effect.Effect<unknown, CallError> => {
-  const asJson = decodeJson(response, event.data, schema)
-  if (hasSucceeded(asJson)) return Effect.succeed(withData(event, asJson.value))
-  return asJson.pipe(
-    Effect.catchAll((error) =>
-      Effect.mapError(decodeValue(valueBehind(response), schema, event.data), () =>
-        located(response, `in a "${oneLine(redactorOf(response).text(event.event, 200), 60)}" event`, error)
-      )
-    ),
-    Effect.map((data) => withData(event, data))
-  )
-}
-
 // Private aliases, since an app's declarations would try to name the exported ones.
 type Fails<Errors, OnCall, OnAttempt> = AddedError<Errors, Given<OnCall> | Given<OnAttempt>>
 type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
 
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
-  Stream.unwrap(
-    planCall(method, url, options, { ...READERS, schema: readSchema }, ({ schema, ...own }, order) => {
-      const batches = receive(planOf(own, order))
-      return schema
-        ? decodeEach(batches, (received) => decodeEvent(schema, received))
-        : Stream.mapConcat(batches, (batch) => batch.map(({ event }) => event))
-    })
-  )
+  eventsOf(method, url, options)
 
 /** The events of a response, each as soon as it is complete. Every run makes its own request. */
 export const stream = untyped as <

@@ -1,5 +1,5 @@
 /** Finds a spec's operations, names them, and picks those that were asked for. */
-import { isMethod, listOr } from "../document.js"
+import { isMethod, listOr, objectOr } from "../document.js"
 import { camel, type Names } from "./names.js"
 import { GenerateError, type GenerateOptions } from "./options.js"
 import { child, children, entries, get, type Part, type Reader, text } from "./Reader.js"
@@ -15,15 +15,33 @@ export interface Endpoint {
   readonly items: ReadonlyArray<Part>
 }
 
+const HTTP_TOKEN = /^[\w!#$%&'*+.^`|~-]+$/
+const ITEM_FIELDS = /^(?:\$ref|summary|description|servers|parameters|additionalOperations|x-.*)$/s
+
+/** By method. What is no operation, and nothing else that a path may have, is given as `undefined`. */
+const operationsOf = (item: Part): Array<readonly [method: string | undefined, operation: Part]> => [
+  ...Object.keys(objectOr(item.value))
+    .filter((key) => !ITEM_FIELDS.test(key))
+    .map((key) => [isMethod(key) || key === "query" ? key.toUpperCase() : undefined, child(item, key)] as const),
+  ...entries(item, "additionalOperations").map(([key, part]) => [HTTP_TOKEN.test(key) ? key : undefined, part] as const)
+]
+
 export const endpointsOf = (reader: Reader, names: Names): Array<Endpoint> => {
   const found = entries(reader.root, "paths").flatMap(([path, item]) => {
     if (path.startsWith("x-")) return []
     const items = reader.target(item) ? [item, reader.resolve(item)] : [item]
-    const methods = new Set(items.flatMap(({ value }) => Object.keys(value ?? {})).filter(isMethod))
-    return [...methods].map((method) => {
-      const operation = child(items.find((each) => get(each, method) !== undefined) ?? item, method)
-      return { id: text(operation, "operationId"), method: method.toUpperCase(), path, operation, items }
-    })
+    const operations = new Map<string, Part>()
+    for (const [method, operation] of items.flatMap(operationsOf)) {
+      if (method === undefined) reader.warn(operation, "this is not an HTTP method, so it is left out")
+      else if (!operations.has(method)) operations.set(method, operation)
+    }
+    return [...operations].map(([method, operation]) => ({
+      id: text(operation, "operationId"),
+      method,
+      path,
+      operation,
+      items
+    }))
   })
   const claimed = names.claimAll(
     found,
@@ -68,16 +86,3 @@ export const select = (
       tagsOf(each).some((tag) => tags.includes(tag)) || aliasesOf(each).some((name) => operations.includes(name))
   )
 }
-
-/** The absolute HTTP URLs under `servers`, with each variable at its default. */
-export const serversOf = (owner: Part): Array<string> =>
-  children(owner, "servers")
-    .map((server) =>
-      (text(server, "url") ?? "")
-        .replace(
-          /\{([^{}]+)\}/g,
-          (whole, name: string) => text(child(child(server, "variables"), name), "default") ?? whole
-        )
-        .replace(/^\/\//, "https://")
-    )
-    .filter((url) => /^https?:\/\/[^{}]+$/i.test(url) && URL.canParse(url))

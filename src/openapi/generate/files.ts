@@ -1,6 +1,6 @@
 /** A `binary` string is a file only as a part of a multipart body. Anywhere else, as in JSON, only text can travel. */
 import type { Request } from "./request.js"
-import type { Shape } from "./Shape.js"
+import type { Field, Shape } from "./Shape.js"
 
 type Change = (shape: Shape) => Shape
 
@@ -49,8 +49,11 @@ const asParts = eachForm((shape) => {
   return isUnchanged ? shape : { ...shape, fields, patterns, others }
 })
 
+const withParts = (body: Field): Field => (body.name === "multipart" ? { ...body, shape: asParts(body.shape) } : body)
+
 /** Call it once the models are complete. */
 export const withFiles = (request: Request): Request => ({
   ...request,
-  bodies: request.bodies.map((body) => (body.name === "multipart" ? { ...body, shape: asParts(body.shape) } : body))
+  bodies: request.bodies.map(withParts),
+  variants: request.variants.map((variant) => ({ ...variant, body: withParts(variant.body) }))
 })

@@ -10,7 +10,11 @@ export interface Media {
   readonly schema: Part
   /** Whether its schema describes more than text or bytes. */
   readonly isStructured: boolean
+  /** Whether it is a series of JSON values, one to a line. */
+  readonly isLines: boolean
 }
+
+const JSON_LINES = /^application\/(?:x-)?(?:nd-?json|jsonl|json-?lines)$/
 
 const kindOf = (type: string, isStructured: boolean, isFile: boolean): Media["kind"] => {
   if (type === "text/event-stream") return "events"
@@ -24,7 +28,8 @@ const kindOf = (type: string, isStructured: boolean, isFile: boolean): Media["ki
 /** The media types of a request body or a response. Plain JSON comes first. */
 export const mediaOf = (owner: Part, shapes: Shapes): Array<Media> =>
   entries(owner, "content")
-    .map(([type, part]): Media => {
+    .map(([type, given]): Media => {
+      const part = shapes.reader.resolve(given)
       const schema = child(part, "schema")
       const parts = shapes.flatten([schema])
       const types = typesOf(parts, shapes.reader)
@@ -37,6 +42,7 @@ export const mediaOf = (owner: Part, shapes: Shapes): Array<Media> =>
         essence === "*/*" && types?.includes("string") && !isFile && !isStructured
           ? "text"
           : kindOf(essence, isStructured, isFile)
-      return { kind, type, part, schema, isStructured }
+      const isLines = JSON_LINES.test(essence) || (isJsonType(essence) && get(part, "itemSchema") !== undefined)
+      return { kind, type, part, schema, isStructured, isLines }
     })
     .sort((a, b) => Number(b.type === "application/json") - Number(a.type === "application/json"))

@@ -8,11 +8,20 @@ import { child, children, entries, get, type Part, text } from "./Reader.js"
 import { type Field, type Shape, struct, UNKNOWN } from "./Shape.js"
 import type { Shapes } from "./Shapes.js"
 
+/** Media types whose body has another schema than the default's. */
+export interface Variant {
+  readonly types: ReadonlyArray<string>
+  readonly body: Field
+}
+
 export interface Request {
   /** A field for each of `path`, `query`, `headers` and `cookies` that has any. */
   readonly parameters: ReadonlyArray<Field>
   /** A field for each way to send the body. */
   readonly bodies: ReadonlyArray<Field>
+  /** The media types that those bodies can be sent as, where there is a choice. */
+  readonly types: ReadonlyArray<string>
+  readonly variants: ReadonlyArray<Variant>
   readonly styles: JsonObject
   readonly contentTypes: JsonObject
 }
@@ -66,8 +75,11 @@ const parametersOf = (endpoint: Endpoint, shapes: Shapes, styles: Record<string,
     const own = new Map<string, Json>()
     for (const part of all) {
       const name = text(part, "name") ?? "__proto__"
-      if (get(part, "in") !== place || name === "__proto__" || (place === "header" && IGNORED_HEADERS.test(name)))
+      if (get(part, "in") !== place || name === "__proto__") continue
+      if (place === "header" && IGNORED_HEADERS.test(name)) {
+        reader.warn(part, `a parameter cannot set ${JSON.stringify(name)}, so it is left out: use a call's options`)
         continue
+      }
       if (place === "path" && !variables.includes(name)) {
         reader.warn(part, "the path has no such variable, so the parameter is left out")
         continue
@@ -100,6 +112,7 @@ const parametersOf = (endpoint: Endpoint, shapes: Shapes, styles: Record<string,
 const encodingOf = ({ kind, part }: Media, shapes: Shapes): JsonObject =>
   Object.fromEntries(
     entries(part, "encoding").flatMap(([name, field]): Array<[string, Json]> => {
+      if (entries(field, "headers").length > 0) shapes.reader.warn(field, "the headers of a part are left out")
       if (kind === "form" && ["style", "explode", "allowReserved"].some((each) => get(field, each) !== undefined)) {
         return [[name, styleOf(field, LOCATIONS[1].styles, shapes)]]
       }
@@ -120,32 +133,80 @@ const bodyShape = ({ kind, schema }: Media, shapes: Shapes): Shape => {
   return { ...struct([]), others: UNKNOWN }
 }
 
+const isTyped = ({ kind }: Media): boolean => kind === "json" || kind === "form" || kind === "multipart"
+const isSameSchema = (a: Media, b: Media): boolean => JSON.stringify(a.schema.value) === JSON.stringify(b.schema.value)
+
+const JSON_PATCH: Shape = {
+  kind: "array",
+  prefix: [],
+  least: 0,
+  items: { ...struct([]), others: UNKNOWN },
+  checks: []
+}
+
+/** Kubernetes gives all its kinds of patch one schema, of an object, though a JSON Patch is a list. */
+const misdescribedPatch = (all: ReadonlyArray<Media>): Media | undefined => {
+  const [list, merge] = ["json", "merge"].map((kind) =>
+    all.find(({ type }) => type === `application/${kind}-patch+json`)
+  )
+  return list && merge && isSameSchema(list, merge) ? list : undefined
+}
+
+/** The media types by the argument that carries them. The first of each is its default. */
+const byArgument = (all: ReadonlyArray<Media>, shapes: Shapes): Map<string, Array<Media>> => {
+  const hasJson = all.some(({ kind }) => kind === "json")
+  // JSON is also YAML.
+  const isYaml = (media: Media): boolean => hasJson && media.isStructured && /[/+-]yaml$/.test(media.type)
+  const patch = misdescribedPatch(all)
+  const rank = (media: Media): number => Number(media === patch || isYaml(media))
+  const groups = new Map<string, Array<Media>>()
+  for (const media of all.toSorted((a, b) => rank(a) - rank(b))) {
+    const name = isYaml(media) ? "json" : isTyped(media) ? media.kind : "body"
+    const type = JSON.stringify(media.type)
+    if (name === "body" && media.isStructured && all.some(isTyped)) {
+      shapes.reader.warn(media.part, `${type} is not encoded from its schema, so only the other types can be sent`)
+      continue
+    }
+    if (name === "body" && (media.isStructured || get(media.part, "itemSchema") !== undefined))
+      shapes.reader.warn(media.part, `${type} is not encoded from its schema, so the body is text or bytes`)
+    groups.set(name, [...(groups.get(name) ?? []), name === "json" ? { ...media, kind: "json" } : media])
+  }
+  return groups
+}
+
 export const requestOf = (endpoint: Endpoint, shapes: Shapes): Request => {
   const styles: Record<string, Json> = {}
   const contentTypes: Record<string, Json> = {}
   const parameters = parametersOf(endpoint, shapes, styles)
   const body = shapes.reader.resolve(child(endpoint.operation, "requestBody"))
   const all = mediaOf(body, shapes)
-  const isTyped = ({ kind }: Media): boolean => kind === "json" || kind === "form" || kind === "multipart"
-  const bodies = new Map<string, Field>()
-  for (const media of all) {
-    const name = isTyped(media) ? media.kind : "body"
-    if (bodies.has(name) || (name === "body" && media.isStructured && all.some(isTyped))) continue
-    if (name === "body" && media.isStructured) {
-      shapes.reader.warn(
-        media.part,
-        `${JSON.stringify(media.type)} is not encoded from its schema, so the body is text or bytes`
-      )
-    }
-    const encoding = encodingOf(media, shapes)
+  const patch = misdescribedPatch(all)?.type
+  const fieldFor = (name: string, media: Media): Field => ({
+    name,
+    shape: media.type === patch ? JSON_PATCH : bodyShape(media, shapes),
+    required: get(body, "required") === true,
+    comment: comment([text(body, "description")])
+  })
+  const isAlike = (a: Media, b: Media): boolean =>
+    !isTyped(a) || (isSameSchema(a, b) && (a.type === patch) === (b.type === patch))
+
+  const bodies: Array<Field> = []
+  const types: Array<string> = []
+  const variants: Array<Variant & { readonly media: Media; readonly types: Array<string> }> = []
+  for (const [name, [first, ...others]] of byArgument(all, shapes)) {
+    if (first === undefined) continue
+    const encoding = encodingOf(first, shapes)
     if (Object.keys(encoding).length > 0) styles[name] = encoding
-    if (!media.type.includes("*") && (name === "body" || !USUAL_TYPES.has(media.type))) contentTypes[name] = media.type
-    bodies.set(name, {
-      name,
-      shape: bodyShape(media, shapes),
-      required: get(body, "required") === true,
-      comment: comment([text(body, "description")])
-    })
+    if (!first.type.includes("*") && (name === "body" || !USUAL_TYPES.has(first.type))) contentTypes[name] = first.type
+    bodies.push(fieldFor(name, first))
+    const named = others.filter(({ type }) => !type.includes("*"))
+    if (named.length > 0 && !first.type.includes("*")) types.push(first.type)
+    for (const media of named) {
+      const variant = variants.find((each) => each.body.name === name && isAlike(each.media, media))
+      if (isAlike(first, media)) types.push(media.type)
+      else if (variant) variant.types.push(media.type)
+      else variants.push({ media, types: [media.type], body: fieldFor(name, media) })
+    }
   }
-  return { parameters, bodies: [...bodies.values()], styles, contentTypes }
+  return { parameters, bodies, types, variants, styles, contentTypes }
 }

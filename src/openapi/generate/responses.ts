@@ -3,8 +3,8 @@ import { statusTextOf } from "../../rules/http/statusText.js"
 import type { Endpoint } from "./endpoints.js"
 import { type Media, mediaOf } from "./media.js"
 import { pascal } from "./names.js"
-import { child, entries, get, type Part } from "./Reader.js"
-import type { Shape } from "./Shape.js"
+import { child, children, entries, get, type Part } from "./Reader.js"
+import { type Shape, unionOf, UNKNOWN } from "./Shape.js"
 import type { Shapes } from "./Shapes.js"
 
 export type Reading = Shape | "empty" | "text" | "bytes"
@@ -15,6 +15,8 @@ export interface Responses {
   readonly accept: ReadonlyArray<string>
   /** The data of each event, for an operation that can answer with them. */
   readonly events: Shape | "text" | undefined
+  /** For an operation that can answer with JSON Lines. */
+  readonly lines: { readonly type: string; readonly item: Shape } | undefined
 }
 
 const CLASS_TAGS: Readonly<Record<string, string>> = {
@@ -27,24 +29,60 @@ const CLASS_TAGS: Readonly<Record<string, string>> = {
 const tagOf = (status: string): string =>
   CLASS_TAGS[status] ?? pascal(statusTextOf(Number(status)).replace("'", ""), `Status${status}`)
 
-/** Specs describe an event's data, a list of it, or the whole event. */
-const dataOf = (media: Media, shapes: Shapes): Shape | "text" => {
-  const lookup = (schema: Part, key: string): Part | undefined =>
-    shapes.flatten([schema]).find((part) => get(part, key) !== undefined)
-  const list = lookup(media.schema, "items")
-  const item = list ? child(list, "items") : media.schema
-  const fields = new Map(shapes.flatten([item]).flatMap((part) => entries(part, "properties")))
-  const data = fields.get("data")
-  if (
-    !data ||
-    !fields.has("event") ||
-    [...fields.keys()].some((name) => !["event", "data", "id", "retry"].includes(name))
-  ) {
-    return media.isStructured ? shapes.of([item]) : "text"
-  }
-  const content = lookup(data, "contentSchema")
-  return shapes.of([content ? child(content, "contentSchema") : data])
+const lookup = (schemas: ReadonlyArray<Part>, key: string, shapes: Shapes): Part | undefined => {
+  const owner = shapes.flatten(schemas).find((part) => get(part, key) !== undefined)
+  return owner && child(owner, key)
 }
+
+/** Before `itemSchema`, specs gave one item or a list of them as the `schema`. */
+const itemOf = ({ part, schema }: Media, shapes: Shapes): Part =>
+  get(part, "itemSchema") === undefined ? (lookup([schema], "items", shapes) ?? schema) : child(part, "itemSchema")
+
+const EVENT_FIELDS = ["event", "data", "id", "retry"]
+
+/** The fields of each kind of event that a schema allows. */
+const kindsOf = (item: Part, shapes: Shapes): Array<ReadonlyArray<readonly [string, Part]>> => {
+  const kinds: ReturnType<typeof kindsOf> = []
+  const seen = new Set<string>()
+  const waiting: Array<readonly [Part, (typeof kinds)[number]]> = [[item, []]]
+  for (const [schema, inherited] of waiting) {
+    const parts = shapes.flatten([schema])
+    const fields = [...inherited, ...parts.flatMap((part) => entries(part, "properties"))]
+    const members = parts.flatMap((part) => [...children(part, "oneOf"), ...children(part, "anyOf")])
+    if (members.length === 0) kinds.push(fields)
+    for (const member of members.filter(({ at }) => !seen.has(at))) {
+      seen.add(member.at)
+      waiting.push([member, fields])
+    }
+  }
+  return kinds
+}
+
+/** Specs describe an event's data or the whole event. An `itemSchema` is meant to be the whole event. */
+const dataOf = (media: Media, shapes: Shapes): Shape | "text" => {
+  const item = itemOf(media, shapes)
+  const hasItemSchema = get(media.part, "itemSchema") !== undefined
+  const kinds = kindsOf(item, shapes)
+  const needed = hasItemSchema ? ["data"] : ["data", "event"]
+  const isWhole = (fields: (typeof kinds)[number]): boolean =>
+    fields.every(([name]) => EVENT_FIELDS.includes(name)) &&
+    needed.every((wanted) => fields.some(([name]) => name === wanted))
+  if (kinds.length === 0 || !kinds.every(isWhole))
+    return media.isStructured || hasItemSchema ? shapes.of([item]) : "text"
+  const data = unionOf(
+    kinds.map((fields) => {
+      const parts = fields.flatMap(([name, part]) => (name === "data" ? [part] : []))
+      const content = lookup(parts, "contentSchema", shapes)
+      return shapes.of(content ? [content] : parts)
+    })
+  )
+  return hasItemSchema && data.kind === "string" ? "text" : data
+}
+
+const linesOf = (media: Media, shapes: Shapes): Responses["lines"] => ({
+  type: media.type,
+  item: media.isStructured || get(media.part, "itemSchema") !== undefined ? shapes.of([itemOf(media, shapes)]) : UNKNOWN
+})
 
 export const responsesOf = ({ operation, method }: Endpoint, shapes: Shapes): Responses => {
   const { reader } = shapes
@@ -58,7 +96,7 @@ export const responsesOf = ({ operation, method }: Endpoint, shapes: Shapes): Re
     if (isSuccess || (media.kind === "json" && accept.has("application/json")))
       for (const { type } of asked) accept.add(type)
     if (media.kind === "json") return shapes.of([media.schema])
-    if (media.isStructured)
+    if ((media.isStructured || get(media.part, "itemSchema") !== undefined) && !(media.isLines && isSuccess))
       reader.warn(media.part, `${JSON.stringify(media.type)} is not decoded by its schema, so the body is ${reading}`)
     return reading
   }
@@ -66,6 +104,7 @@ export const responsesOf = ({ operation, method }: Endpoint, shapes: Shapes): Re
   const all = entries(operation, "responses").flatMap(([key, part]) => {
     const status = key.toLowerCase()
     if (/^(?:[2-5](?:\d\d|xx)|default)$/.test(status)) return [{ status, media: mediaOf(reader.resolve(part), shapes) }]
+    if (status === "101") reader.warn(part, "a method cannot switch protocols, so the response is left out")
     if (!/^(?:x-|1..$)/.test(status))
       reader.warn(part, `${JSON.stringify(key)} is not a status, so the response is left out`)
     return []
@@ -86,5 +125,7 @@ export const responsesOf = ({ operation, method }: Endpoint, shapes: Shapes): Re
   const errors = all
     .filter(({ status }) => !status.startsWith("2"))
     .map(({ status, media }) => [status, tagOf(status), read(media, false)] as const)
-  return { success, errors, accept: [...accept], events: stream && dataOf(stream, shapes) }
+  const lines = good.flatMap(({ media }) => media).find(({ isLines }) => isLines)
+  const events = stream && dataOf(stream, shapes)
+  return { success, errors, accept: [...accept], events, lines: lines && linesOf(lines, shapes) }
 }

@@ -6,11 +6,7 @@ import { escapeHighBytes } from "../../rules/http/redirect.js"
 import { isHttp, originOf } from "../../rules/url/url.js"
 import type { DecodedResponse } from "../../schemas/HttpResponse.js"
 import * as read from "../../options/read.js"
-
-type Values = Readonly<Record<string, string | number | boolean>>
-
-/** Where a page is, as plain JSON: a link, or what to set in the first call's query or JSON body. */
-export type Cursor = { readonly url: string } | { readonly query: Values } | { readonly json: Values }
+import type { Cursor } from "./cursor.js"
 
 type Maybe<A> = A | Option.Option<A> | null | undefined
 

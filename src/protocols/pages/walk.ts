@@ -11,10 +11,10 @@ import type { CallError, HttpError } from "../../schemas/errors.js"
 import type { DecodedResponse } from "../../schemas/HttpResponse.js"
 import * as read from "../../options/read.js"
 import { entriesOf } from "../../options/values.js"
-import { isStruct } from "../../rules/data/records.js"
-import { redactorOf, undecodable } from "../failures.js"
-import { checking, isIterable, NO_BODY, type Order, planCall, readSchema, type Unchecked } from "../streaming/calls.js"
-import { type Cursor, type Paging, readPaging, readStart } from "./paging.js"
+import { redactorOf, refusal, undecodable } from "../failures.js"
+import { checking, isIterable, NO_BODY, planCall, readSchema, type Unchecked } from "../streaming/calls.js"
+import { AT_PAGE, type AtPage, type Cursor, withJsonCursor } from "./cursor.js"
+import { type Paging, readPaging, readStart } from "./paging.js"
 
 type Response = DecodedResponse<unknown>
 
@@ -24,36 +24,41 @@ interface Step {
   readonly items: ReadonlyArray<unknown>
 }
 
-interface WalkSettings {
-  readonly method: string
+/** How one page leads to the next. */
+interface Route {
   readonly from: Cursor | undefined
   readonly paging: Paging
   readonly itemsOf: (page: unknown) => unknown
+}
+
+interface Call {
+  readonly method: string
   readonly query: ReadonlyArray<readonly [string, unknown]>
   readonly call: Unchecked
 }
 
-const readPlan = (options: Unchecked): WalkSettings => {
-  const { method = "GET", from, next, items, ...call } = options
-  readSchema(call.schema, "schema")
+/** Gives a page, and the JSON body that asked for it. */
+type Ask = (at: Cursor | undefined) => Effect.Effect<readonly [Response, json: unknown], CallError>
+
+const readRoute = ({ from, next, items, ...call }: Unchecked): readonly [Route, call: Unchecked] => {
   if (typeof call.idempotencyKey === "string") {
     throw new InputError(`option "idempotencyKey" cannot be a string here: a shared key would make all pages one`)
   }
-  return {
-    method: read.text(method, "method"),
+  const route: Route = {
     from: from === undefined ? undefined : readStart(from, "from"),
     paging: readPaging(next),
-    itemsOf: items === undefined ? (page) => page : read.callback<WalkSettings["itemsOf"]>()(items, "items"),
-    query: call.query === undefined ? [] : entriesOf(call.query, "query"),
-    call: { ...call, response: true }
+    itemsOf: items === undefined ? (page) => page : read.callback<Route["itemsOf"]>()(items, "items")
   }
+  return [route, { ...call, response: true }]
 }
 
-const callFor = (
-  url: string | URL,
-  plan: WalkSettings,
-  at: Cursor | undefined
-): readonly [string, string | URL, Unchecked] => {
+const readCall = ({ method = "GET", ...call }: Unchecked): Call => ({
+  method: read.text(method, "method"),
+  query: call.query === undefined ? [] : entriesOf(call.query, "query"),
+  call
+})
+
+const callFor = (url: string | URL, plan: Call, at: Cursor | undefined): readonly [string, string | URL, Unchecked] => {
   const { method, call, query } = plan
   if (at === undefined) return [method, url, { ...call, query }]
   if ("url" in at) return ["GET", new ServerLink(at.url, url), { ...call, ...NO_BODY, query }]
@@ -61,11 +66,7 @@ const callFor = (
     const kept = query.filter(([name]) => !Object.hasOwn(at.query, name))
     return [method, url, { ...call, query: [...kept, ...Object.entries(at.query)] }]
   }
-  const { json = {} } = call
-  if (!isStruct(json) || Object.getPrototypeOf(json) !== Object.prototype) {
-    throw new InputError(`option "json" must be a plain object, to hold the page's parameter`)
-  }
-  return [method, url, { ...call, query, json: { ...json, ...at.json } }]
+  return [method, url, { ...call, query, json: withJsonCursor(call.json, at) }]
 }
 
 const listOf = (items: unknown): ReadonlyArray<unknown> => {
@@ -78,8 +79,7 @@ const badPage = (response: Response, message: string, thrown?: unknown): HttpErr
 
 const isSame = (a: Uint8Array, b: Uint8Array): boolean => a.length === b.length && a.every((byte, at) => byte === b[at])
 
-const walkFrom = (order: Order, needsItems: boolean): Stream.Stream<Step, CallError> => {
-  const plan = readPlan(order.options)
+const walkFrom = (plan: Route, ask: Ask, needsItems: boolean): Stream.Stream<Step, CallError> => {
   const loops = new LoopCheck()
   type Fetch = Effect.Effect<Option.Option<readonly [Step, Fetch]>, CallError>
 
@@ -100,17 +100,12 @@ const walkFrom = (order: Order, needsItems: boolean): Stream.Stream<Step, CallEr
   }
 
   const fetch = (at: Cursor | undefined, before?: Uint8Array): Fetch =>
-    Effect.gen(function* () {
-      const [method, target, options] = yield* checking({ ...order, method: plan.method }, () =>
-        callFor(order.url, plan, at)
-      )
-      const response = (yield* order.client.request(method, target, options as CallOptions)) as Response
-      const examined = yield* Effect.try({
-        try: () => examine(response, options.json, before),
+    Effect.flatMap(ask(at), ([response, json]) =>
+      Effect.try({
+        try: () => Option.some(examine(response, json, before)),
         catch: (thrown) => badPage(response, messageOf(thrown), thrown)
       })
-      return Option.some(examined)
-    })
+    )
 
   if (plan.from) loops.isRepeat(JSON.stringify(plan.from))
   return Stream.unfoldEffect(fetch(plan.from), (pending) => pending)
@@ -118,4 +113,37 @@ const walkFrom = (order: Order, needsItems: boolean): Stream.Stream<Step, CallEr
 
 /** Each page is asked for only when the one before it has been consumed. */
 export const walk = (url: string | URL, options: unknown, needsItems: boolean): Stream.Stream<Step, CallError> =>
-  Stream.unwrap(planCall("GET", url, options, {}, (_, order) => walkFrom(order, needsItems)))
+  Stream.unwrap(
+    planCall("GET", url, options, {}, (_, order) => {
+      readSchema(order.options.schema, "schema")
+      const [route, rest] = readRoute(order.options)
+      const plan = readCall(rest)
+      const ask: Ask = (at) =>
+        Effect.gen(function* () {
+          const [method, target, call] = yield* checking({ ...order, method: plan.method }, () =>
+            callFor(order.url, plan, at)
+          )
+          return [(yield* order.client.request(method, target, call as CallOptions)) as Response, call.json] as const
+        })
+      return walkFrom(route, ask, needsItems)
+    })
+  )
+
+/** The same for a method of a generated service, which builds each page's call itself. */
+export const walkMethod = (
+  method: unknown,
+  args: unknown,
+  options: unknown,
+  needsItems: boolean
+): Stream.Stream<Step, CallError> => {
+  const start = (): Stream.Stream<Step, CallError> => {
+    if (typeof method !== "function") throw new InputError(`the method is ${kindOf(method)}, not a function`)
+    const call = method as (args: unknown, options: AtPage) => Effect.Effect<Response, CallError>
+    const [route, rest] = readRoute(read.record(options ?? {}, "options"))
+    const json = read.isRecord(args) ? args.json : undefined
+    const ask: Ask = (at) =>
+      Effect.map(call(args, { ...rest, [AT_PAGE]: at }), (response) => [response, at && "json" in at ? at.json : json])
+    return walkFrom(route, ask, needsItems)
+  }
+  return Stream.unwrap(Effect.try({ try: start, catch: (thrown) => refusal("GET", "pages", messageOf(thrown)) }))
+}

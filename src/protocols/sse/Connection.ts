@@ -49,12 +49,12 @@ export class Connection {
   }
 
   #atEnd(): Effect.Effect<undefined, CallError> {
-    const { end } = this.#plan
+    const { end, needsEnd } = this.#plan
     const { isMidEvent } = this.reader
     const last = this.reader.finish()
     this.isFinal =
       this.response.status === 204 || (end !== undefined && last !== undefined && endsWithMarker(end, last))
-    if (this.isFinal || (!isMidEvent && end === undefined)) return Effect.succeed(undefined)
+    if (this.isFinal || (!isMidEvent && !needsEnd)) return Effect.succeed(undefined)
     const where = isMidEvent ? "in the middle of an event" : "before its end marker"
     return Effect.fail(cutShort(this.response, `the stream ended ${where}`))
   }

@@ -11,6 +11,8 @@ export interface SseSettings {
   readonly order: Order
   readonly types: ReadonlyArray<string> | undefined
   readonly end: EndMarker | undefined
+  /** Whether a response that ends without the marker was cut short. */
+  readonly needsEnd: boolean
   readonly reconnect: boolean | ReconnectSchedule
   readonly firstEventMs: number
   readonly firstEventRetry: boolean | ReconnectSchedule
@@ -55,6 +57,7 @@ export const planOf = (own: read.Read<typeof READERS>, order: Order): SseSetting
     order,
     types: own.events,
     end: own.end,
+    needsEnd: own.end !== undefined,
     reconnect,
     firstEventMs: timeout ?? Infinity,
     firstEventRetry: retry,
