@@ -29,6 +29,9 @@ export interface Program<More = unknown> {
 interface Launch<More> {
   readonly args: ReadonlyArray<string>
   readonly env?: Record<string, string>
+  /** In place of the program's own, for one that must run from elsewhere or as another user. */
+  readonly file?: string
+  readonly user?: { readonly uid: number; readonly gid: number }
   readonly more?: More
 }
 
@@ -68,8 +71,9 @@ const accepts = ({ port }: Place) =>
 /** Give `port` to bring a stopped server back where it was. */
 export const start = async <More>(program: Program<More>, port?: number): Promise<Running<More>> => {
   const place = { port: port ?? (await freePort()), dir: await mkdtemp(join(tmpdir(), "courier-")) }
-  const { args, env, more } = await program.prepare(place)
-  const child = spawn(locate(program.command) ?? program.command, args, {
+  const { args, env, file, user, more } = await program.prepare(place)
+  const child = spawn(file ?? locate(program.command) ?? program.command, args, {
+    ...user,
     cwd: place.dir,
     env: { ...process.env, ...env },
     stdio: ["ignore", "pipe", "pipe"]
