@@ -17,6 +17,7 @@ export const gen = command({
   flags: {
     out: value("FILE", filled, "The module to write. Default: standard output", "o"),
     check: toggle("Write nothing; exit with 1 if the file is stale"),
+    split: toggle("Write a module for each tag, into the folder --out"),
     tags: list("A,B", filled, "Only the operations with these tags"),
     operations: list("A,B", filled, 'Only these operations, by id or as "GET /path"'),
     name: value("NAME", text, "The service's name. Default: the spec's title"),
@@ -37,6 +38,8 @@ export const gen = command({
     if (spec === undefined || spec === "")
       return Effect.fail(usageError("gen needs a SPEC: a file, a URL or - for standard input"))
     if (operands.length > 1) return Effect.fail(usageError(`gen takes one SPEC, not ${String(operands.length)}`))
+    if (flags.split && /^-$|\.[cm]?ts$/.test(flags.out ?? "-"))
+      return Effect.fail(usageError("--split needs --out FOLDER"))
     if (flags.check && (flags.out ?? "-") === "-") return Effect.fail(usageError("--check needs --out FILE"))
     return Effect.flatMap(
       Effect.promise(() => import("./gen/runGen.js")),

@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process"
-import { cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs"
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { Ajv2020 } from "ajv/dist/2020.js"
 import addFormats from "ajv-formats"
@@ -7,6 +7,8 @@ import { Effect, Either, Schema } from "effect"
 import { loadSpec } from "effect-courier/openapi"
 import ts from "typescript"
 import { expect, it } from "vitest"
+import { generateSplit } from "../../src/openapi/generate/split.js"
+import { OPERATIONS as MORE_CALLS } from "../openapi/generate/operationSpecs.js"
 import { AWKWARD, CALLS, MODELS, OLDER } from "../openapi/generate/specs.js"
 import { onEffect4, VECTORS } from "../support/edition.js"
 import { generate, moduleFolder, ROOT, specOf } from "../support/generated.js"
@@ -172,6 +174,13 @@ describeVectors("openapi", () => {
       })) {
         write(`${name}.ts`, generate(specOf(document)).code)
       }
+      write("operations.ts", generate(specOf(MORE_CALLS), { name: "Api" }).code)
+      for (const spec of [specOf(AWKWARD), specOf(CALLS), await sample("ory-kratos")])
+        for (const [file, code] of generateSplit(spec, {}).files) write(file, code)
+      const fixture = (path: string) => readFileSync(join(ROOT, "test/fixtures", `${path}.ts.txt`), "utf8")
+      write("usingOperations.ts", fixture("usingOperations"))
+      for (const name of onEffect4("0.1.0 wrote modules for Effect 3 only") ? [] : ["calls", "models"])
+        write(`released-${name}.ts`, fixture(`generated-0.1.0/${name}`))
       write("tolerant.ts", generate(specOf(MODELS), { tolerantEnums: true }).code)
       write("program.ts", onEffect4("Config has other names") ? inEffect4(PROGRAM) : PROGRAM)
       write("package.json", '{ "type": "module" }')

@@ -1,7 +1,8 @@
 import * as Effect from "effect/Effect"
 import { isObject, listOr, objectOr } from "../../openapi/document.js"
 import { generate } from "../../openapi/generate/generate.js"
-import { GenerateError, type Generated, type GenerateOptions } from "../../openapi/generate/options.js"
+import { GenerateError, type GenerateOptions } from "../../openapi/generate/options.js"
+import { generateSplit } from "../../openapi/generate/split.js"
 import type { Spec } from "../../openapi/Spec.js"
 import type { Action } from "../frame/command.js"
 import { Failure, fileError, usageError } from "../frame/exit.js"
@@ -9,10 +10,12 @@ import { note, stdout, warn } from "../frame/output.js"
 import { withWholeSink } from "../frame/sink.js"
 import { type LoadFlags, loadFor } from "./loadFor.js"
 import { isSameFile, readOutput } from "./outputFile.js"
+import { writeFolder } from "./outputFolder.js"
 
 export interface GenFlags extends LoadFlags {
   readonly out: string | undefined
   readonly check: boolean
+  readonly split: boolean
   readonly tags: ReadonlyArray<string>
   readonly operations: ReadonlyArray<string>
   readonly name: string | undefined
@@ -34,10 +37,10 @@ const namesIn = (words: ReadonlyArray<string>, spec: Spec): ReadonlyArray<string
   return words.flatMap((word) => (known.has(word) ? [word] : word.split(",").map((name) => name.trim())))
 }
 
-const generated = (spec: Spec, options: GenerateOptions): Effect.Effect<Generated, Failure> =>
+const generated = <A>(write: () => A): Effect.Effect<A, Failure> =>
   Effect.suspend(() => {
     try {
-      return Effect.succeed(generate(spec, options))
+      return Effect.succeed(write())
     } catch (error) {
       if (!(error instanceof GenerateError)) return Effect.die(error)
       return Effect.fail(new Failure({ exit: error.reason === "Option" ? "usage" : "file", message: error.message }))
@@ -60,15 +63,18 @@ export const runGen = (source: string, flags: GenFlags): Action =>
     const { spec, warnings: missed } = yield* loadFor(source, flags)
     for (const warning of missed) yield* warn(warning)
     const [tags, operations] = [namesIn(flags.tags, spec), namesIn(flags.operations, spec)]
-    const { code, warnings } = yield* generated(spec, {
+    const options = {
       name,
       tolerantEnums,
       strict: flags.strict,
       formats: Object.fromEntries(flags.format),
       tags,
       operations
-    })
-    for (const { place, message } of warnings) yield* warn(`${place}: ${message}`)
+    }
+    const result = yield* generated(() => (flags.split ? generateSplit(spec, options) : generate(spec, options)))
+    for (const { place, message } of result.warnings) yield* warn(`${place}: ${message}`)
+    if ("files" in result) return yield* writeFolder(out, result, flags.check)
+    const { code, warnings } = result
     if (out === "-") return yield* stdout.write(code)
 
     const old = yield* Effect.tryPromise({

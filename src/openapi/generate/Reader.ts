@@ -39,6 +39,7 @@ export class Reader {
   readonly #spec: Spec
   readonly #found = new Map<string, Part>()
   readonly #warnings = new Map<string, GenerateWarning>()
+  readonly #repeats = new Map<string, Set<string>>()
 
   constructor(spec: Spec) {
     this.#spec = spec
@@ -47,12 +48,22 @@ export class Reader {
   }
 
   get warnings(): ReadonlyArray<GenerateWarning> {
-    return [...this.#warnings.values()]
+    return [...this.#warnings.values()].map(({ place, message }) => {
+      const count = this.#repeats.get(message)?.size ?? 1
+      return { place, message: count === 1 ? message : `${message} (in ${String(count)} places)` }
+    })
   }
 
   warn({ at }: Part, message: string): void {
     const key = `${at} ${message}`
     if (!this.#warnings.has(key)) this.#warnings.set(key, { place: this.#spec.placeOf(at), message })
+  }
+
+  /** For a habit of a whole spec, which would bury the other warnings. */
+  warnOnce(part: Part, message: string): void {
+    const places = this.#repeats.get(message) ?? new Set()
+    if (places.size === 0) this.warn(part, message)
+    this.#repeats.set(message, places.add(part.at))
   }
 
   /** A pointer should be percent-encoded, and often is not. */

@@ -2,6 +2,12 @@
 import { isList, isObject } from "../document.js"
 import type { Json } from "../Spec.js"
 
+/** A model's type and Schema. */
+export interface Declaration {
+  readonly name: string
+  readonly code: string
+}
+
 const WIDTH = 80
 
 // Controls, line separators and the marks that reorder text on screen.
@@ -74,4 +80,14 @@ export const comment = (paragraphs: ReadonlyArray<string | undefined>, tags: Rea
   return lines.length === 1
     ? `/** ${lines.join("")} */\n`
     : `/**\n${lines.map((line) => ` * ${line}`.trimEnd()).join("\n")}\n */\n`
+}
+
+// Comments, strings, members and keys are matched so as to be passed over.
+const TOKEN = /\/\*[^]*?\*\/|"[^"\\]*(?:\\.[^"\\]*)*"|(?<!\.)\.[\p{ID_Continue}$]+|([\p{ID_Continue}$]+)(\??:)?/gu
+
+/** The identifiers that generated code refers to. */
+export const namesIn = (code: string): Set<string> => {
+  const names = new Set<string>()
+  for (const [, name, asKey] of code.matchAll(TOKEN)) if (name !== undefined && asKey === undefined) names.add(name)
+  return names
 }

@@ -51,7 +51,7 @@ export const endpointsOf = (reader: Reader, names: Names): Array<Endpoint> => {
   return found.map((endpoint) => ({ ...endpoint, name: claimed.get(endpoint) ?? "" }))
 }
 
-const tagsOf = ({ operation }: Endpoint): Array<string> =>
+export const tagsOf = ({ operation }: Endpoint): Array<string> =>
   listOr(get(operation, "tags")).map((tag) => (typeof tag === "string" ? tag : JSON.stringify(tag)))
 const aliasesOf = ({ id, name, method, path }: Endpoint): Array<string> => [id ?? name, name, `${method} ${path}`]
 

@@ -1,3 +1,6 @@
+import { isObject } from "../document.js"
+import type { Spec } from "../Spec.js"
+
 /** What `generate` takes. Each is also a flag of `courier gen`. */
 export interface GenerateOptions {
   /** The name of the service class. Default: made from the spec's title. */
@@ -41,5 +44,32 @@ export class GenerateError extends Error {
     message: string
   ) {
     super(message)
+  }
+}
+
+type Rule = readonly [expected: string, fits: (value: unknown) => boolean]
+
+const FLAG: Rule = ["true or false", (value) => typeof value === "boolean"]
+const NAMES: Rule = [
+  "a list of strings",
+  (value) => Array.isArray(value) && value.every((each) => typeof each === "string")
+]
+const RULES: Readonly<Record<keyof GenerateOptions, Rule>> = {
+  name: ["a string", (value) => typeof value === "string"],
+  tags: NAMES,
+  operations: NAMES,
+  tolerantEnums: FLAG,
+  strict: FLAG,
+  formats: ["an object", isObject]
+}
+
+/** For callers without a compiler. */
+export const checkOptions = (spec: Partial<Spec> | undefined, options: unknown): void => {
+  if (!isObject(spec?.document)) throw new GenerateError("Spec", "generate takes a spec that loadSpec has given")
+  if (!isObject(options)) throw new GenerateError("Option", "the options must be an object")
+  for (const [name, value] of Object.entries<unknown>(options)) {
+    if (!Object.hasOwn(RULES, name)) throw new GenerateError("Option", `unknown option ${JSON.stringify(name)}`)
+    const [expected, fits] = RULES[name as keyof GenerateOptions]
+    if (value !== undefined && !fits(value)) throw new GenerateError("Option", `option "${name}" must be ${expected}`)
   }
 }

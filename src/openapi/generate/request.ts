@@ -77,7 +77,7 @@ const parametersOf = (endpoint: Endpoint, shapes: Shapes, styles: Record<string,
       const name = text(part, "name") ?? "__proto__"
       if (get(part, "in") !== place || name === "__proto__") continue
       if (place === "header" && IGNORED_HEADERS.test(name)) {
-        reader.warn(part, `a parameter cannot set ${JSON.stringify(name)}, so it is left out: use a call's options`)
+        reader.warnOnce(part, `a parameter cannot set ${JSON.stringify(name)}, so it is left out: use a call's options`)
         continue
       }
       if (place === "path" && !variables.includes(name)) {
@@ -164,7 +164,7 @@ const byArgument = (all: ReadonlyArray<Media>, shapes: Shapes): Map<string, Arra
     const name = isYaml(media) ? "json" : isTyped(media) ? media.kind : "body"
     const type = JSON.stringify(media.type)
     if (name === "body" && media.isStructured && all.some(isTyped)) {
-      shapes.reader.warn(media.part, `${type} is not encoded from its schema, so only the other types can be sent`)
+      shapes.reader.warnOnce(media.part, `${type} is not encoded from its schema, so only the other types can be sent`)
       continue
     }
     if (name === "body" && (media.isStructured || get(media.part, "itemSchema") !== undefined))

@@ -211,12 +211,26 @@ describe("the service", () => {
   })
 })
 
+it.each([
+  [specOf({}), { tag: ["a"] }, 'unknown option "tag"'],
+  [specOf({}), { tags: "a" }, '"tags" must be a list of strings'],
+  [{ openapi: "3.1.0" }, {}, "loadSpec"]
+])("refuses what generate cannot take: %#", (spec, options, message) => {
+  expect(() => generate(spec as never, options as never)).toThrow(message)
+})
+
 describe("what is dropped", () => {
   const fields = { schema: { type: "object" } }
   const post = (operation) => ({ paths: { "/x": { post: operation } } })
 
   it("is nothing in a spec that is all expressed", () => {
     expect(generated.warnings).toEqual([])
+  })
+
+  it("is said once for a habit of the whole spec", () => {
+    const operation = () => ({ requestBody: { content: { "application/json": fields, "text/plain": fields } } })
+    const { warnings } = generate(specOf({ paths: { "/x": { post: operation(), put: operation() } } }))
+    expect(warnings.map(({ message }) => message)).toEqual([expect.stringContaining("(in 2 places)")])
   })
 
   it.each([
