@@ -4,7 +4,7 @@ import { requestFlags } from "./request/flags.js"
 
 export const request = command({
   name: "courier",
-  usage: "[METHOD] URL",
+  usage: "[METHOD] URL...",
   summary: "Send an HTTP request with curl's flags, safe retries and deadlines",
   flags: requestFlags,
   headings: { request: "Request", output: "Output", sse: "Events and pages", retry: "Policies", maxTime: "Connection" },

@@ -5,7 +5,7 @@ const complete = (condition: string, what: string): string => `complete -c couri
 const flagOf = ({ long, short, placeholder, help }: OfferedFlag): string =>
   [
     `-l ${long}`,
-    ...(short === undefined ? [] : [`-s ${short}`]),
+    ...(short === undefined ? [] : [`-s ${/\w/.test(short) ? short : quoted(short)}`]),
     ...(placeholder === undefined ? [] : ["-r -F"]),
     ...(help === "" ? [] : [`-d ${quoted(help)}`])
   ].join(" ")

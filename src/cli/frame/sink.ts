@@ -41,10 +41,11 @@ export const isStandardOutput = (path: string | undefined): path is undefined =>
 export const openSink = (path: string | undefined): Effect.Effect<Sink, Failure, Scope.Scope> =>
   isStandardOutput(path) ? Effect.succeed(stdout) : Effect.map(openFile(path, path), (file) => fileSink(path, file))
 
-/** Puts the file in place, in one step, only if `use` succeeds. The old one's mode, and a link to it, are kept. */
+/** Puts the file in place, in one step, only if `use` succeeds. A link to the old one is kept, and its mode beats `mode`. */
 export const withWholeSink = <E, R>(
   path: string | undefined,
-  use: (sink: Sink) => Effect.Effect<void, E, R>
+  use: (sink: Sink) => Effect.Effect<void, E, R>,
+  mode?: number
 ): Effect.Effect<void, E | Failure, R | Scope.Scope> =>
   Effect.gen(function* () {
     if (isStandardOutput(path) || !(yield* isReplaceable(path))) return yield* Effect.flatMap(openSink(path), use)
@@ -52,7 +53,7 @@ export const withWholeSink = <E, R>(
     const old = yield* Effect.promise(() => stat(target).catch(() => undefined))
     const draft = `${dirname(target)}/.courier-${randomUUID()}`
     const fill = Effect.gen(function* () {
-      const file = yield* openFile(path, draft, old?.mode)
+      const file = yield* openFile(path, draft, old?.mode ?? mode)
       // The umask has taken bits from the mode. Some file systems have no modes to set.
       if (old) yield* Effect.ignore(onDisk(path, () => file.chmod(old.mode & 0o777)))
       yield* use(fileSink(path, file))

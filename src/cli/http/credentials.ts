@@ -3,8 +3,9 @@ import * as Redacted from "effect/Redacted"
 import { BasicAuth, Bearer, type Credential, DigestAuth, HmacAuth } from "../../entries/index.js"
 import { messageOf } from "../../rules/InputError.js"
 import { type Failure, usageError } from "../frame/exit.js"
-import { readSecret } from "./files.js"
+import { readSecret, readSource } from "./files.js"
 import type { CredentialFlags } from "./flags.js"
+import { loginIn } from "./netrc.js"
 
 interface Login {
   readonly username: string
@@ -49,16 +50,28 @@ export const credentialsOf = (
   urls: ReadonlyArray<URL>
 ): Effect.Effect<Array<Credential>, Failure> =>
   Effect.gen(function* () {
-    if (flags.bearer !== undefined && (flags.user ?? flags.awsSigv4) !== undefined)
-      return yield* usageError("--bearer does not go with --user or --aws-sigv4")
-    if (flags.digest && flags.user === undefined) return yield* usageError("--digest needs --user")
+    const bearer = flags.bearer ?? flags.oauth2Bearer
+    if (bearer !== undefined && (flags.user ?? flags.awsSigv4) !== undefined)
+      return yield* usageError(
+        `--${flags.bearer === undefined ? "oauth2-" : ""}bearer does not go with --user or --aws-sigv4`
+      )
+    if (flags.digest && (flags.user ?? flags.netrcFile) === undefined) return yield* usageError("--digest needs --user")
     const login = flags.user === undefined ? undefined : yield* loginOf(flags.user)
     const origin = [...new Set(urls.map((url) => url.origin))]
     const all: Array<Credential> = []
+    const signIn = (origin: Array<string>, login: Login): Effect.Effect<Credential, Failure> =>
+      made(() => (flags.digest ? DigestAuth : BasicAuth).make({ origin, ...login }))
     if (flags.awsSigv4 !== undefined) all.push(yield* awsSigner(flags.awsSigv4, origin, login))
-    else if (login) all.push(yield* made(() => (flags.digest ? DigestAuth : BasicAuth).make({ origin, ...login })))
-    if (flags.bearer !== undefined) {
-      const token = yield* readSecret(flags.bearer)
+    else if (login) all.push(yield* signIn(origin, login))
+    else if (flags.netrcFile !== undefined && bearer === undefined) {
+      const netrc = (yield* readSource(flags.netrcFile)).toString()
+      for (const url of new Map(urls.map((url) => [url.origin, url])).values()) {
+        const found = url.password === "" ? loginIn(netrc, url) : undefined
+        if (found) all.push(yield* signIn([url.origin], { ...found, password: Redacted.make(found.password) }))
+      }
+    }
+    if (bearer !== undefined) {
+      const token = yield* readSecret(bearer)
       all.push(yield* made(() => Bearer.make({ origin, token })))
     }
     if (flags.hmac !== undefined) {

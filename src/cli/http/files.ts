@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import * as Redacted from "effect/Redacted"
 import { readFile, stat } from "node:fs/promises"
 import { buffer } from "node:stream/consumers"
+import { bytesOf } from "../frame/bytes.js"
 import { type Failure, fileError, usageError } from "../frame/exit.js"
 
 let isInputTaken = false
@@ -19,16 +20,24 @@ export const readSource = (path: string): Effect.Effect<Buffer, Failure> =>
     ? Effect.flatMap(takeInput, (input) =>
         Effect.tryPromise({ try: () => buffer(input), catch: (error) => fileError("read standard input", error) })
       )
-    : Effect.tryPromise({ try: () => readFile(path), catch: (error) => fileError(`read ${path}`, error) })
+    : Effect.tryPromise({ try: () => readFile(bytesOf(path)), catch: (error) => fileError(`read ${path}`, error) })
 
-/** Whether it can be streamed again for each attempt, which a pipe cannot. */
-export const isRegularFile = (path: string): Effect.Effect<boolean, Failure> =>
+/** The size of a file that can be streamed again for each attempt. A pipe has none, nor have those in /proc. */
+export const sizeOf = (path: string): Effect.Effect<number | undefined, Failure> =>
   path === "-"
-    ? Effect.succeed(false)
+    ? Effect.succeed(undefined)
     : Effect.tryPromise({
-        try: async () => (await stat(path)).isFile(),
+        try: () => stat(bytesOf(path)).then((stats) => (stats.isFile() && stats.size > 0 ? stats.size : undefined)),
         catch: (error) => fileError(`read ${path}`, error)
       })
+
+export const exists = (path: string): Effect.Effect<boolean> =>
+  Effect.promise(() =>
+    stat(bytesOf(path)).then(
+      () => true,
+      () => false
+    )
+  )
 
 /** The text itself, or that of `@FILE`, which keeps it out of the list of processes. */
 export const readSecret = (text: string): Effect.Effect<Redacted.Redacted, Failure> =>

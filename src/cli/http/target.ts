@@ -25,29 +25,30 @@ export const urlOf = (typed: string, { unixSocket }: ConnectionFlags): Either.Ei
 /** Without a password or query values. */
 export const shownUrl = (url: URL): string => url.origin + url.pathname + url.search.replace(/=[^&]+/g, "=REDACTED")
 
-interface Target {
+interface Targets {
   /** Absent when the body is to decide. */
   readonly method: string | undefined
-  readonly url: URL
+  readonly urls: ReadonlyArray<string>
 }
 
-/** Reads `[METHOD] URL`. */
-export const targetOf = (
-  operands: ReadonlyArray<string>,
-  flags: HeaderFlags & ConnectionFlags
-): Either.Either<Target, Failure> =>
-  Either.gen(function* () {
-    const refuse = (message: string): Either.Either<never, Failure> => Either.left(usageError(message))
-    const [first = ""] = operands
-    const isUsual = METHODS.includes(first.toUpperCase())
-    const method = isUsual || (operands.length > 1 && /^[A-Z][A-Z-]*$/.test(first)) ? first.toUpperCase() : undefined
-    const [typed, ...more] = operands.slice(method === undefined ? 0 : 1)
-    if (COMMANDS.includes(first)) return yield* refuse(`"${first}" must come first, before any flag`)
-    if (!typed) return yield* refuse("no URL given; --help shows the usage")
-    if (more.length > 0 && method === undefined && /^[a-z]+$/i.test(first))
-      return yield* refuse(`"${first}" is no command or method${suggestion(first, [...COMMANDS, ...METHODS])}`)
-    if (more.length > 0) return yield* refuse("more than one URL given; put a value with spaces in quotes")
-    if (method !== undefined && flags.request !== undefined && method !== flags.request.toUpperCase())
-      return yield* refuse(`two methods given: ${method} and ${flags.request}`)
-    return { method: method ?? flags.request ?? (flags.head ? "HEAD" : undefined), url: yield* urlOf(typed, flags) }
-  })
+/** Among several, a word must be more than a name: it may be the rest of a value that lost its quotes. */
+const SURELY_URL =
+  /^(?:[a-z][a-z\d+.-]*:\/\/|(?:[\w.-]*|\[[\da-f:]+\]):\d+(?:[/?]|$)|localhost(?:[/?]|$)|(?:[\w-]+\.)+[\w-]+\/)/i
+
+/** Reads `[METHOD] URL...`. */
+export const targetsOf = (operands: ReadonlyArray<string>, flags: HeaderFlags): Either.Either<Targets, Failure> => {
+  const refuse = (message: string): Either.Either<never, Failure> => Either.left(usageError(message))
+  const [first = ""] = operands
+  const isUsual = METHODS.includes(first.toUpperCase())
+  const method = isUsual || (operands.length > 1 && /^[A-Z][A-Z-]*$/.test(first)) ? first.toUpperCase() : undefined
+  const urls = operands.slice(method === undefined ? 0 : 1)
+  if (COMMANDS.includes(first)) return refuse(`"${first}" must come first, before any flag`)
+  if (!urls[0]) return refuse("no URL given; --help shows the usage")
+  if (urls.length > 1 && !urls.every((url) => SURELY_URL.test(url)))
+    return method === undefined && /^[a-z]+$/i.test(first)
+      ? refuse(`"${first}" is no command or method${suggestion(first, [...COMMANDS, ...METHODS])}`)
+      : refuse("more than one URL given, and not each with its scheme; put a value with spaces in quotes")
+  if (method !== undefined && flags.request !== undefined && method !== flags.request.toUpperCase())
+    return refuse(`two methods given: ${method} and ${flags.request}`)
+  return Either.right({ method: method ?? flags.request ?? (flags.head ? "HEAD" : undefined), urls })
+}

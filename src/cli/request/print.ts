@@ -8,9 +8,15 @@ import { TerminalBody } from "../show/TerminalBody.js"
 
 export type Head = Omit<StreamedResponse, "body" | "trailers" | "write">
 
-export const printHead = (sink: Sink, head: Head): Effect.Effect<void, Failure> => {
+export type Field = readonly [name: string, value: string]
+
+export const fieldsOf = (head: Head): ReadonlyArray<Field> => [
+  ...Object.entries(head.headers),
+  ...head.setCookies.map((line) => ["set-cookie", line] as const)
+]
+
+export const printHead = (sink: Sink, head: Head, fields = fieldsOf(head)): Effect.Effect<void, Failure> => {
   const start = `HTTP/${head.httpVersion} ${String(head.status)} ${head.statusText}`.trimEnd()
-  const fields = [...Object.entries(head.headers), ...head.setCookies.map((line) => ["set-cookie", line] as const)]
   if (!sink.isTerminal) {
     const lines = [start, ...fields.map(([name, value]) => `${name}: ${value}`), "", ""]
     return sink.write(Buffer.from(lines.join("\r\n"), "latin1"))

@@ -24,11 +24,14 @@ import { formatBytes } from "../show/units.js"
 import type { RequestFlags } from "./flags.js"
 import { transferBar } from "./observers.js"
 import { type Head, printBody, printEvent, printHead } from "./print.js"
+import type { Trace } from "./Trace.js"
 
 export interface Job extends Message {
   readonly client: Client
   readonly flags: RequestFlags
-  readonly idempotencyKey: string | true | undefined
+  readonly output: string | undefined
+  readonly trace: Trace
+  readonly idempotencyKey: string | undefined
 }
 
 export type Transfer = (job: Job) => Effect.Effect<void, CallError | DownloadError | Failure, Scope.Scope>
@@ -39,12 +42,15 @@ const statusFailure = ({ method, url }: Job, { status, statusText, attempts }: H
   return new Failure({ exit: exitOfStatus(status), message })
 }
 
-export const once: Transfer = (job) =>
-  withWholeSink(job.flags.output, (sink) =>
+const hasBar = (flags: RequestFlags): boolean => !flags.silent && !flags.noProgressMeter
+
+export const once: Transfer = (job) => {
+  const { client, method, url, flags, output, trace, idempotencyKey } = job
+  let failure: Failure | undefined
+  const save = withWholeSink(output, (sink) =>
     Effect.gen(function* () {
-      const { client, method, url, flags, idempotencyKey } = job
       // A bar would run into a body that is printed, by this command or by the next in a pipeline.
-      const onProgress = flags.silent || isStandardOutput(flags.output) ? undefined : yield* transferBar
+      const onProgress = hasBar(flags) && !isStandardOutput(output) ? yield* transferBar : undefined
       const options = { ...job.options, idempotencyKey, onProgress, ok: "any" as const }
       // A stream is not hedged, and HAR holds no stream's body.
       const { head, body } =
@@ -52,31 +58,37 @@ export const once: Transfer = (job) =>
           ? yield* Effect.map(client.stream(method, url, options), (head) => ({ head, body: head.body }))
           : yield* Effect.map(client.request(method, url, options), (head) => ({ head, body: Stream.make(head.bytes) }))
 
-      const hasFailed = head.status >= 400
+      yield* trace.answered(head)
+      if (head.status >= 400) failure = statusFailure(job, head)
       if (flags.include || method.toUpperCase() === "HEAD") yield* printHead(sink, head)
-      if (!(hasFailed && flags.fail)) yield* printBody(sink, head, body)
-      if (hasFailed) yield* statusFailure(job, head)
+      const counted = Stream.map(body, (bytes: Uint8Array) => ((trace.received += bytes.length), bytes))
+      if (!(failure && flags.fail)) yield* printBody(sink, head, counted)
+      if (failure && !flags.failWithBody) yield* failure
     })
   )
+  return Effect.flatMap(save, () => failure ?? Effect.void)
+}
 
-export const download: Transfer = ({ client, url, options: { headers }, flags }) =>
+export const download: Transfer = ({ client, url, options: { headers, middleware }, flags, output = "", trace }) =>
   Effect.gen(function* () {
     const { bytes, resumedFrom } = yield* Effect.scoped(
-      Effect.flatMap(flags.silent ? Effect.succeed(undefined) : transferBar, (onProgress) =>
-        Download.toFile(url, flags.output ?? "", {
+      Effect.flatMap(hasBar(flags) ? transferBar : Effect.succeed(undefined), (onProgress) =>
+        Download.toFile(url, output, {
           client,
           headers,
+          middleware,
           onProgress,
           resume: flags.retry !== 0 || Schedule.stop
         })
       )
     )
+    trace.received = bytes - resumedFrom
     const resumed = resumedFrom > 0 ? `, resumed from ${formatBytes(resumedFrom)}` : ""
-    if (stdout.isTerminal && !flags.silent) yield* note(`Saved ${flags.output ?? ""}: ${formatBytes(bytes)}${resumed}`)
+    if (stdout.isTerminal && !flags.silent) yield* note(`Saved ${output}: ${formatBytes(bytes)}${resumed}`)
   })
 
-export const events: Transfer = ({ client, method, url, options, flags, idempotencyKey }) =>
-  Effect.flatMap(openSink(flags.output), (sink) =>
+export const events: Transfer = ({ client, method, url, options, flags, output, idempotencyKey }) =>
+  Effect.flatMap(openSink(output), (sink) =>
     Sse.stream(method, url, {
       ...options,
       client,
@@ -104,12 +116,13 @@ const nextOf = ({ next, cursor }: RequestFlags): Pages.Next<unknown> | undefined
   return cursor === undefined ? read : { by: "cursor", param: cursor, cursor: read }
 }
 
-export const pages: Transfer = ({ client, method, url, options, flags }) =>
-  Effect.flatMap(openSink(flags.output), (sink) =>
+export const pages: Transfer = ({ client, method, url, options, flags, output, trace }) =>
+  Effect.flatMap(openSink(output), (sink) =>
     Pages.stream(url, { ...options, client, method, schema: Schema.Unknown, next: nextOf(flags) }).pipe(
       Stream.take(flags.limit ?? Number.MAX_SAFE_INTEGER),
       Stream.runForEach(({ response }) =>
         Effect.gen(function* () {
+          trace.received += response.bytes.length
           if (flags.include) yield* printHead(sink, response)
           yield* printBody(sink, response, Stream.make(response.bytes))
           if (!sink.isTerminal && response.bytes.at(-1) !== 10) yield* sink.write("\n")

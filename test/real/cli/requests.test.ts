@@ -27,10 +27,10 @@ it.scopedLive("joins the data flags in the order typed", () =>
     expect(yield* sent([...data, "-d", "--help", "-H", "Accept:", "-H", "X-Empty;", "-Aé", "-ba=1", "-bb=2"])).toEqual(
       expect.objectContaining({
         method: "POST",
-        text: "@x&é 1&q=%C3%A9%201%0D%0A&é 1\r\n&--help",
+        text: "@x&é 1&q=%C3%A9+1%0D%0A&é 1\r\n&--help",
         headers: {
           ...{ host: expect.any(String), connection: "keep-alive", "accept-encoding": expect.any(String) },
-          ...{ "content-type": "application/x-www-form-urlencoded", "content-length": "40" },
+          ...{ "content-type": "application/x-www-form-urlencoded", "content-length": "38" },
           ...{ "x-empty": "", "user-agent": "Ã©", cookie: "a=1; b=2" }
         }
       })
