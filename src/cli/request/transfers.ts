@@ -7,8 +7,10 @@ import * as Stream from "effect/Stream"
 import {
   type CallError,
   type Client,
+  type ClientOptions,
   Download,
   type DownloadError,
+  HttpRequest,
   type HttpResponse,
   Pages,
   Sse
@@ -17,6 +19,7 @@ import { Failure } from "../frame/exit.js"
 import { note, stdout } from "../frame/output.js"
 import { isStandardOutput, openSink, withWholeSink } from "../frame/sink.js"
 import { exitOfStatus } from "../http/failures.js"
+import { type HeaderValues, valueOf } from "../http/headers.js"
 import type { Message } from "../http/message.js"
 import { shownUrl } from "../http/target.js"
 import { parseKeepingDigits } from "../show/json.js"
@@ -69,6 +72,18 @@ export const once: Transfer = (job) => {
   return Effect.flatMap(save, () => failure ?? Effect.void)
 }
 
+/** A download asks caches on the way for a fresh copy, which curl does not. */
+const withOwnCacheHeaders =
+  (headers: HeaderValues): ClientOptions["attemptMiddleware"] =>
+  (next) =>
+  (request) =>
+    next(
+      HttpRequest.setHeaders(request, {
+        pragma: valueOf(headers, "pragma"),
+        "cache-control": valueOf(headers, "cache-control")
+      })
+    )
+
 export const download: Transfer = ({ client, url, options: { headers, middleware }, flags, output = "", trace }) =>
   Effect.gen(function* () {
     const { bytes, resumedFrom } = yield* Effect.scoped(
@@ -77,6 +92,7 @@ export const download: Transfer = ({ client, url, options: { headers, middleware
           client,
           headers,
           middleware,
+          attemptMiddleware: withOwnCacheHeaders(headers),
           onProgress,
           resume: flags.retry !== 0 || Schedule.stop
         })

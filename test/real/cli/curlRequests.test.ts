@@ -80,7 +80,9 @@ describeIf(process.platform === "linux", "Only Linux keeps them", "arguments tha
     Effect.gen(function* () {
       const { url, seen } = yield* recordingServer()
       const line = String.raw`"$@" -H '' --data-raw $'\xff\xef\xbf\xbd\xe9' -s`
-      yield* Effect.promise(() => promisify(execFile)("bash", ["-c", line, "-", process.execPath, courierScript(), url]))
+      yield* Effect.promise(() =>
+        promisify(execFile)("bash", ["-c", line, "-", process.execPath, courierScript(), url])
+      )
       expect(seen[0].body.toString("hex")).toBe("ffefbfbde9")
     })
   )

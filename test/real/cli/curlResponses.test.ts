@@ -17,7 +17,9 @@ const answer = (response: ServerResponse, { url, headers }: Seen) => {
   response.sendDate = false
   if (url === "/cut") return response.destroy()
   if (url === "/login")
-    return response.writeHead(302, { Location: "/me", "Set-Cookie": ["id=7; HttpOnly", "b=2; Max-Age=99; Path=/me"] }).end()
+    return response
+      .writeHead(302, { Location: "/me", "Set-Cookie": ["id=7; HttpOnly", "b=2; Max-Age=99; Path=/me"] })
+      .end()
   response.writeHead(Number(/^\/(\d{3})/.exec(url)?.[1] ?? 200), { "Content-Type": "text/plain", "X-Tag": ["a", "b"] })
   response.end(`${url} ${headers.cookie ?? ""}\n`)
 }
