@@ -9,6 +9,7 @@ import ts from "typescript"
 import { expect, it } from "vitest"
 import { generateSplit } from "../../src/openapi/generate/split.js"
 import { OPERATIONS as MORE_CALLS } from "../openapi/generate/operationSpecs.js"
+import { KEYWORDS } from "../openapi/generate/keywordSpecs.js"
 import { AWKWARD, CALLS, MODELS, OLDER } from "../openapi/generate/specs.js"
 import { onEffect4, VECTORS } from "../support/edition.js"
 import { generate, moduleFolder, ROOT, specOf } from "../support/generated.js"
@@ -182,6 +183,8 @@ describeVectors("openapi", () => {
       for (const name of onEffect4("0.1.0 wrote modules for Effect 3 only") ? [] : ["calls", "models"])
         write(`released-${name}.ts`, fixture(`generated-0.1.0/${name}`))
       write("tolerant.ts", generate(specOf(MODELS), { tolerantEnums: true }).code)
+      write("keywords.ts", generate(specOf(KEYWORDS)).code)
+      write("bigints.ts", generate(specOf(KEYWORDS), { strict: true, formats: { integer: "bigint" } }).code)
       write("program.ts", onEffect4("Config has other names") ? inEffect4(PROGRAM) : PROGRAM)
       write("package.json", '{ "type": "module" }')
       const strict = {

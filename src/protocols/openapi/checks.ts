@@ -67,8 +67,7 @@ const TESTS: { readonly [Name in keyof Checks]-?: (limit: NonNullable<Checks[Nam
   }
 }
 
-/** Adds constraints, each with JSON Schema's name and meaning. */
-export const check = <A, I>(schema: Schema.Schema<A, I>, ...checks: ReadonlyArray<Checks>): Schema.Schema<A, I> =>
+const withChecks = <A, I>(schema: Schema.Schema<A, I>, checks: ReadonlyArray<Checks>): Schema.Schema<A, I> =>
   checks
     .flatMap((each) => Object.entries(each))
     .map(([name, limit]) => TESTS[name as keyof Checks](limit as never))
@@ -77,3 +76,14 @@ export const check = <A, I>(schema: Schema.Schema<A, I>, ...checks: ReadonlyArra
         checked.pipe(Schema.filter((value) => passes(value as never), { description })),
       schema
     )
+
+/** A spec may give thousands of strings the same bound. */
+const checked = /* @__PURE__ */ new WeakMap<object, Map<string, unknown>>()
+
+/** Adds constraints, each with JSON Schema's name and meaning. */
+export const check = <A, I>(schema: Schema.Schema<A, I>, ...checks: ReadonlyArray<Checks>): Schema.Schema<A, I> => {
+  const known = checked.get(schema) ?? new Map<string, unknown>()
+  const key = canonical(checks)
+  if (!known.has(key)) checked.set(schema, known.set(key, withChecks(schema, checks)))
+  return known.get(key) as Schema.Schema<A, I>
+}

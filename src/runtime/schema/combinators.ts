@@ -21,7 +21,7 @@ type Parse = (input: unknown) => Outcome
 
 /** Names a schema, and has the compiler confirm that it gives an `A`. A function builds it on first use. */
 export const model = <A>(identifier: string, schema: Of<NoInfer<A>> | (() => Of<NoInfer<A>>)): Model<A> => {
-  if ("ast" in schema) return named(identifier, Schema.make<A, unknown>(schema.ast))
+  if ("ast" in schema) return named(identifier, schema as Model<A>)
   let built: Model<A> | undefined
   const build = (): Model<A> => (built ??= model<A>(identifier, schema()))
   // Whoever looks finds the struct or union itself, which not every function of Schema would seek behind a `suspend`.
@@ -42,11 +42,11 @@ const combine = <A>(
         run(parsers, input, ast) as Either.Either<never, ParseResult.ParseIssue>
     }
   const declared = Schema.declare(
-    parts.map(({ ast }) => Schema.make<unknown>(ast)),
+    parts as ReadonlyArray<Schema.Schema<unknown>>,
     { decode: through(ParseResult.decodeUnknownEither), encode: through(ParseResult.encodeUnknownEither) },
     { title }
   )
-  return Schema.make(declared.ast)
+  return declared as Model<A>
 }
 
 const sizeOf = (value: unknown): number => {

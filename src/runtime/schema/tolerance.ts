@@ -16,18 +16,31 @@ const nullAs = <A>(to: Schema.Schema<A>, make: () => A): Schema.Schema<A, null> 
 
 const ABSENT = /* @__PURE__ */ nullAs(Schema.Undefined, () => undefined)
 
+// `Schema.Never` as the item would say the same, but `Arbitrary` refuses it.
+const nullAsEmpty = <A extends object>(any: Schema.Schema<A>, make: () => A): Schema.Schema<A, null> =>
+  nullAs(any.pipe(Schema.filter((value) => Object.keys(value).length === 0, { description: "nothing" })), make)
+
+const EMPTY = {
+  list: /* @__PURE__ */ nullAsEmpty(/* @__PURE__ */ Schema.Array(Schema.Unknown), () => []),
+  map: /* @__PURE__ */ nullAsEmpty(
+    /* @__PURE__ */ Schema.Record({ key: Schema.String, value: Schema.Unknown }),
+    () => ({})
+  )
+}
+
+const or = <A>(schema: Of<A>, other: Of<unknown>): Model<A> => Schema.Union(schema as Model<A>, other as Model<A>)
+
+/** Most fields are one of a few strings and numbers, and each Schema is a new class. */
+const optionals = /* @__PURE__ */ new WeakMap<object, unknown>()
+
 /** An optional field, whose `null` is read as `undefined`. */
-export const optional = <A>(schema: Of<A>): Schema.optional<Model<A>> =>
-  Schema.optional(Schema.make<A, unknown>(Schema.Union(Schema.make(schema.ast), ABSENT).ast))
+export const optional = <A>(schema: Of<A>): Schema.optional<Model<A>> => {
+  if (!optionals.has(schema)) optionals.set(schema, Schema.optional(or(schema, ABSENT)))
+  return optionals.get(schema) as Schema.optional<Model<A>>
+}
 
 /** A list or a map, whose `null` is read as an empty one. */
-export const orEmpty = <A>(kind: "list" | "map", schema: Of<A>): Model<A> => {
-  const empty =
-    kind === "list"
-      ? nullAs(Schema.Array(Schema.Never), () => [])
-      : nullAs(Schema.Record({ key: Schema.String, value: Schema.Never }), () => ({}))
-  return Schema.make(Schema.Union(Schema.make(schema.ast), empty).ast)
-}
+export const orEmpty = <A>(kind: "list" | "map", schema: Of<A>): Model<A> => or(schema, EMPTY[kind])
 
 /** JSON has no `undefined`, so only objects that the decoder made are changed. */
 const dropAbsent = (value: unknown): unknown => {
