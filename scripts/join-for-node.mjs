@@ -6,14 +6,12 @@ import { basename, isAbsolute, join, sep } from "node:path"
 import { fileURLToPath } from "node:url"
 import MagicString from "magic-string"
 import { rollup } from "rollup"
+import { bundleCommand } from "./bundle-command.mjs"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 const manifest = JSON.parse(await readFile(join(root, "package.json"), "utf8"))
 
-const entries = [
-  ...Object.values(manifest.exports).filter((conditions) => conditions.module),
-  { module: "dist/cli/main.js", default: manifest.bin.courier }
-]
+const entries = Object.values(manifest.exports).filter((conditions) => conditions.module)
 const input = Object.fromEntries(entries.map((entry) => [basename(entry.default, ".js"), join(root, entry.module)]))
 
 /** Hands tsc's maps to rollup, so that the joined files map to src/. */
@@ -75,6 +73,8 @@ await build.write({
   // For the names and lines in a stack trace.
   sourcemapExcludeSources: true
 })
+
+await bundleCommand(root, manifest.bin.courier)
 
 // tsc's maps have served. They would double the number of files that a user installs.
 for (const file of await readdir(join(root, "dist"), { recursive: true })) {

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process"
 import { createHash, randomUUID } from "node:crypto"
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs"
-import { dirname, join } from "node:path"
+import { dirname, join, resolve } from "node:path"
 import { fileURLToPath } from "node:url"
 import { Effect } from "effect"
 import { buildSync } from "esbuild"
@@ -20,8 +20,9 @@ const place = (path: string, text: string) => {
 
 let built = false
 
-/** The path of the command's script, transpiled from the source on first use. */
+/** The path of the command's script, transpiled from the source on first use. `COURIER_BIN` names a built one instead. */
 export const courierScript = () => {
+  if (process.env.COURIER_BIN) return resolve(process.env.COURIER_BIN)
   if (!built) {
     const outdir = join(target, "dist")
     const options = { absWorkingDir: root, entryPoints: ["src/**/*.ts"], outdir, target: "node20" }

@@ -10,6 +10,7 @@ import { jsonReport } from "../show/json.js"
 import { makeChecker } from "./check.js"
 import type { ProbeFlags } from "./flags.js"
 import { type Row, tableOf } from "./table.js"
+import { warmUp } from "./warmUp.js"
 
 const CHECKS_AT_ONCE = 16
 
@@ -36,6 +37,7 @@ export const run = (flags: ProbeFlags, operands: ReadonlyArray<string>): Action 
     const intervalMs = flags.interval ?? 5000
     const plan = { flags, intervalMs, options: yield* connectionOptions(flags), headers: yield* headersOf(flags) }
     const check = yield* makeChecker(plan)
+    yield* warmUp(urls)
     const isLive = flags.watch || (flags.interval ?? flags.count) !== undefined
     const rounds = flags.count ?? (isLive ? Infinity : 1)
     const live = liveTable()
