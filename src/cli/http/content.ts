@@ -53,26 +53,32 @@ export const readContent = (flags: MessageFlags, upload?: string): Effect.Effect
     if (coding !== undefined && coding !== "chunked") return yield* usageError("Transfer-Encoding can only be chunked")
     Reflect.deleteProperty(headers, keyOf(headers, "transfer-encoding") ?? "")
 
-    const contentOf = (method: string, segments: ReadonlyArray<Segment>, defaults: HeaderValues): Content => {
+    const contentOf = (
+      method: string,
+      segments: ReadonlyArray<Segment>,
+      defaults: HeaderValues
+    ): Effect.Effect<Content, Failure> => {
       const size = lengthOf(segments)
+      if (Number(valueOf(headers, "content-length") ?? size) !== size)
+        return Effect.fail(usageError(`the Content-Length header does not match the body, of ${String(size)} bytes`))
       byDefault(defaults)
       if (coding === undefined && segments.every((each) => each instanceof Uint8Array))
-        return { method, headers, size, body: Buffer.concat(segments) }
+        return Effect.succeed({ method, headers, size, body: Buffer.concat(segments) })
       if (coding === undefined) headers[keyOf(headers, "content-length") ?? "content-length"] = String(size)
-      return { method, headers, size, body: streamOf(segments) }
+      return Effect.succeed({ method, headers, size, body: streamOf(segments) })
     }
 
     if (kinds.length === 0) return { method: "GET", headers, body: undefined, size: 0 }
-    if (jsonBody.length > 0) return contentOf("POST", yield* Effect.forEach(jsonBody, exact), JSON_HEADERS)
+    if (jsonBody.length > 0) return yield* contentOf("POST", yield* Effect.forEach(jsonBody, exact), JSON_HEADERS)
     if (fields.length > 0) {
       const { multipartOf } = yield* Effect.promise(() => import("./multipart.js"))
       const { type, segments } = yield* multipartOf(flags, valueOf(headers, "content-type"))
       headers[keyOf(headers, "content-type") ?? "content-type"] = type
-      return contentOf("POST", segments, {})
+      return yield* contentOf("POST", segments, {})
     }
-    if (upload === undefined) return contentOf("POST", [yield* dataBody(flags)], FORM)
+    if (upload === undefined) return yield* contentOf("POST", [yield* dataBody(flags)], FORM)
     byDefault({ "content-type": undefined })
-    if (upload !== "-") return contentOf("PUT", [yield* segmentOf(upload)], {})
+    if (upload !== "-") return yield* contentOf("PUT", [yield* segmentOf(upload)], {})
     return {
       method: "PUT",
       headers,

@@ -46,7 +46,8 @@ export const readMessages = (
     const contents = new Map<string | undefined, Content>()
     const messages: Array<Message> = []
     for (const [index, typed] of urls.entries()) {
-      const upload = forUrl(flags.uploadFile ?? [], index, urls.length)
+      // To curl, "." is standard input too.
+      const upload = forUrl(flags.uploadFile ?? [], index, urls.length)?.replace(/^\.$/, "-")
       const content = contents.get(upload) ?? (yield* readContent(flags, upload))
       const { headers, body, size } = content
       contents.set(upload, content)

@@ -9,8 +9,9 @@ import { credentialsOf } from "../http/credentials.js"
 import { exists } from "../http/files.js"
 import { keyOf, valueOf } from "../http/headers.js"
 import { forUrl, type Message, readMessages } from "../http/message.js"
+import { download } from "./download.js"
 import type { RequestFlags } from "./flags.js"
-import { download, events, once, pages, type Transfer } from "./transfers.js"
+import { events, once, pages, type Transfer } from "./transfers.js"
 
 export interface Step extends Message {
   readonly output: string | undefined

@@ -1,31 +1,17 @@
-// The four ways to get a response: once, as a download that resumes, as events, and as pages.
+// Ways to get a response: once, as events, and as pages. The fourth is a download.
 import * as Effect from "effect/Effect"
-import * as Schedule from "effect/Schedule"
 import * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
-import {
-  type CallError,
-  type Client,
-  type ClientOptions,
-  Download,
-  type DownloadError,
-  HttpRequest,
-  type HttpResponse,
-  Pages,
-  Sse
-} from "../../entries/index.js"
+import { type CallError, type Client, type DownloadError, type HttpResponse, Pages, Sse } from "../../entries/index.js"
 import { Failure } from "../frame/exit.js"
-import { note, stdout } from "../frame/output.js"
 import { isStandardOutput, openSink, withWholeSink } from "../frame/sink.js"
 import { exitOfStatus } from "../http/failures.js"
-import { type HeaderValues, valueOf } from "../http/headers.js"
 import type { Message } from "../http/message.js"
 import { shownUrl } from "../http/target.js"
 import { parseKeepingDigits } from "../show/json.js"
-import { formatBytes } from "../show/units.js"
 import type { RequestFlags } from "./flags.js"
-import { transferBar } from "./observers.js"
+import { hasBar, transferBar } from "./observers.js"
 import { type Head, printBody, printEvent, printHead } from "./print.js"
 import type { Trace } from "./Trace.js"
 
@@ -44,8 +30,6 @@ const statusFailure = ({ method, url }: Job, { status, statusText, attempts }: H
   const message = `${method} ${shownUrl(url)} failed${tries}: ${String(status)} ${statusText}`.trimEnd()
   return new Failure({ exit: exitOfStatus(status), message })
 }
-
-const hasBar = (flags: RequestFlags): boolean => !flags.silent && !flags.noProgressMeter
 
 export const once: Transfer = (job) => {
   const { client, method, url, flags, output, trace, idempotencyKey } = job
@@ -71,37 +55,6 @@ export const once: Transfer = (job) => {
   )
   return Effect.flatMap(save, () => failure ?? Effect.void)
 }
-
-/** A download asks caches on the way for a fresh copy, which curl does not. */
-const withOwnCacheHeaders =
-  (headers: HeaderValues): ClientOptions["attemptMiddleware"] =>
-  (next) =>
-  (request) =>
-    next(
-      HttpRequest.setHeaders(request, {
-        pragma: valueOf(headers, "pragma"),
-        "cache-control": valueOf(headers, "cache-control")
-      })
-    )
-
-export const download: Transfer = ({ client, url, options: { headers, middleware }, flags, output = "", trace }) =>
-  Effect.gen(function* () {
-    const { bytes, resumedFrom } = yield* Effect.scoped(
-      Effect.flatMap(hasBar(flags) ? transferBar : Effect.succeed(undefined), (onProgress) =>
-        Download.toFile(url, output, {
-          client,
-          headers,
-          middleware,
-          attemptMiddleware: withOwnCacheHeaders(headers),
-          onProgress,
-          resume: flags.retry !== 0 || Schedule.stop
-        })
-      )
-    )
-    trace.received = bytes - resumedFrom
-    const resumed = resumedFrom > 0 ? `, resumed from ${formatBytes(resumedFrom)}` : ""
-    if (stdout.isTerminal && !flags.silent) yield* note(`Saved ${output}: ${formatBytes(bytes)}${resumed}`)
-  })
 
 export const events: Transfer = ({ client, method, url, options, flags, output, idempotencyKey }) =>
   Effect.flatMap(openSink(output), (sink) =>

@@ -78,6 +78,9 @@ const variablesOf = ({ trace, source, ...job }: Job, failure: Failure | undefine
   }
 }
 
+const toMicroseconds = (name: string, value: unknown): unknown =>
+  name.startsWith("time_") ? Number(Number(value).toFixed(6)) : value
+
 const shown = (name: string, value: Variables[string]): string => {
   if (name.startsWith("time_")) return Number(value).toFixed(6)
   return name.endsWith("_code") ? String(value).padStart(3, "0") : String(value ?? "")
@@ -92,7 +95,7 @@ export const writeOut = (format: string, job: Job, failure: Failure | undefined)
     const valueOf = (token: string): string | undefined => {
       const name = token.slice(token.indexOf("{") + 1, -1)
       if (token.startsWith("%header")) return headers.get(name.toLowerCase())?.[0] ?? ""
-      if (token === "%{json}") return JSON.stringify(variables)
+      if (token === "%{json}") return JSON.stringify(variables, toMicroseconds)
       if (token === "%{header_json}") return JSON.stringify(Object.fromEntries(headers))
       return token.startsWith("%{") && Object.hasOwn(variables, name) ? shown(name, variables[name] ?? null) : undefined
     }

@@ -40,6 +40,7 @@ const SAME = [
   "curl -fs $U/404 -o /dev/null -w '%{http_code}%{onerror} failed'",
   "curl $U/cut -w '%{http_code} %{size_download}'",
   "curl $U/file -o file -w '%{size_download}' -w @format",
+  "curl $U/202 -o a $U/204 -o b $U/304 -o format -w '%{http_code} %{size_download} '",
   "curl -L -D - $U/login",
   "curl -D head -o body $U/a",
   "curl -f -D head $U/404",
@@ -129,6 +130,7 @@ it.scopedLive("refuses by name what it cannot do, and sends nothing", () =>
       ["URL -d a --url URL -w x", "sent twice"],
       ["URL/a URL/ -O -O", "ends in a file name"],
       ["URL/[1-99999999999]", "10,000"],
+      ["URL -d abc -H Content-Length:2", "of 3 bytes"],
       ["URL -r a-b", "--range must be"],
       ["URL -r 0-1 -d a", "--range does not go"],
       ["URL --resolve a.test:1", "HOST:PORT:ADDRESS"],
@@ -167,5 +169,20 @@ it.scopedLive("shows a PKCS#12 certificate, and chooses the version of HTTP and 
     expect((yield* run("-E me.p12 --pass a:b --http1.1 -4")).stdout).toBe("1.1 /b")
     expect(yield* run("-E me.p12:wrong")).toMatchObject({ code: 3, message: expect.stringMatching(/--cert.*--pass/) })
     expect(yield* run("-E me.p12:a:b -6")).toMatchObject({ code: 6, message: expect.stringContaining("no IPv6") })
+  })
+)
+
+it.scopedLive("sends a form's file again after a 307, but not if it has grown", () =>
+  Effect.gen(function* () {
+    const cwd = yield* temporaryDirectory
+    writeFileSync(join(cwd, "file"), "first")
+    const { url, seen } = yield* recordingServer((response, { url }) => {
+      if (url === "/grow") writeFileSync(join(cwd, "file"), "a longer one")
+      response.writeHead(url === "/end" ? 200 : 307, { location: "/end" }).end()
+    })
+    expect((yield* courierHere([url, "-F", "a=@file"], cwd)).code).toBe(0)
+    expect([seen[1].body.includes("first"), seen[1].body]).toEqual([true, seen[0].body])
+    expect((yield* courierHere([`${url}/grow`, "-F", "a=@file"], cwd)).code).not.toBe(0)
+    expect(seen.filter(({ body }) => body.includes("longer"))).toEqual([])
   })
 )
