@@ -29,7 +29,7 @@ export const caseOf = (member: Shape, key: string): { tags?: ReadonlyArray<Primi
   const own = field && resolved(field.shape)
   const tags = outer.kind === "tagged" ? outer.tags : own?.kind === "literal" ? own.values : undefined
   if (tags === undefined) return {}
-  const isImplied = field?.required === false && tags.length === 1
+  const isImplied = outer.kind !== "tagged" && field?.required === false && tags.length === 1
   const fill = tags.find((tag) => isImplied || tag === field?.preset)
   return { tags: tags.filter((tag) => tag !== null), ...(fill !== undefined && fill !== null && { fill }) }
 }

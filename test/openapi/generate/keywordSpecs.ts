@@ -21,6 +21,8 @@ export const KEYWORDS = {
       Dog: object({ kind: { enum: ["dog"] }, bark: string }, { required: [] }),
       Other: object({ kind: string, name: string }, { required: ["name"] }),
       Pet: pets,
+      Untold: { ...pets, oneOf: [ref("Plain"), ref("Other")] },
+      Plain: object({ kind: string }, { required: [] }),
       MaybePet: { ...pets, oneOf: [ref("Cat"), object({ kind: { const: "dog" }, bark: string }), { type: "null" }] },
       Known: { ...pets, discriminator: { propertyName: "kind", defaultMapping: "Other" } },
       Sums: object({ ids: { type: "array", items: integer }, by: { additionalProperties: { type: "number" } } })

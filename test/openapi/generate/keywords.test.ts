@@ -41,6 +41,7 @@ describe("a discriminator", () => {
   it.each([
     ["Pet", { kind: "cat", bark: 1 }, "lives"],
     ["Pet", { kind: "fish" }, "kind"],
+    ["Untold", { name: "a" }, "kind"],
     ["MaybePet", { kind: "cat" }, "lives"],
     ["Known", { kind: "cat", name: 1 }, "lives"]
   ])("of %s blames, in %j, only %s", (name, value, field) => {
