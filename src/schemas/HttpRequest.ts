@@ -7,7 +7,7 @@ import { exactUrl } from "../rules/url/ExactUrl.js"
 import { mergeQuery } from "../rules/url/params.js"
 import { REDACTED } from "../rules/secrets/Redactor.js"
 import type { RequestBody } from "./Body.js"
-import type { CallFields } from "./errors.js"
+import type { CallFields } from "./CallFields.js"
 import type { CallRecord } from "./CallRecord.js"
 
 const TripKey: unique symbol = Symbol.for("effect-courier/Trip")

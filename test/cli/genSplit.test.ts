@@ -19,7 +19,7 @@ it.scopedLive("writes a module for each tag, and removes only what it wrote", ()
     expect((yield* gen("shop")).code).toBe(0)
     const { ShopUsers, Problem } = yield* Effect.promise(() => import(at("ShopUsers.ts")))
     expect((yield* Effect.promise(() => import(at("ShopFiles.ts")))).Problem).toBe(Problem)
-    const failure = yield* Effect.flatMap(ShopUsers, (users: any) => users.usersGet({ path: { "user-id": "1" } })).pipe(
+    const failure = yield* Effect.flatMap(ShopUsers, (users) => users.usersGet({ path: { "user-id": "1" } })).pipe(
       Effect.flip,
       Effect.provide(
         Layer.provide(

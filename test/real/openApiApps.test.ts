@@ -12,7 +12,7 @@ import { describeWith } from "./support/program.js"
 const { load } = moduleFolder()
 const moduleFor = async (url: string, formats?) =>
   load(generate(await Effect.runPromise(loadSpec(url)), { formats }).code)
-const all = (stream) => Effect.map(Stream.runCollect(stream), (items: any) => [...items])
+const all = (stream) => Effect.map(Stream.runCollect(stream), (items) => [...items])
 const BYTES = Uint8Array.from({ length: 70_000 }, (_, at) => at * 7)
 const numbers = (count: number) => Array.from({ length: count }, (_, at) => at + 1)
 
@@ -27,7 +27,7 @@ describeWith(gitea, "a client generated from a running Gitea", (server) => {
     const run = (credentials, task) =>
       Effect.runPromise(Effect.flatMap(Gitea, task).pipe(using(Gitea, origin + Gitea.basePath, credentials)) as never)
 
-    const { sha1: token }: any = await run(Gitea.credentials.basicAuth({ origin, username, password }), (api) =>
+    const { sha1: token } = await run(Gitea.credentials.basicAuth({ origin, username, password }), (api) =>
       api.userCreateToken({ path: { username }, json: { name: "job", scopes: ["all"] } })
     )
     await run(Gitea.credentials.authorizationHeaderToken({ origin, key: `token ${token}` }), (api) =>

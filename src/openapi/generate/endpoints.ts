@@ -2,7 +2,7 @@
 import { isMethod, listOr, objectOr } from "../document.js"
 import { camel, type Names } from "./names.js"
 import { GenerateError, type GenerateOptions } from "./options.js"
-import { child, children, entries, get, type Part, type Reader, text } from "./Reader.js"
+import { child, entries, get, type Part, type Reader, text } from "./Reader.js"
 
 export interface Endpoint {
   /** Of the service's method. */

@@ -20,7 +20,7 @@ const exchangeOn = (layer, use, ...replies) =>
       )
     )
   )
-const all = (stream) => Effect.map(Stream.runCollect(stream), (items: any) => [...items])
+const all = (stream) => Effect.map(Stream.runCollect(stream), (items) => [...items])
 const typed = (type, text) => Reply.text(text, { headers: { "content-type": type } })
 
 describe("a success that does not fit", () => {
@@ -192,7 +192,7 @@ describe("the service", () => {
   it("is told apart from that of another spec with its title", async () => {
     const { Shop: Other } = await load(generate(specOf({ paths: { "/x": { get: { operationId: "x" } } } })).code)
     const both = Layer.merge(Shop.Default, Layer.provide(Other.layer(), Courier.layer()))
-    const { outcome } = await exchangeOn(both, (shop) => Effect.map(Other, (other: any) => [shop.x, other.list]))
+    const { outcome } = await exchangeOn(both, (shop) => Effect.map(Other, (other) => [shop.x, other.list]))
     expect(outcome).toEqual([undefined, undefined])
   })
 

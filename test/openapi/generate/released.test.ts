@@ -22,7 +22,7 @@ describe.skipIf(onEffect4("0.1.0 wrote modules for Effect 3 only"))("a module th
       "POST /v1/chat": Reply.text('data: {"word":"hi"}\n\n', { headers: { "content-type": "text/event-stream" } })
     })
     const calls = Effect.gen(function* () {
-      const shop: any = yield* Shop
+      const shop = yield* Shop
       const path = { "user-id": "1" }
       expect(yield* shop.usersGet({ path, query: { since: new Date(0) } })).toEqual({ id: 1, name: "a" })
       expect(yield* Effect.flip(shop.usersGet({ path: { "user-id": "2" } }))).toMatchObject({
