@@ -8,19 +8,24 @@ import { build, transform } from "esbuild"
 import { rollup } from "rollup"
 
 /** The ES modules that every request needs. Any other package is loaded from where it is installed, when it is used. */
-const BUNDLED = /^(effect|@noble\/hashes|eventsource-parser|lru-cache)(\/|$)/
+const BUNDLED = /^(effect|@noble\/hashes|@std-uritemplate|eventsource-parser|lru-cache)(\/|$)/
 /** The same in CommonJS, which rollup does not read. */
 const PACKED = ["undici/lib/dispatcher/client.js", "ipaddr.js"]
 /** They are inside the first of those. */
 const PARSERS = /^undici\/lib\/llhttp\//
 
+/** The standard text, for a package that names this licence and ships no copy. */
+const APACHE = new URL("LICENSE.txt", import.meta.resolve("typescript/package.json"))
+
 const packageOf = (file) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0]
 
 const noticeOf = async (folder) => {
-  const { name, version } = JSON.parse(await readFile(join(folder, "package.json"), "utf8"))
+  const { name, version, license, author } = JSON.parse(await readFile(join(folder, "package.json"), "utf8"))
   const file = (await readdir(folder)).find((each) => /^licen[cs]e/i.test(each))
-  if (file === undefined) throw new Error(`${name} is bundled, and has no licence file to go with it`)
-  return `${name} ${version}\n\n${(await readFile(join(folder, file), "utf8")).trim()}\n`
+  if (file === undefined && license !== "Apache-2.0") throw new Error(`${name} is bundled, and has no licence file`)
+  const text = await readFile(file === undefined ? APACHE : join(folder, file), "utf8")
+  const by = author ? `, by ${author.name ?? author}` : ""
+  return `${name} ${version} (${license})${by}\n\n${text.trim()}\n`
 }
 
 const bundling = {

@@ -7,6 +7,7 @@ import type { Values } from "../frame/command.js"
 import { Failure, usageError } from "../frame/exit.js"
 import { connectionOptions, openClient } from "../http/client.js"
 import { credentialsOf } from "../http/credentials.js"
+import { inWordsOfFlags } from "../http/failures.js"
 import { takeInput } from "../http/files.js"
 import { headersOf } from "../http/headers.js"
 import type { loadFlags } from "./loadFlags.js"
@@ -21,7 +22,9 @@ export const loadFor = (source: string, flags: LoadFlags): Effect.Effect<Loaded,
     const { remoteRefs, maxBytes = MAX_BYTES } = flags
     const url = remoteUrl(source)
     const headers = yield* headersOf({ ...flags, request: undefined, head: false })
-    const hasSecret = (flags.user ?? flags.bearer ?? flags.hmac ?? flags.awsSigv4) !== undefined
+    const hasSecret =
+      (flags.user ?? flags.bearer ?? flags.oauth2Bearer ?? flags.netrcFile ?? flags.hmac ?? flags.awsSigv4) !==
+      undefined
     if (url === null && (hasSecret || Object.keys(headers).length > 0))
       return yield* usageError("headers and credentials go only to the origin of SPEC, so it must be a URL")
     const credentials = url === null ? [] : yield* credentialsOf(flags, [url])
@@ -41,6 +44,6 @@ export const loadFor = (source: string, flags: LoadFlags): Effect.Effect<Loaded,
       defersFaults: true
     }).pipe(
       Effect.provideService(Http, http),
-      Effect.mapError(({ message }) => new Failure({ exit: "file", message }))
+      Effect.mapError(({ message }) => new Failure({ exit: "file", message: inWordsOfFlags(message) }))
     )
   })

@@ -14,7 +14,7 @@ export const exitOfStatus = (status: number): Failure["exit"] =>
   status >= 500 ? "serverStatus" : status >= 400 ? "clientStatus" : "response"
 
 /** The library's advice names its options. */
-const inWordsOfFlags = (message: string): string =>
+export const inWordsOfFlags = (message: string): string =>
   message.replace(/\btls\.ca\b/g, "--cacert").replace(/\btls\.(cert|key|insecure)\b/g, "--$1")
 
 const exitOf = (error: CallError | DownloadError): Failure["exit"] => {

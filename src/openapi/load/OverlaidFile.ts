@@ -133,7 +133,7 @@ export class OverlaidFile implements SpecFile {
     if (isObject(old) && isObject(value)) {
       this.#weight++
       for (const [key, each] of Object.entries(value))
-        put(old as MutableObject, key, this.#merge(childOf(old, key), member(each, key), depth + 1, action))
+        put(old, key, this.#merge(childOf(old, key), member(each, key), depth + 1, action))
       return old
     }
     if (isList(old) && isList(value)) {

@@ -1,6 +1,7 @@
 import { expect, it } from "@effect/vitest"
 import { Effect } from "effect"
 import { loadSpec } from "effect-courier/openapi"
+import { valueAt } from "../../../src/openapi/document.js"
 import { httpServer } from "../../support/servers.js"
 import { HEAD, loadFiles, refusalOf } from "../../support/specFiles.js"
 
@@ -62,7 +63,9 @@ it.scopedLive("reads a $ref against the $id above it, but prefers the neighbour 
   Effect.gen(function* () {
     const server = yield* httpServer((request, response) => response.end(JSON.stringify({ const: request.url })))
     const found = (files: Parameters<typeof loadFiles>[0]) =>
-      Effect.map(loadFiles(files, { remoteRefs: true }), ({ document }) => (document.components as any).schemas.B.const)
+      Effect.map(loadFiles(files, { remoteRefs: true }), ({ document }) =>
+        valueAt(document, "#/components/schemas/B/const")
+      )
     const published = { "api.json": listOf(`${server.url}/v1/A.json`) }
     expect(yield* found(published)).toBe("/v1/B.json")
     expect(yield* found({ ...published, "B.json": { const: "beside" } })).toBe("beside")

@@ -38,7 +38,7 @@ it.effect.each([
   [{ target: `${A}.parameters[?@.in == 'header']`, remove: true }, { parameters: [{ name: "p" }, { name: "s" }] }]
 ] as const)("changes what the target matches, and not an alias of it (%#)", ([action, expected]) =>
   Effect.gen(function* () {
-    const [before, after] = [(yield* mended([])).document as any, (yield* mended([overlay(action)])).document as any]
+    const [before, after] = [(yield* mended([])).document, (yield* mended([overlay(action)])).document]
     expect(after.paths["/a"].get).toMatchObject(expected)
     expect(after.paths["/b"]).toEqual(before.paths["/b"])
   })
@@ -56,7 +56,7 @@ it.effect("mends a $ref before it is followed, one overlay after another, and kn
       ]
     }
     const { document, placeOf } = yield* mended([first, second], broken)
-    expect((document.paths as any)["/c"]).toEqual({ put: { tags: ["b"] } })
+    expect(document.paths["/c"]).toEqual({ put: { tags: ["b"] } })
     expect(placeOf("#/paths/~1c/put")).toContain("o0.yaml:6:9")
     expect(placeOf("#/paths/~1a/get/parameters/0")).toContain("api.yaml:7:44")
   })
