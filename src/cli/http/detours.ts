@@ -3,7 +3,7 @@ import { connect, isIP, type LookupFunction, type Socket } from "node:net"
 import type { Reader } from "../frame/flag.js"
 
 /** What is absent matches anything. */
-interface Match {
+export interface Match {
   readonly host: string | undefined
   readonly port: number | undefined
 }
