@@ -47,6 +47,15 @@ const bundling = {
   }
 }
 
+/** HTTP/2 runs on our own code, so undici's need not load `node:http2` for every request. */
+const withoutHttp2 = {
+  name: "without-http2",
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /undici.lib.dispatcher.client-h2\.js$/ }, () => ({
+      contents: 'module.exports = () => { throw new Error("undici was given an HTTP/2 connection") }'
+    }))
+}
+
 export const bundleCommand = async (root, bin) => {
   const joined = await rollup({
     input: join(root, "dist/cli/main.js"),
@@ -67,7 +76,14 @@ export const bundleCommand = async (root, bin) => {
   const chunks = output.map(({ fileName, code }) => [`./${fileName}`, code.replace(/^#!.*/, "")])
   const files = output.flatMap(({ modules }) => Object.keys(modules).filter((id) => modules[id].renderedLength > 0))
 
-  const forNode = { absWorkingDir: root, bundle: true, platform: "node", format: "cjs", target: "node20" }
+  const forNode = {
+    absWorkingDir: root,
+    bundle: true,
+    platform: "node",
+    format: "cjs",
+    target: "node20",
+    plugins: [withoutHttp2]
+  }
   for (const name of PACKED) {
     const { outputFiles, metafile } = await build({ ...forNode, entryPoints: [name], write: false, metafile: true })
     chunks.push([name, outputFiles[0].text])
