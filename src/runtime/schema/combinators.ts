@@ -46,7 +46,7 @@ const combine = <A>(
     { decode: through(ParseResult.decodeUnknownEither), encode: through(ParseResult.encodeUnknownEither) },
     { title }
   )
-  return declared as Model<A>
+  return declared as unknown as Model<A>
 }
 
 const sizeOf = (value: unknown): number => {
