@@ -33,8 +33,8 @@ describe("a success that does not fit", () => {
     ["a plain call", () => Http.post("https://shop.test/items", { schema: Schema.Struct({ id: Schema.Number }) })]
   ])("is on the error of %s, which never shows it", async (_, call) => {
     const { outcome } = await exchangeOn(Layer.merge(Shop.Default, Courier.layer()), call, reply())
-    expect([outcome.reason._tag, outcome.response.status]).toEqual(["Decode", 201])
-    expect(await Effect.runPromise(outcome.response.json)).toEqual(body)
+    expect([outcome.reason._tag, outcome.undecodedResponse.status]).toEqual(["Decode", 201])
+    expect(await Effect.runPromise(outcome.undecodedResponse.json)).toEqual(body)
     const shown = [
       JSON.stringify([outcome, { ...outcome }, Schema.encodeSync(HttpError)(outcome)]),
       inspect(outcome, { depth: 20, showHidden: true }),
