@@ -5,7 +5,7 @@ import { randomUUID } from "node:crypto"
 import { type FileHandle, mkdir, open, realpath, rename, rm, stat } from "node:fs/promises"
 import { dirname } from "node:path"
 import { type Failure, fileError } from "./exit.js"
-import { type Channel, stdout } from "./output.js"
+import { type Channel, stderr, stdout } from "./output.js"
 
 export type Sink = Pick<Channel, "isTerminal" | "paint" | "write">
 
@@ -38,8 +38,12 @@ export const isStandardOutput = (path: string | undefined): path is undefined =>
   path === undefined || path === "-" || path === "/dev/stdout"
 
 /** Writes as data comes, for output that is of use however it ends. */
-export const openSink = (path: string | undefined): Effect.Effect<Sink, Failure, Scope.Scope> =>
-  isStandardOutput(path) ? Effect.succeed(stdout) : Effect.map(openFile(path, path), (file) => fileSink(path, file))
+export const openSink = (path: string | undefined): Effect.Effect<Sink, Failure, Scope.Scope> => {
+  if (isStandardOutput(path)) return Effect.succeed(stdout)
+  // Opened anew, a log would be emptied, and a socket cannot be opened at all.
+  if (path === "/dev/stderr") return Effect.succeed(stderr)
+  return Effect.map(openFile(path, path), (file) => fileSink(path, file))
+}
 
 /** Puts the file in place, in one step, only if `use` succeeds. A link to the old one is kept, and its mode beats `mode`. */
 export const withWholeSink = <E, R>(

@@ -10,8 +10,11 @@ const fileType =
   (text, position) =>
     Flag.oneOf(...types)(text.toUpperCase(), position)
 
+/** To curl, -1 is no limit. A loop must still end. */
+const redirectCount: Flag.Reader<number> = (text, position) => (text === "-1" ? 1000 : Flag.integer(0)(text, position))
+
 export const headerFlags = {
-  request: Flag.value("METHOD", Flag.text, "The method, as written", "X"),
+  request: Flag.value("METHOD", Flag.text, "The method", "X"),
   header: Flag.list("'NAME: VALUE'", Flag.text, "Add a header, or those in @FILE", "H"),
   userAgent: Flag.value("TEXT", Flag.text, "", "A"),
   referer: Flag.value("URL", Flag.text, "", "e"),
@@ -48,7 +51,7 @@ export const credentialFlags = {
 export const connectionFlags = {
   maxTime: Flag.value("TIME", Flag.timeLimit, "Give up on a request after this long", "m"),
   connectTimeout: Flag.value("TIME", Flag.timeLimit, "The same for connecting (10s)"),
-  maxRedirs: Flag.value("N", Flag.integer(0), "Redirects to follow (10)"),
+  maxRedirs: Flag.value("N", redirectCount, "Redirects to follow (10)"),
   proxy: Flag.value("URL", Flag.text, "An HTTP, HTTPS or SOCKS5 proxy", "x"),
   proxyUser: Flag.value("USER:PASSWORD", Flag.text, "", "U"),
   noproxy: Flag.value("HOSTS", Flag.text, "Reach these without the proxy"),

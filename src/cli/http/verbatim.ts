@@ -19,9 +19,15 @@ const withoutDotSegments = (path: string): string => {
 }
 
 /** The path and the query, with its `?`, as they were typed. */
-export const partsOf = (typed: string, isPathAsIs: boolean): { path: string; query: string } => {
+export const typedParts = (typed: string): { path: string; query: string } => {
   const text = typed.trim().replace(/[\t\r\n]/g, "")
   const [, path = "", query = ""] = /^(?:[a-z][a-z\d+.-]*:\/\/+)?[^/?#]*([^?#]*)([^#]*)/i.exec(text) ?? []
+  return { path, query }
+}
+
+/** The same, as they are sent. */
+export const partsOf = (typed: string, isPathAsIs: boolean): { path: string; query: string } => {
+  const { path, query } = typedParts(typed)
   return {
     path: sendable(bytesOf(isPathAsIs ? path || "/" : withoutDotSegments(path))),
     query: sendable(bytesOf(query))

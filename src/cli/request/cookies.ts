@@ -9,6 +9,8 @@ import type { Failure } from "../frame/exit.js"
 import { warn } from "../frame/output.js"
 import { withWholeSink } from "../frame/sink.js"
 import { exists, readSource } from "../http/files.js"
+import { valueOf } from "../http/headers.js"
+import type { Message } from "../http/message.js"
 import type { RequestFlags } from "./flags.js"
 
 export interface Jar {
@@ -45,9 +47,20 @@ const lineOf = ({ httpOnly, hostOnly, domain, path, secure, expires, name, value
   return `${[host, word(!hostOnly), path, word(secure), Math.floor((expires ?? 0) / 1000), name, value].join("\t")}\n`
 }
 
-/** A file may also hold `Set-Cookie` lines, as `-D` saves them. Those count as coming from `url`. */
-export const openJar = (files: ReadonlyArray<string>, flags: RequestFlags, url: URL): Effect.Effect<Jar, Failure> =>
+/** As in curl, cookies belong to the name in a `Host` header, which goes to the origins that were typed. */
+const asHostSays = (messages: ReadonlyArray<Message>): ((url: URL) => URL) => {
+  const hosts = new Map(messages.map(({ url, options }) => [url.origin, valueOf(options.headers, "host")]))
+  return (url) => Object.assign(new URL(url), { host: hosts.get(url.origin) ?? url.host })
+}
+
+/** A file may also hold `Set-Cookie` lines, as `-D` saves them. Those count as coming from the first URL. */
+export const openJar = (
+  files: ReadonlyArray<string>,
+  flags: RequestFlags,
+  messages: ReadonlyArray<Message>
+): Effect.Effect<Jar, Failure> =>
   Effect.gen(function* () {
+    const named = asHostSays(messages)
     let lines: ReadonlyArray<string> = []
     for (const path of files.filter(Boolean)) {
       if (path === "-" || (yield* exists(path)))
@@ -59,15 +72,15 @@ export const openJar = (files: ReadonlyArray<string>, flags: RequestFlags, url: 
     const now = Date.now()
     cookies.restore(lines.flatMap((line) => cookieIn(line, now)))
     const received = lines.filter((line) => SET_COOKIE.test(line)).map((line) => line.replace(SET_COOKIE, ""))
-    cookies.store(new URL(url.origin), received, now)
+    if (messages[0]) cookies.store(new URL(named(messages[0].url).origin), received, now)
     if (flags.junkSessionCookies) cookies.restore(cookies.save(now).filter(({ expires }) => expires !== null))
 
     const text = (): string => `# Netscape HTTP Cookie File\n\n${cookies.save(Date.now()).map(lineOf).join("")}`
     return {
       layer: Layer.succeed(CookieJar, {
         identity: randomUUID(),
-        header: (url) => Effect.sync(() => cookies.header(url, Date.now())),
-        store: (url, lines) => Effect.sync(() => cookies.store(url, lines, Date.now()))
+        header: (url) => Effect.sync(() => cookies.header(named(url), Date.now())),
+        store: (url, lines) => Effect.sync(() => cookies.store(named(url), lines, Date.now()))
       }),
       save:
         flags.cookieJar === undefined

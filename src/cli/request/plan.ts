@@ -9,6 +9,7 @@ import { credentialsOf } from "../http/credentials.js"
 import { exists } from "../http/files.js"
 import { keyOf, valueOf } from "../http/headers.js"
 import { forUrl, type Message, readMessages } from "../http/message.js"
+import { typedParts } from "../http/verbatim.js"
 import { download } from "./download.js"
 import type { RequestFlags } from "./flags.js"
 import { events, once, pages, type Transfer } from "./transfers.js"
@@ -34,10 +35,16 @@ const conflictOf = (flags: RequestFlags): string | undefined => {
   return flags.limit !== undefined && !flags.sse && !isPaged(flags) ? "--limit needs --sse or --paginate" : undefined
 }
 
+/** As typed, since a `URL` escapes what is not ASCII. As in curl, a backslash ends a folder's name too. */
+const remoteNameOf = (typed: string): string => {
+  const name = typedParts(typed).path.replace(/.*[/\\]/s, "")
+  return name === "." || name === ".." ? "" : name
+}
+
 /** `-o` and `-O` go with the URLs in the order typed. */
 const outputOf = (
   flags: RequestFlags,
-  { url, source }: Message,
+  { source }: Message,
   urls: number
 ): Effect.Effect<string | undefined, Failure> => {
   const all = [...flags.output, ...flags.remoteName.map((position) => ({ text: undefined, position }))]
@@ -46,7 +53,7 @@ const outputOf = (
   if (chosen === undefined) return Effect.succeed(undefined)
   const name =
     chosen.text?.replace(/#(\d+)/g, (typed, number: string) => source.values[Number(number) - 1] ?? typed) ??
-    url.pathname.replace(/.*\//, "")
+    remoteNameOf(source.text)
   if (name === "") return Effect.fail(usageError("--remote-name needs a URL that ends in a file name"))
   if (chosen.text === undefined)
     return Effect.succeed(name === "-" ? `${flags.outputDir ?? "."}/-` : join(flags.outputDir ?? "", name))

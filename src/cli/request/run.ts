@@ -101,8 +101,8 @@ export const run = (flags: RequestFlags, operands: ReadonlyArray<string>): Actio
     const [first] = steps
     const cookieFiles = flags.cookie.filter((text) => !text.includes("="))
     const jar =
-      first && (cookieFiles.length > 0 || flags.cookieJar !== undefined)
-        ? yield* (yield* Effect.promise(() => import("./cookies.js"))).openJar(cookieFiles, flags, first.url)
+      cookieFiles.length > 0 || flags.cookieJar !== undefined
+        ? yield* (yield* Effect.promise(() => import("./cookies.js"))).openJar(cookieFiles, flags, steps)
         : undefined
     if (jar) yield* Effect.addFinalizer(() => Effect.catchAll(Effect.scoped(jar.save), ({ message }) => warn(message)))
 

@@ -45,6 +45,7 @@ const SAME = [
   "curl -D head -o body $U/a",
   "curl -f -D head $U/404",
   "curl -O $U/dir/a%20b.txt?x=1 -o second $U/two $U/three",
+  "curl -L --max-redirs -1 -b '' $U/login",
   "curl --create-dirs --output-dir in/here -O $U/a.txt -o deep/b.txt $U/b",
   "curl $U/{a,b}/[1-2] -o '#1-#2.txt'",
   "curl --fail-with-body $U/404",
