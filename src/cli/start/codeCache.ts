@@ -50,7 +50,8 @@ const makeFolder = (folder: string): void => {
   if (fs.existsSync(folder)) return
   makeFolder(dirname(folder))
   if (process.geteuid !== undefined && fs.statSync(dirname(folder)).uid !== process.geteuid()) return
-  fs.mkdirSync(folder, { mode: 0o700, recursive: true })
+  // With `recursive`, Node tries for ever where a file system answers ENOENT, as /proc does.
+  fs.mkdirSync(folder, { mode: 0o700 })
 }
 
 const write = (file: string, code: Buffer): void => {
