@@ -51,3 +51,21 @@ it.scopedLive("-D /dev/stderr writes to the stream that is open", () =>
     expect(printed).toContain("HTTP/1.1 200 OK\r\n")
   })
 )
+
+it.scopedLive("a redirect that is not followed leaves a download's file as it was", () =>
+  Effect.gen(function* () {
+    const { url } = yield* recordingServer((response) => response.writeHead(302, { location: "/login" }).end("moved"))
+    const file = join(yield* temporaryDirectory, "file")
+    writeFileSync(file, "good")
+    const { message } = yield* Effect.flip(courier(url, "-L", "--max-redirs", "0", "-o", file))
+    expect([message, readFileSync(file, "utf8")]).toEqual([expect.stringContaining("302"), "good"])
+  })
+)
+
+it.scopedLive("--oauth2-bearer outranks a login in the URL", () =>
+  Effect.gen(function* () {
+    const { url, seen } = yield* recordingServer()
+    yield* courier(url.replace("//", "//ada:pw@"), "--oauth2-bearer", "token", "-o", "/dev/null")
+    expect(seen[0]?.headers.authorization).toBe("Bearer token")
+  })
+)

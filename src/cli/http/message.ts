@@ -61,7 +61,8 @@ export const readMessages = (
 
         const { origin, username, password } = yield* urlOf(text, flags)
         const url = exactUrl(origin + path + query)
-        if (flags.user === undefined && !keyOf(headers, "authorization")) Object.assign(url, { username, password })
+        if ((flags.user ?? flags.oauth2Bearer) === undefined && !keyOf(headers, "authorization"))
+          Object.assign(url, { username, password })
         const options = { headers, body, middleware: verbatim(url, path, query) }
         messages.push({ method: method ?? content.method, url, options, size, source: { index, text, values } })
       }

@@ -8,11 +8,11 @@ import { formatBytes } from "../show/units.js"
 import { hasBar, transferBar } from "./observers.js"
 import type { Transfer } from "./transfers.js"
 
-/** A download takes only a 200 for the whole file. curl also saves a 202, a 204 or a redirect that it does not follow. */
+/** A download takes only a 200 for the whole file. curl saves any success, such as a 202 or a 204. */
 const savingAnyBody: Middleware = (next) => (request) =>
   Effect.map(next(request), (response) => {
     const { status } = response
-    return status >= 400 || [200, 206, 304].includes(status) ? response : { ...response, status: 200 }
+    return status >= 300 || status === 200 || status === 206 ? response : { ...response, status: 200 }
   })
 
 /** A download asks caches on the way for a fresh copy, which curl does not. */
