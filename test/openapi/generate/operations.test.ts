@@ -56,7 +56,7 @@ describe("streams", () => {
     const { outcome, sent } = await exchange(call, typed("application/jsonl", '{"id":1}\n{"id":2}\n'))
     expect([outcome, sent[0].headers.accept]).toEqual([[{ id: 1 }, { id: 2 }], "application/jsonl"])
     const bad = (await exchange(call, typed("application/jsonl", '{"id":1}\n{"id":"x"}\n'))).outcome
-    expect([bad.message, bad.response]).toEqual([expect.stringContaining("line 2"), undefined])
+    expect([bad.message, bad.undecodedResponse]).toEqual([expect.stringContaining("line 2"), undefined])
     expect((await exchange(call, Reply.status(404))).outcome._tag).toBe("NotFound")
   })
 
