@@ -4,11 +4,12 @@ import type { ClientOptions } from "../../entries/index.js"
 import { exactUrl } from "../../rules/url/ExactUrl.js"
 import { bytesOf, percentEncoded } from "../frame/bytes.js"
 import { type Failure, usageError } from "../frame/exit.js"
+import { warn } from "../frame/output.js"
 import { type Content, readContent } from "./content.js"
 import { addedQuery } from "./data.js"
 import type { BodyFlags, ConnectionFlags, CredentialFlags, HeaderFlags } from "./flags.js"
 import { keyOf } from "./headers.js"
-import { expand } from "./patterns.js"
+import { expand, type Expansion, unexpanded } from "./patterns.js"
 import { targetsOf, urlOf } from "./target.js"
 import { partsOf, sendable, verbatim } from "./verbatim.js"
 
@@ -35,6 +36,19 @@ export interface Message {
 export const forUrl = <A>(values: ReadonlyArray<A>, index: number, urls: number): A | undefined =>
   values.slice(-urls)[index]
 
+/** Unlike curl, it never makes several writes of one URL. */
+const expansionsOf = (
+  typed: string,
+  method: string,
+  globoff: boolean
+): Effect.Effect<ReadonlyArray<Expansion>, Failure> =>
+  Effect.gen(function* () {
+    const all = yield* expand(typed, globoff)
+    if (all.length === 1 || /^(GET|HEAD)$/i.test(method)) return all
+    yield* warn(`the URL's pattern is sent as text: only a GET or HEAD expands one. Give each URL, or --globoff`)
+    return [unexpanded(typed)]
+  })
+
 /** Reads the files that the flags name, so it can fail on them. */
 export const readMessages = (
   flags: MessageFlags,
@@ -51,7 +65,7 @@ export const readMessages = (
       const content = contents.get(upload) ?? (yield* readContent(flags, upload))
       const { headers, body, size } = content
       contents.set(upload, content)
-      for (const { text, values } of yield* expand(typed, flags.globoff)) {
+      for (const { text, values } of yield* expansionsOf(typed, method ?? content.method, flags.globoff)) {
         if (size === undefined && messages.some((earlier) => earlier.size === undefined))
           return yield* usageError("standard input can be uploaded to only one URL")
         let { path, query } = partsOf(text, flags.pathAsIs)

@@ -25,6 +25,9 @@ const choicesOf = (pattern: string): ReadonlyArray<string> => {
   )
 }
 
+/** The URL with its escapes undone, and its patterns left as text. */
+export const unexpanded = (typed: string): Expansion => ({ text: typed.replace(/\\([[\]{}])/g, "$1"), values: [] })
+
 export const expand = (typed: string, isOff: boolean): Either.Either<ReadonlyArray<Expansion>, Failure> => {
   if (isOff) return Either.right([{ text: typed, values: [] }])
   let all: ReadonlyArray<Expansion> = [{ text: "", values: [] }]

@@ -7,6 +7,7 @@ import type { AddressInfo } from "node:net"
 import { join } from "node:path"
 import { expect, it } from "@effect/vitest"
 import { Effect } from "effect"
+import { courier } from "../../support/cli.js"
 import { recordingServer, type Seen } from "../../support/cliServer.js"
 import { modeOf, temporaryDirectory } from "../../support/files.js"
 import { authority, leaf } from "../support/certificates.js"
@@ -185,5 +186,14 @@ it.scopedLive("sends a form's file again after a 307, but not if it has grown", 
     expect([seen[1].body.includes("first"), seen[1].body]).toEqual([true, seen[0].body])
     expect((yield* courierHere([`${url}/grow`, "-F", "a=@file"], cwd)).code).not.toBe(0)
     expect(seen.filter(({ body }) => body.includes("longer"))).toEqual([])
+  })
+)
+
+it.scopedLive("never makes several writes of one URL", () =>
+  Effect.gen(function* () {
+    const { url, seen } = yield* recordingServer()
+    const { stderr } = yield* courier([`${url}/pay?r=[1-3]`, "-d", "a=1"])
+    expect(seen.map(({ url }) => url)).toEqual(["/pay?r=[1-3]"])
+    expect(stderr).toContain("only a GET or HEAD expands")
   })
 )
