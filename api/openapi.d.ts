@@ -1,5 +1,26 @@
 // Written by `npm run api`. A type that is not exported has a name that starts with `$`.
 
+export class GenerateError extends Error {
+  constructor(reason: "Option" | "Spec", message: string)
+  readonly _tag = "GenerateError"
+  readonly name = "GenerateError"
+  readonly reason: "Option" | "Spec"
+}
+
+export interface GenerateOptions {
+  readonly formats?: Readonly<Record<string, "bigint" | "number" | "string">> | undefined
+  readonly name?: string | undefined
+  readonly operations?: ReadonlyArray<string> | undefined
+  readonly strict?: boolean | undefined
+  readonly tags?: ReadonlyArray<string> | undefined
+  readonly tolerantEnums?: boolean | undefined
+}
+
+export interface Generated {
+  readonly code: string
+  readonly warnings: ReadonlyArray<$GenerateWarning>
+}
+
 export type Json = JsonObject | ReadonlyArray<Json> | boolean | number | string | null
 
 export interface JsonObject {
@@ -8,12 +29,14 @@ export interface JsonObject {
 
 export interface LoadOptions {
   readonly maxBytes?: number | undefined
+  readonly overlays?: ReadonlyArray<URL | string> | undefined
   readonly remoteRefs?: boolean | undefined
 }
 
 export interface Spec {
   readonly document: JsonObject
   placeOf(pointer: string): string
+  readonly url?: string | undefined
 }
 
 export namespace SpecCheck {
@@ -44,7 +67,14 @@ export class SpecError extends $SpecError_base {
   get message(): string
 }
 
+export const generate: (spec: Spec, options?: GenerateOptions) => Generated
+
 export const loadSpec: (source: URL | string, options?: LoadOptions) => effect_Effect.Effect<Spec, SpecError>
+
+declare interface $GenerateWarning {
+  readonly message: string
+  readonly place: string
+}
 
 declare const $SpecError_base: effect_Schema.TaggedErrorClass<
   SpecError,

@@ -1335,6 +1335,7 @@ export interface HttpCacheService {
 
 export class HttpError extends $HttpError_base {
   get message(): string
+  get undecodedResponse(): HttpResponse | undefined
 }
 
 export type HttpEvent = $EventDetail & {
@@ -1620,6 +1621,8 @@ export namespace Ndjson {
 }
 
 export namespace OpenApiRuntime {
+  export const BigInteger: effect_Schema.Codec<bigint, bigint | number>
+
   export interface Checks {
     readonly enum?: ReadonlyArray<unknown>
     readonly exclusiveMaximum?: number
@@ -1640,13 +1643,25 @@ export namespace OpenApiRuntime {
 
   export const DateTime: effect_Schema.Codec<Date, string>
 
+  export const Double: effect_Schema.Codec<number, bigint | number>
+
   export type EventsMethod<Args, A, E = never> = (
     ...args: $Arguments$3<Args, OpenApiRuntime.MethodOptions & Sse.Options>
   ) => effect_Stream.Stream<Sse.Event<A>, CallError | E>
 
   export type LayerOptions = Options
 
+  export type LinesMethod<Args, A, E = never> = (
+    ...args: $Arguments$3<Args, OpenApiRuntime.MethodOptions & Ndjson.Options>
+  ) => effect_Stream.Stream<A, CallError | E>
+
   export interface Method<Args, A, E = never> {
+    (
+      args: Args,
+      options: OpenApiRuntime.MethodOptions & {
+        readonly raw: true
+      }
+    ): effect_Effect.Effect<HttpResponse, CallError | E>
     (
       args: Args,
       options: OpenApiRuntime.MethodOptions & {
@@ -1671,11 +1686,14 @@ export namespace OpenApiRuntime {
     readonly contentTypes?: Partial<Readonly<Record<$BodyKind, string>>>
     readonly data?: $AnyEffectSchema
     readonly errors?: Readonly<Record<string, readonly [tag: string, body: $Reading]>>
+    readonly lossless?: boolean
     readonly method: string
     readonly name: string
     readonly path: string
+    readonly servers?: ReadonlyArray<string>
     readonly styles?: Partial<Readonly<Record<$BodyKind | $Location, Readonly<Record<string, $Style>>>>>
     readonly success?: Readonly<Record<string, $Reading>>
+    readonly variants?: ReadonlyArray<readonly [contentTypes: ReadonlyArray<string>, args: $AnyEffectSchema]>
   }
 
   export type { HttpResponse as Response } from "./index"
@@ -1727,17 +1745,30 @@ export namespace OpenApiRuntime {
 
   export const digest: $Factory<"password" | "username">
 
+  export const discriminated: <const Cases extends ReadonlyArray<$Case>>(
+    key: string,
+    cases: Cases
+  ) => OpenApiRuntime.Model<Cases[number]["schema"]["Type"]>
+
   export const events: <Args, A, E>(
     client: Client,
     operation: OpenApiRuntime.Operation
   ) => OpenApiRuntime.EventsMethod<Args, A, E>
+
+  export const lines: <Args, A, E>(
+    client: Client,
+    operation: OpenApiRuntime.Operation
+  ) => OpenApiRuntime.LinesMethod<Args, A, E>
 
   export const method: <Args, A, E>(
     client: Client,
     operation: OpenApiRuntime.Operation
   ) => OpenApiRuntime.Method<Args, A, E>
 
-  export const model: <A>(identifier: string, schema: $Of<NoInfer<A>>) => OpenApiRuntime.Model<A>
+  export const model: <A>(
+    identifier: string,
+    schema: $Of<NoInfer<A>> | (() => $Of<NoInfer<A>>)
+  ) => OpenApiRuntime.Model<A>
 
   export const oneOf: $Choice
 
@@ -1745,11 +1776,17 @@ export namespace OpenApiRuntime {
     ...known: ReadonlyArray<Value>
   ) => effect_Schema.Codec<$Wider<Value> | Value>
 
+  export const optional: <A>(schema: $Of<A>) => effect_Schema.optional<OpenApiRuntime.Model<A>>
+
+  export const orEmpty: <A>(kind: "list" | "map", schema: $Of<A>) => OpenApiRuntime.Model<A>
+
   export const tagged: <A, const Key extends string, const Tag extends effect_SchemaAST.LiteralValue>(
     member: $Of<A>,
     key: Key,
     tags: readonly [Tag, ...Array<Tag>]
   ) => OpenApiRuntime.Model<A & Readonly<Record<Key, Tag>>>
+
+  export const tolerant: <A>(build: () => $Of<A>) => OpenApiRuntime.Model<A>
 
   export const withRest: <A>(
     struct: $Of<A> & {
@@ -1874,6 +1911,14 @@ export namespace Pages {
     $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>> | $ClientContext<C> | SchemaContext<S>
   >
 
+  export const itemsOf: <Args, A, E, Item = A extends Iterable<infer Element> ? Element : never>(
+    method: OpenApiRuntime.Method<Args, A, E>,
+    args: NoInfer<Args>,
+    ...[options]: [A] extends [Iterable<unknown> & object]
+      ? [options?: $Walk<NoInfer<A>, Item>]
+      : [options: $RequiresItemsWhenThePageIsNotAList & $Walk<NoInfer<A>, Item>]
+  ) => effect_Stream.Stream<NoInfer<Item>, CallError | E>
+
   export const stream: <
     const Url extends URL | string,
     S extends ResponseSchema,
@@ -1893,6 +1938,12 @@ export namespace Pages {
     $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>> | $ClientError<C> | CallError,
     $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>> | $ClientContext<C> | SchemaContext<S>
   >
+
+  export const streamOf: <Args, A, E>(
+    method: OpenApiRuntime.Method<Args, A, E>,
+    args: NoInfer<Args>,
+    options?: $Walk<NoInfer<A>, unknown>
+  ) => effect_Stream.Stream<Pages.Page<A>, CallError | E>
 }
 
 export type Params = $Nested | Iterable<readonly [string, $ParamValue]> | Readonly<Record<string, $ParamValue>>
@@ -2762,6 +2813,13 @@ declare interface $BreakerOptions {
 declare type $ByteStream<R = never> = effect_Stream.Stream<Uint8Array, unknown, R>
 
 declare type $CallFields = effect_Schema.Struct.Type<typeof $callFields>
+
+declare interface $Case {
+  readonly fill?: effect_SchemaAST.LiteralValue
+  readonly isDefault?: boolean
+  readonly schema: $Of<unknown>
+  readonly tags?: ReadonlyArray<effect_SchemaAST.LiteralValue>
+}
 
 declare type $Cases<Response> = Partial<Readonly<Record<$StatusKey, (response: Response) => unknown>>> & {
   readonly orElse: (response: Response) => unknown
@@ -4239,6 +4297,13 @@ declare type $VariablesOption<V> =
     : {
         readonly variables: V
       }
+
+declare type $Walk<A, Item> = Omit<OpenApiRuntime.MethodOptions, "idempotencyKey"> & {
+  readonly from?: Pages.Cursor | undefined
+  readonly idempotencyKey?: boolean | undefined
+  readonly items?: ((page: A) => Iterable<Item>) | undefined
+  readonly next?: Pages.Next<A> | undefined
+}
 
 declare type $Where<Default> = Default extends string
   ? {
