@@ -24,11 +24,11 @@ export class Formats {
     return [...this.#used].some((format) => this.#overrides.get(format) === "bigint")
   }
 
-  /** `integer` stands for the integers that have no format. */
-  overrideFor(parts: ReadonlyArray<Part>, type: "string" | "integer"): Override | undefined {
+  /** `integer` stands for the integers that have no format. Some specs give a `number` the format `int64`. */
+  overrideFor(parts: ReadonlyArray<Part>, type: "string" | "integer" | "number"): Override | undefined {
     const format = parts.map((part) => get(part, "format")).findLast((each) => typeof each === "string") ?? type
     const as = this.#overrides.get(format)
-    if (as === undefined || APPLIES_TO[as] !== type) return undefined
+    if (as === undefined || APPLIES_TO[as] !== (type === "number" ? "integer" : type)) return undefined
     this.#used.add(format)
     return as
   }

@@ -36,6 +36,8 @@ export const children = (part: Part, key: string): Array<Part> => entries(part, 
 export class Reader {
   readonly root: Part
   readonly is30: boolean
+  /** Where the spec was fetched from. */
+  readonly url: string | undefined
   readonly #spec: Spec
   readonly #found = new Map<string, Part>()
   readonly #warnings = new Map<string, GenerateWarning>()
@@ -43,6 +45,7 @@ export class Reader {
 
   constructor(spec: Spec) {
     this.#spec = spec
+    this.url = spec.url
     this.root = { value: spec.document, at: "#" }
     this.is30 = isVersion30(spec.document)
   }

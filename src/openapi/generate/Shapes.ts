@@ -184,7 +184,11 @@ export class Shapes {
   #plain(parts: Parts): Shape {
     const declared = typesOf(parts, this.reader)
     const values = valuesOf(parts)
-    if (values !== undefined) {
+    // The spec's own digits are lost by now, and a rounded id must never be sent.
+    const isRounded = values?.some((value) => Number.isInteger(value) && !Number.isSafeInteger(value)) === true
+    if (isRounded && parts[0])
+      this.reader.warn(parts[0], "an enum or const with an integer beyond 2^53 is not checked, so the type is wider")
+    if (values !== undefined && !isRounded) {
       const fitting = values.filter((value) => declared === undefined || hasType(value, declared))
       if (fitting.length === 0) return this.#withoutValues(parts)
       const isPrimitive = fitting.every((value): value is Primitive => value === null || typeof value !== "object")
@@ -219,8 +223,10 @@ export class Shapes {
         return this.#object(parts)
       case "array":
         return this.#array(parts)
-      case "number":
-        return { kind: type, checks: checksOf(parts, "number", this.reader) }
+      case "number": {
+        const kind = this.formats.overrideFor(parts, type) === "bigint" ? "bigint" : type
+        return { kind, checks: checksOf(parts, "number", this.reader) }
+      }
       case "integer": {
         const override = this.formats.overrideFor(parts, type)
         const kind = override === "bigint" || override === "number" ? override : type

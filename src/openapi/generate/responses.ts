@@ -40,6 +40,9 @@ const itemOf = ({ part, schema }: Media, shapes: Shapes): Part =>
 
 const EVENT_FIELDS = ["event", "data", "id", "retry"]
 
+const membersOf = (parts: ReadonlyArray<Part>): Array<Part> =>
+  parts.flatMap((part) => [...children(part, "oneOf"), ...children(part, "anyOf")])
+
 /** The fields of each kind of event that a schema allows. */
 const kindsOf = (item: Part, shapes: Shapes): Array<ReadonlyArray<readonly [string, Part]>> => {
   const kinds: ReturnType<typeof kindsOf> = []
@@ -48,7 +51,7 @@ const kindsOf = (item: Part, shapes: Shapes): Array<ReadonlyArray<readonly [stri
   for (const [schema, inherited] of waiting) {
     const parts = shapes.flatten([schema])
     const fields = [...inherited, ...parts.flatMap((part) => entries(part, "properties"))]
-    const members = parts.flatMap((part) => [...children(part, "oneOf"), ...children(part, "anyOf")])
+    const members = membersOf(parts)
     if (members.length === 0) kinds.push(fields)
     for (const member of members.filter(({ at }) => !seen.has(at))) {
       seen.add(member.at)
@@ -64,16 +67,20 @@ const dataOf = (media: Media, shapes: Shapes): Shape | "text" => {
   const hasItemSchema = get(media.part, "itemSchema") !== undefined
   const kinds = kindsOf(item, shapes)
   const needed = hasItemSchema ? ["data"] : ["data", "event"]
-  const isWhole = (fields: (typeof kinds)[number]): boolean =>
-    fields.every(([name]) => EVENT_FIELDS.includes(name)) &&
-    needed.every((wanted) => fields.some(([name]) => name === wanted))
-  if (kinds.length === 0 || !kinds.every(isWhole))
-    return media.isStructured || hasItemSchema ? shapes.of([item]) : "text"
+  // One kind may have a stray field, as in OpenAI's `AssistantStreamEvent`.
+  const isWhole =
+    kinds.every((fields) => needed.every((wanted) => fields.some(([name]) => name === wanted))) &&
+    kinds.some((fields) => fields.every(([name]) => EVENT_FIELDS.includes(name)))
+  if (!isWhole) return media.isStructured || hasItemSchema ? shapes.of([item]) : "text"
   const data = unionOf(
-    kinds.map((fields) => {
+    kinds.flatMap((fields) => {
       const parts = fields.flatMap(([name, part]) => (name === "data" ? [part] : []))
-      const content = lookup(parts, "contentSchema", shapes)
-      return shapes.of(content ? [content] : parts)
+      const contentOf = (each: ReadonlyArray<Part>): Part | undefined => lookup(each, "contentSchema", shapes)
+      const content = contentOf(parts)
+      const members = membersOf(shapes.flatten(parts))
+      return content === undefined && members.some((member) => contentOf([member]))
+        ? members.map((member) => shapes.of([contentOf([member]) ?? member]))
+        : [shapes.of(content ? [content] : parts)]
     })
   )
   return hasItemSchema && data.kind === "string" ? "text" : data

@@ -27,10 +27,19 @@ export const basePathOf = (reader: Reader): string | undefined => {
   const [first] = children(reader.root, "servers")
   if (first === undefined || serversOf(reader.root).length > 0) return undefined
   const path = urlsOf(reader.root).find(isPath)?.replace(/\/$/, "")
+  const meant = reader.url === undefined ? undefined : URL.parse(path ?? urlOf(first), reader.url)
+  const hint =
+    meant && meant.origin === URL.parse(reader.url ?? "")?.origin && !urlOf(first).includes("{")
+      ? `. If the API is where the spec is, give layer({ baseUrl: ${JSON.stringify(meant.href.replace(/\/$/, ""))} })`
+      : ""
   if (path === undefined) {
-    reader.warn(first, `the server ${JSON.stringify(urlOf(first))} is not an HTTP URL, so the client needs a baseUrl`)
+    const server = JSON.stringify(urlOf(first))
+    reader.warn(first, `the server ${server} is not an HTTP URL, so the client needs a baseUrl${hint}`)
   } else if (path !== "") {
-    reader.warn(first, `the server is relative, so the client needs a baseUrl that ends in ${JSON.stringify(path)}`)
+    reader.warn(
+      first,
+      `the server is relative, so the client needs a baseUrl that ends in ${JSON.stringify(path)}${hint}`
+    )
   }
   return path === "" ? undefined : path
 }

@@ -1,5 +1,6 @@
 import * as Data from "effect/Data"
 import { NodeInspectSymbol } from "effect/Inspectable"
+import { mapParts } from "../../rules/data/mapParts.js"
 import type { HttpResponse } from "../../schemas/HttpResponse.js"
 import { valueBehind } from "../../schemas/ResponseValue.js"
 
@@ -25,6 +26,13 @@ export class StatusError<Tag extends string = string, Body = unknown> extends Da
   /** @internal Leaves printing to Node, which shows the message and the stack. */
   override [NodeInspectSymbol](): unknown {
     return this
+  }
+
+  /** @internal For logs. A `bigint` in the body is written as text, as `JSON.stringify` throws on one. */
+  override toJSON(): object {
+    const { message, name, _tag, status } = this
+    const body = mapParts(this.body, (part) => (typeof part === "bigint" ? String(part) : part))
+    return { message, name, _tag, status, body }
   }
 
   /** The whole response, which printing the error does not show. */

@@ -49,9 +49,15 @@ const combine = <A>(
   return declared as unknown as Model<A>
 }
 
-const sizeOf = (value: unknown): number => {
-  if (!Array.isArray(value) && !isStruct(value)) return value === undefined ? 0 : 1
-  return Object.values(value).reduce<number>((sum, item) => sum + sizeOf(item), 1)
+const isNested = (value: unknown): value is Readonly<Record<string, unknown>> => Array.isArray(value) || isStruct(value)
+
+/** How much of `input` is in `output`. A tag that was filled in does not count. */
+const keptOf = (input: unknown, output: unknown): number => {
+  if (input === undefined || output === undefined) return 0
+  // It was read as empty. That settles a tie, but never outweighs a value.
+  if (input === null && output !== null) return 2 ** -24
+  if (!isNested(input) || !isNested(output)) return 1
+  return Object.entries(output).reduce((sum, [key, item]) => sum + keptOf(input[key], item), 1)
 }
 
 /** The fields of them all. Of two with one name, the first wins. */
@@ -64,21 +70,15 @@ const merged = (values: ReadonlyArray<object>): object =>
   )
 
 /** Of the members that fit, the one that keeps the most. With `merge`, an object gets the fields of them all. */
-const bestOf = (
-  parsers: ReadonlyArray<Parse>,
-  input: unknown,
-  ast: AST.AST,
-  merge: boolean,
-  measure = sizeOf
-): Outcome => {
-  const whole = measure(input)
+const bestOf = (parsers: ReadonlyArray<Parse>, input: unknown, ast: AST.AST, merge: boolean): Outcome => {
+  const whole = keptOf(input, input)
   const fits: Array<{ readonly value: unknown; readonly size: number }> = []
   const issues: Array<ParseResult.ParseIssue> = []
   for (const parse of parsers) {
     const outcome = parse(input)
     if (Either.isLeft(outcome)) issues.push(outcome.left)
     else {
-      const size = measure(outcome.right)
+      const size = keptOf(input, outcome.right)
       if (size >= whole) return outcome
       fits.push({ value: outcome.right, size })
     }
@@ -142,8 +142,6 @@ export const discriminated = <const Cases extends ReadonlyArray<Case>>(
     const named = cases.filter(({ tags }) => tags?.includes(tag as AST.LiteralValue))
     return named.length > 0 ? named : untagged
   }
-  // A tag that was filled in does not make a member fit better.
-  const measure = (value: unknown): number => sizeOf(isStruct(value) ? { ...value, [key]: undefined } : value)
   const schemas = cases.map(({ schema }) => schema)
   return combine(`an object with a ${key}`, schemas, (parsers, input, ast) => {
     if (!isStruct(input)) return bestOf(parsers, input, ast, false)
@@ -153,7 +151,7 @@ export const discriminated = <const Cases extends ReadonlyArray<Case>>(
       return tag === undefined && each.fill !== undefined ? () => parse({ ...input, [key]: each.fill }) : parse
     })
     if (first === undefined) return failAt(key, input, new ParseResult.Type(expected, tag))
-    return more.length === 0 ? first(input) : bestOf([first, ...more], input, ast, false, measure)
+    return more.length === 0 ? first(input) : bestOf([first, ...more], input, ast, false)
   })
 }
 

@@ -186,6 +186,14 @@ describe("servers", () => {
     const { code, warnings } = generate(specOf({ servers: [{ url: "/api/v1/" }], paths: {} }))
     expect([(await load(code)).Shop.basePath, warnings.length]).toEqual(["/api/v1", 1])
   })
+
+  it.each([
+    ["/api/v1/", "https://git.test/api/v1"],
+    ["v1", "https://git.test/docs/v1"]
+  ])("name the baseUrl for %s in a spec from a URL", (url, baseUrl) => {
+    const { warnings } = generate({ ...specOf({ servers: [{ url }] }), url: "https://git.test/docs/api.json" })
+    expect(warnings[0].message).toContain(`layer({ baseUrl: "${baseUrl}" })`)
+  })
 })
 
 describe("the service", () => {

@@ -77,6 +77,19 @@ describe("a null that the spec does not allow", async () => {
     }
   )
 
+  it.each([
+    [object({ b: string }), { l: null, b: "x" }, { b: "x" }],
+    [object({ l: { type: "null" } }), { l: null }, { l: null }],
+    [object({ b: string }), { l: null }, { l: [] }]
+  ])("only settles a tie with the union member %j", async (other, given, read) => {
+    const oneOf = [object({ l: listOf(string) }, { required: ["l"] }), other]
+    const paths = { "/x": { get: { operationId: "list", responses: { 200: json({ oneOf }) } } } }
+    for (let turn = 0; turn < 2; turn++) {
+      expect(await (await clientOf({ paths })).call(list, JSON.stringify(given))).toStrictEqual(read)
+      oneOf.reverse()
+    }
+  })
+
   it("is never sent", async () => {
     await call((api) => api.add({ json: { ...issue, note: undefined } }), "")
     expect(JSON.parse(seen.at(-1).text)).toEqual(issue)
@@ -173,10 +186,41 @@ describe("formats", async () => {
     expect(Either.isLeft(Schema.decodeUnknownEither(Row)({ id: 1, count: 2 ** 53 }))).toBe(true)
   })
 
+  it("lets an error with a bigint be logged as JSON", async () => {
+    const logged = JSON.parse(JSON.stringify(await call(put(), ROW, 409)))
+    expect(logged).toMatchObject({ _tag: "Conflict", status: 409, body: { id: String(ID) } })
+  })
+
+  it.each([
+    [{ ...id, enum: [Number(ID)] }, 1],
+    [{ ...id, type: "number" }, 0]
+  ])("does not round %j", async (Id, warnings) => {
+    const [spec, options] = [specOf({ components: { schemas: { Id } } }), { formats: { int64: "bigint" } }]
+    const generated = generate(spec, options)
+    expect(Schema.decodeUnknownSync((await load(generated.code)).Id)(ID)).toBe(ID)
+    expect(generated.warnings).toHaveLength(warnings)
+  })
+
   it("warns of an override that changes nothing, and refuses an unknown one", () => {
     expect(generate(specOf(document), { formats: { uint64: "bigint" } }).warnings).toEqual([
       { place: "#", message: expect.stringMatching(/"uint64".*integer=bigint/) }
     ])
     expect(() => generate(specOf(document), { formats: { int64: "long" } })).toThrow('cannot be read as "long"')
+  })
+})
+
+describe("events that end in [DONE]", () => {
+  const [Run, done] = [object({ id: integer }), { ...string, enum: ["[DONE]"] }]
+  const event = (data, more = {}) => object({ event: string, data, ...more }, { required: ["event", "data"] })
+
+  it.each([
+    { schema: { oneOf: [event(Run, { enabled: { type: "boolean" } }), event(done)] } },
+    { itemSchema: event({ anyOf: [{ ...string, contentSchema: Run }, done] }) }
+  ])("are decoded by %j", async (media) => {
+    const responses = { 200: { description: "", content: { "text/event-stream": media } } }
+    const { call } = await clientOf({ paths: { "/runs": { post: { operationId: "run", responses } } } })
+    const text = 'event: run\ndata: {"id":1}\n\nevent: done\ndata: [DONE]\n\n'
+    const events = await call((api) => Stream.runCollect(api.run()), text, 200, "text/event-stream")
+    expect([...events].map(({ data }) => data)).toEqual([{ id: 1 }])
   })
 })
