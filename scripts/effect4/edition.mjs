@@ -17,11 +17,11 @@ const write = (file, content) => {
   fs.writeFileSync(file, content)
 }
 
-/** `X.v4.ts` takes the place of `X.ts`. It and v4/ are written for Effect 4, and the rest goes through `convert`. */
+/** `X.v4.ts` takes the place of `X.ts` and of its parts in `X/`. It and v4/ are written for Effect 4, and the rest goes through `convert`. */
 const mirror = (from, to, convert) => {
   const files = fs.readdirSync(from, { recursive: true }).filter((file) => fs.statSync(join(from, file)).isFile())
   const replaced = new Set(files.filter((file) => TWIN.test(file)).map((file) => file.replace(TWIN, "")))
-  for (const file of files.filter((each) => !replaced.has(each))) {
+  for (const file of files.filter((each) => !replaced.has(each) && !replaced.has(`${dirname(each)}.ts`))) {
     const isAsItIs = convert === undefined || !file.endsWith(".ts") || TWIN.test(file) || file.startsWith("v4/")
     write(join(to, file.replace(TWIN, "")), isAsItIs ? fs.readFileSync(join(from, file)) : convert(file))
   }

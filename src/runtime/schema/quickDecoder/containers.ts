@@ -1,0 +1,86 @@
+// Structs, records and arrays. What `JSON.parse` made is handed back as it is, unless a part of it changes.
+import * as ParseResult from "effect/ParseResult"
+import type * as AST from "effect/SchemaAST"
+import { isRecord } from "../../../rules/data/records.js"
+import { type Run, type Step, type StepFor, STOP } from "./Step.js"
+
+interface Field {
+  readonly name: PropertyKey
+  readonly signature: AST.PropertySignature
+  readonly step: Step
+}
+
+type Struct = Record<PropertyKey, unknown>
+
+const hasJust = (input: Struct, fields: ReadonlyArray<Field>): boolean => {
+  let count = 0
+  for (const name in input) if (fields[count++]?.name !== name) return false
+  return count === fields.length && Object.getPrototypeOf(input) === Object.prototype
+}
+
+/** For an object with just the fields, in their order. */
+const checkInPlace = (ast: AST.AST, input: Struct, fields: ReadonlyArray<Field>, run: Run): unknown => {
+  let output = input
+  let count = 0
+  for (const name in input) {
+    const given = input[name]
+    const value = fields[count++]?.step(given, run)
+    if (value === STOP) return run.stopAt(ast, input, name)
+    if (Object.is(value, given)) continue
+    if (output === input) output = { ...input }
+    output[name] = value
+  }
+  return output
+}
+
+const pick = (ast: AST.AST, input: Struct, fields: ReadonlyArray<Field>, run: Run): unknown => {
+  const output: Struct = {}
+  for (const { name, signature, step } of fields) {
+    if (signature.isOptional && !Object.hasOwn(input, name)) continue
+    const value = step(input[name], run)
+    if (value === STOP) {
+      if (!Object.hasOwn(input, name)) run.issue &&= new ParseResult.Missing(signature)
+      return run.stopAt(ast, input, name)
+    }
+    output[name] = value
+  }
+  return output
+}
+
+export const struct = (ast: AST.TypeLiteral, stepFor: StepFor): Step => {
+  const fields = ast.propertySignatures.map((each) => ({ name: each.name, signature: each, step: stepFor(each.type) }))
+  return (input, run) => {
+    if (!isRecord(input)) return run.mismatch(ast, input)
+    return (!run.mustCopy && hasJust(input, fields) ? checkInPlace : pick)(ast, input, fields, run)
+  }
+}
+
+export const record =
+  (ast: AST.AST, item: Step): Step =>
+  (input, run) => {
+    if (!isRecord(input)) return run.mismatch(ast, input)
+    const output: Struct = {}
+    for (const key of Object.keys(input)) {
+      const value = item(input[key], run)
+      if (value === STOP) return run.stopAt(ast, input, key)
+      output[key] = value
+    }
+    return output
+  }
+
+export const array =
+  (ast: AST.AST, item: Step): Step =>
+  (input, run) => {
+    if (!Array.isArray(input)) return run.mismatch(ast, input)
+    let output: Array<unknown> = run.mustCopy ? [] : input
+    for (let at = 0; at < input.length; at++) {
+      const value = item(input[at], run)
+      if (value === STOP) return run.stopAt(ast, input, at)
+      if (output === input) {
+        if (Object.is(value, input[at])) continue
+        output = input.slice()
+      }
+      output[at] = value
+    }
+    return output
+  }
