@@ -1,5 +1,5 @@
 // Compiles the docs' code against dist/, without running it, and checks their other blocks and their relative links.
-// CONTRIBUTING.md says what a block may leave out. TSC names another compiler.
+// CONTRIBUTING.md says what a block may leave out. Arguments name the pages to check. TSC names another compiler.
 import { spawnSync } from "node:child_process"
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join, normalize, relative } from "node:path"
@@ -17,7 +17,10 @@ const pagesIn = (folder) =>
     .map((name) => join(folder, name))
 const read = (path) => parsePage(readFileSync(join(root, path), "utf8"))
 const pages = new Map()
-for (const path of ["README.md", "CONTRIBUTING.md", ...pagesIn("docs"), ...pagesIn("examples")])
+const named = process.argv.slice(2).map(normalize)
+for (const path of named.length > 0
+  ? named
+  : ["README.md", "CONTRIBUTING.md", ...pagesIn("docs"), ...pagesIn("examples")])
   pages.set(path, await read(path))
 const faults = []
 
@@ -114,8 +117,10 @@ const compile = (dir) => {
 }
 
 checkBlocks()
-checkContents()
-await checkDifferences()
+if (named.length === 0) {
+  checkContents()
+  await checkDifferences()
+}
 await checkLinks()
 // Inside the package, so that its own name resolves through `exports`, as it does for a user.
 const dir = mkdtempSync(join(root, ".docs-"))
