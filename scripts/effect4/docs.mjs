@@ -1,8 +1,9 @@
-// Rewrites the docs for Effect 4, by the tables and examples of docs/effect-4.md. So that page cannot omit a difference:
-// the check of the docs would fail in the edition.
+// Rewrites the docs for Effect 4, by the tables and examples of docs/1-start/effect-4.md. So that page cannot omit a
+// difference: the check of the docs would fail in the edition.
+import { dirname, join } from "node:path"
 import { parsePage } from "../docs/markdown.mjs"
 
-export const DIFFERENCES = "effect-4.md"
+export const DIFFERENCES = join("1-start", "effect-4.md")
 
 const escape = (text) => text.replace(/[^\w\s]/g, "\\$&")
 
@@ -33,15 +34,15 @@ const replaceBlock = ({ replaces, code }) => ({
   name: replaces,
   apply: async (text, page) => {
     const [file, anchor] = replaces.split("#")
-    if (file !== page) return text
+    if (join(dirname(DIFFERENCES), file) !== page) return text
     const old = (await parsePage(text)).blocks.find((block) => block.section === anchor && !block.isPlaceholder)
     return old === undefined ? text : text.replace(old.code, () => code)
   }
 })
 
 /**
- * `pages` has the text of each file of docs/, by name. Gives them as `pages` for Effect 4, and the names of the rules
- * that changed nothing as `unused`.
+ * `pages` has the text of each file of docs/, by its path in there. Gives them as `pages` for Effect 4, and the names of
+ * the rules that changed nothing as `unused`.
  */
 export const translateDocs = async (pages) => {
   const { rows, blocks } = await parsePage(pages.get(DIFFERENCES))

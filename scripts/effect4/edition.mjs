@@ -28,7 +28,7 @@ const mirror = (from, to, convert) => {
 }
 
 const translatePages = async (folder) => {
-  const names = fs.readdirSync(folder).filter((name) => name.endsWith(".md"))
+  const names = fs.readdirSync(folder, { recursive: true }).filter((name) => name.endsWith(".md"))
   const { pages } = await translateDocs(
     new Map(names.map((name) => [name, fs.readFileSync(join(folder, name), "utf8")]))
   )

@@ -15,10 +15,10 @@ const DIFFERENCES = `## Imports
 | \`A.fork\` | \`A.forkChild\` |
 | \`A.gone\` | \`A.new\` |
 
-### [Two](page.md#two)
+### [Two](../guides/page.md#two)
 
 ${fenced("replaced()")}
-### [Three](page.md#three)
+### [Three](../guides/page.md#three)
 
 ${fenced("nowhere()")}`
 
@@ -28,13 +28,13 @@ it("rewrites the docs by the page of differences, and names the rules that chang
   const kept = 'import { Other } from "old"\nA.forkIn(BA.fork)\n'
   const { pages, unused } = await translateDocs(
     new Map([
-      ["effect-4.md", DIFFERENCES],
-      ["page.md", page(`${kept}import { Api, ApiClient, B } from "old"\nA.fork(a)`, "original()")]
+      ["1-start/effect-4.md", DIFFERENCES],
+      ["guides/page.md", page(`${kept}import { Api, ApiClient, B } from "old"\nA.fork(a)`, "original()")]
     ])
   )
-  expect(pages.get("page.md")).toBe(
+  expect(pages.get("guides/page.md")).toBe(
     page(`${kept}import { B } from "old"\nimport { Api, ApiClient } from "new/api"\nA.forkChild(a)`, "replaced()")
   )
-  expect(pages.get("effect-4.md")).toBe(DIFFERENCES)
-  expect(unused).toEqual(["A.gone", "page.md#three"])
+  expect(pages.get("1-start/effect-4.md")).toBe(DIFFERENCES)
+  expect(unused).toEqual(["A.gone", "../guides/page.md#three"])
 })

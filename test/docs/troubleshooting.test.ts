@@ -19,7 +19,7 @@ import { LoadError } from "../../src/net/loading/LoadError.js"
 import { elapse, mocked, ORIGIN } from "../support/mock.js"
 
 const at = (path: string) => new URL(`../../${path}`, import.meta.url)
-const text = await readFile(at("docs/troubleshooting.md"), "utf8")
+const text = await readFile(at("docs/4-troubleshooting/why-did-my-call.md"), "utf8")
 const { rows } = await parsePage(text)
 
 const table = (anchor: string): Array<Array<Array<string>>> =>

@@ -7,7 +7,7 @@ import { parsePage } from "../../scripts/docs/markdown.mjs"
 import { onEffect4 } from "../support/edition.js"
 
 const root = fileURLToPath(new URL("../..", import.meta.url))
-const { blocks } = await parsePage(await readFile(join(root, "docs/tutorial.md"), "utf8"))
+const { blocks } = await parsePage(await readFile(join(root, "docs/1-start/tutorial.md"), "utf8"))
 const files = blocks.filter(({ language }) => language === "ts")
 
 /** Each `text` block is the output of the file before it. */

@@ -1,4 +1,4 @@
-// What docs/effect-4.md says behaves differently.
+// What docs/1-start/effect-4.md says behaves differently.
 import { Effect, Schema } from "effect"
 import { type CallError, Http, HttpError, HttpLive, TimeoutError } from "effect-courier"
 import { MockTransport, Reply } from "effect-courier/testing"
