@@ -16,7 +16,7 @@ const RESPONSES = {
   "text after gzip": gzipped("<!-- cached -->")
 }
 
-/** What we make of each response on which we differ from curl by intent. docs/transport.md gives the reasons. */
+/** What we make of each response on which we differ from curl by intent. docs/3-reference/connections.md lists them. */
 const DIFFERENCES = {
   // curl reads these too, but keeps the space as part of the name.
   "a space before a colon": "ok|200|1",

@@ -10,7 +10,7 @@ import { Context, Effect, Fiber, Layer, Queue, Stream, TestClock } from "effect"
 import { type ClientOptions, Courier, Http, type StreamedResponse, type Transport } from "effect-courier"
 import { pause, rawServer, until } from "./servers.js"
 
-/** What a transport is known to lack. Each is a row of the table in docs/transport.md. */
+/** What a transport is known to lack. Each is a row of the table in docs/3-reference/connections.md. */
 type Gap = "connectLimit" | "trailers" | "promptCancel" | "cutCoding"
 
 export interface Subject {
