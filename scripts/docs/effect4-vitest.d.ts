@@ -1,5 +1,5 @@
 // What the docs use of @effect/vitest 4, which needs a newer Vitest and Node than this project's tests have.
-// The package test runs the first example of docs/testing.md on the real one.
+// The package test runs the first example of docs/2-guides/testing.md on the real one.
 import type { Effect, Scope } from "effect"
 
 type Tester = <A, E>(name: string, test: () => Effect.Effect<A, E, Scope.Scope>) => void

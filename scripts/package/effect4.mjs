@@ -92,10 +92,10 @@ export const importEverything = async (app) => {
   console.log(`ok: a CommonJS app requires all ${entries.length} entry points, and compiles without skipLibCheck`)
 }
 
-/** The first example of the tarball's own docs/testing.md, on the test runner that users of Effect 4 have. */
+/** The first example of the tarball's own docs/2-guides/testing.md, on the test runner that users of Effect 4 have. */
 export const runTestingGuide = async (app) => {
   await install(app, "@effect/vitest@4", "vitest@5")
-  const { blocks } = await parsePage(readFileSync(inPackage(app, "docs/testing.md"), "utf8"))
+  const { blocks } = await parsePage(readFileSync(inPackage(app, "docs/2-guides/testing.md"), "utf8"))
   writeFileSync(join(app, "guide.test.ts"), blocks[0].code)
   await run(app, "node_modules/.bin/vitest", "run", "guide.test.ts")
   console.log("ok: the testing guide's example, on @effect/vitest 4")

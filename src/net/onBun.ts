@@ -1,2 +1,2 @@
-/** Bun's versions of Node's modules differ in ways that no test of a feature shows. docs/browser.md lists them. */
+/** Bun's Node modules differ in ways that no test of a feature shows: see docs/2-guides/serverless-and-edge.md. */
 export const onBun = typeof process === "object" && "bun" in process.versions

@@ -1,4 +1,4 @@
-// The same scenarios through Node's `fetch` and through `Fetch.make`. docs/bridges.md lists the differences.
+// The same scenarios through Node's `fetch` and through `Fetch.make`. `DIFFERENT` has the intended differences.
 import { buffer } from "node:stream/consumers"
 import { gzipSync } from "node:zlib"
 import { expect, it } from "@effect/vitest"

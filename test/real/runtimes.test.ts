@@ -146,7 +146,7 @@ const ON_SOCKETS = {
   download: 8 << 20
 }
 
-/** docs/browser.md has each of these. */
+/** docs/2-guides/serverless-and-edge.md has each of these. */
 const DIFFERENCES = {
   bun: {
     versions: ["1.1", "1.1"],
