@@ -1,4 +1,4 @@
-// Plays one outage on loopback, with the default policies and with plain retries, and draws docs/outage.svg.
+// Plays one outage on loopback, with the default policies and with plain retries, and draws docs/5-project/outage.svg.
 import { once } from "node:events"
 import { writeFileSync } from "node:fs"
 import { createServer } from "node:http"
@@ -71,7 +71,7 @@ const chart = drawChart({
     }
   ]
 })
-writeFileSync(new URL("../../docs/outage.svg", import.meta.url), chart)
+writeFileSync(new URL("../../docs/5-project/outage.svg", import.meta.url), chart)
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length
 for (const { label, load, success } of runs) {
