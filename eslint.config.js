@@ -2,7 +2,7 @@ import js from "@eslint/js"
 import { defineConfig } from "eslint/config"
 import tseslint from "typescript-eslint"
 
-/** Each folder of `src` may import only from those before it. docs/architecture.md says what each holds. */
+/** Each folder of `src` may import only from those before it. docs/5-project/architecture.md says what each holds. */
 const LAYERS = [
   ...["rules", "runtime", "decoding", "schemas", "options", "services", "internal", "pipeline"],
   ...["net", "layers", "protocols", "formats", "testing", "openapi", "entries", "cli"]

@@ -1,5 +1,7 @@
 // Builds the installed command: one script with the parts of Effect and undici that it uses, which V8 can keep as
 // bytecode, and the small file that runs it. Node would otherwise read and compile some 400 modules for each request.
+//
+// Those parts are at the locked versions, so a fix in either reaches the command only with our next release.
 import { readdir, readFile, writeFile } from "node:fs/promises"
 import { isBuiltin } from "node:module"
 import { dirname, isAbsolute, join } from "node:path"

@@ -1,6 +1,8 @@
 // Joins the modules that tsc wrote into a few files in dist/node/, since Node spends over a millisecond on each file
 // that it imports. Bundlers go on reading the separate modules, by the `module` and `browser` conditions in `exports`,
 // because they drop unused code best by whole files.
+//
+// Only the joined files have source maps, which keeps the package within its size in package/pack.mjs.
 import { readdir, readFile, rm, writeFile } from "node:fs/promises"
 import { basename, isAbsolute, join, sep } from "node:path"
 import { fileURLToPath } from "node:url"

@@ -1,4 +1,5 @@
-// One test for each row of docs/private-apis.md. Each asks the other side directly, so a failure names what has changed.
+// One test for each row of docs/5-project/private-apis.md. Each asks the other side directly, so a failure
+// names what has changed.
 import { execFile } from "node:child_process"
 import { once } from "node:events"
 import { readFileSync } from "node:fs"

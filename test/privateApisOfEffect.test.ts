@@ -1,4 +1,4 @@
-// The rows of docs/private-apis.md on Effect 3's packages. Its twin has those on Effect 4.
+// The rows of docs/5-project/private-apis.md on Effect 3's packages. Its twin has those on Effect 4.
 import { OtelTraceState, make as makeTracer, OtelTracer } from "@effect/opentelemetry/Tracer"
 import * as HttpClient from "@effect/platform/HttpClient"
 import * as HttpClientRequest from "@effect/platform/HttpClientRequest"

@@ -1,4 +1,4 @@
-// The rows of docs/private-apis.md on Effect 4.
+// The rows of docs/5-project/private-apis.md on Effect 4.
 import { Effect, Redacted, Schema, SchemaIssue } from "effect"
 import { HttpClient, HttpClientResponse } from "effect/http"
 import { HttpApi, HttpApiClient, HttpApiEndpoint, HttpApiGroup } from "effect/http-api"

@@ -66,7 +66,9 @@ export interface ServerOptions {
 
 /**
  * For `HttpApiBuilder.serve`, or any server of the platform. It takes each request's deadline, trace, `baggage` and id
- * to the calls that its handler makes. Throws on a wrong option.
+ * to the calls that its handler makes. `deadlineHeader` holds milliseconds, and the id is in `requestIdHeader` or else
+ * `X-Request-Id`. A malformed header counts as absent, and a request without an id gets a new one. Throws on a wrong
+ * option.
  */
 export const serverMiddleware = (
   options: ServerOptions = {}

@@ -10,6 +10,8 @@ import type { RequestBody } from "./Body.js"
 import type { CallFields } from "./CallFields.js"
 import type { CallRecord } from "./CallRecord.js"
 
+// The key of a request's RequestState. It is a property, and not a table, so that it survives a middleware that spreads
+// the request.
 const TripKey: unique symbol = Symbol.for("effect-courier/Trip")
 
 /** The least that a request carries, at any depth of the pipeline. */

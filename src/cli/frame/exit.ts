@@ -1,7 +1,7 @@
 import * as Data from "effect/Data"
 import { messageOf } from "../../rules/InputError.js"
 
-/** Scripts depend on these numbers. docs/cli.md lists them. */
+/** Scripts depend on these numbers. docs/3-reference/cli.md lists them. */
 export const ExitCode = {
   ok: 0,
   /** The command ran, and what it checked does not hold. */

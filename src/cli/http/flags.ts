@@ -1,4 +1,4 @@
-// The flags that every command which sends requests shares. A flag with no help is a spelling of curl's, listed in the docs.
+// The flags that every command which sends requests shares. A flag with no help is a spelling of curl's, listed by name.
 import type { Values } from "../frame/command.js"
 import * as Flag from "../frame/flag.js"
 import { connectTo, resolve } from "./detours.js"

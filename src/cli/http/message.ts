@@ -1,3 +1,15 @@
+// The request is curl's, byte for byte in its body. test/real/cli/curlRequests.test.ts compares the two. Beyond the
+// differences in docs/3-reference/cli.md:
+//
+// - It adds `Connection`, and `Content-Length: 0` to an empty POST. It drops `Keep-Alive`, and refuses a wrong
+//   `Content-Length`.
+// - The usual methods are sent in upper case. `-H 'Name:'` also removes an earlier `-H`, and cookies may come in
+//   another order.
+// - `-e` ignores `;auto`, and `--http2` asks for no upgrade on `http:`.
+// - Spaces and bytes beyond ASCII in a URL are percent-encoded, in upper case. `-G` and `--url-query` add up.
+// - `-F` replaces a boundary in a given `Content-Type`, and has only the encoders `binary`, `8bit` and `base64`.
+// - `-d @FILE` drops NUL bytes, as curl 8 does. `-d` with `--json`, and `-r` with a body, are refused. `-T` takes no
+//   pattern.
 import * as Effect from "effect/Effect"
 import { basename } from "node:path"
 import type { ClientOptions } from "../../entries/index.js"

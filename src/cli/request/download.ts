@@ -1,4 +1,7 @@
 // A plain GET to a file, which goes on after a break.
+//
+// A redirect that is not followed fails it. With --fail-with-body it resumes only if that is asked for, and then saves
+// no error's body.
 import * as Effect from "effect/Effect"
 import * as Schedule from "effect/Schedule"
 import { type ClientOptions, Download, HttpRequest, type Middleware } from "../../entries/index.js"

@@ -35,6 +35,7 @@ const addChild = (parent: Element, name: string, value: unknown, isList: boolean
 }
 
 const refusal = ({ message }: Error): InputError => {
+  // Only the message has the place.
   const [, line = "1", column = "0", why = message] = /^(\d+):(\d+): (.*?)\.?$/s.exec(message) ?? []
   const hint = why === "undefined entity" ? " (only XML's own five are read, and a DOCTYPE's are never expanded)" : ""
   return new InputError(`not valid XML at line ${line}, column ${column}: ${why}${hint}`)

@@ -86,7 +86,10 @@ const tracerOf = (log: Log, maxBodyBytes: number): HttpTracerService =>
       })
   })
 
-/** Keeps the latest attempts as HAR 1.2, with their timings and without their secrets. */
+/**
+ * Keeps the latest attempts as HAR 1.2, with their timings and without their secrets. Time in queues is `blocked`. An
+ * attempt with no response has status 0, and its cause in `response._failure`. A stream's entry ends at its headers.
+ */
 export class HarRecorder extends Context.Tag("effect-courier/HarRecorder")<
   HarRecorder,
   { readonly har: Effect.Effect<Har>; readonly entries: Stream.Stream<HarEntry>; readonly reset: Effect.Effect<void> }

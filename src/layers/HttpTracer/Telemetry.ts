@@ -27,7 +27,13 @@ export interface Options {
   readonly bodies?: boolean | number | undefined
 }
 
-/** Spans and metrics by OpenTelemetry's conventions, through Effect's Tracer and Metric. Throws on a wrong option. */
+/**
+ * Spans and metrics by OpenTelemetry's conventions, through Effect's Tracer and Metric. Throws on a wrong option.
+ *
+ * Headers are recorded as `http.request.header.<name>` and bodies as `http.request.body.content`, and likewise for the
+ * response. A cancelled attempt has no `error.type`. The metrics of all the clients in a process add up, and series
+ * past their bound go to one with `otel.metric.overflow="true"`.
+ */
 export const make = (options?: Options): HttpTracerService => makeTelemetry(options)
 
 /** Replaces the tracer that every client has unless it is given `telemetry: false`. */

@@ -1,3 +1,10 @@
+// Builds a client, once for each layer. It validates the options into Settings, reads the Services from the layer's
+// context, and gives both to an Engine, with the Platform: what differs between Node and a browser. A second Engine,
+// with no queues, sends the credentials' own calls, and BackgroundTasks runs what belongs to no call, such as a token's
+// refresh.
+//
+// The client is a ClientBase whose methods give the Engine a Caller: some Settings, and the way to a Dispatcher, which
+// is the transport and the event listeners. Wiring gives a call another Dispatcher if its context has a test transport.
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"

@@ -23,7 +23,8 @@ export const filteredPush = (socket: Socket, filter: HeadFilter): ((chunk: Buffe
 /**
  * Stands between a socket and undici's parser. Every byte that is read goes through `head.pass`, which is the place to
  * change what the parser sees. The rest mends what Node and undici get wrong as a connection ends. It replaces three
- * of the socket's methods: see docs/private-apis.md.
+ * of the socket's methods, as Node has no hook before a reader and a second stream in between would slow each call. See
+ * docs/5-project/private-apis.md.
  */
 export class SocketTap {
   readonly head = new HeadFilter()

@@ -4,7 +4,7 @@ import type { Spellings } from "../../rules/http/headers.js"
 /** undici writes these itself, in lower case. */
 const UNDICIS_OWN = ["host", "content-length", "connection", "upgrade"]
 
-/** Gives those names the caller's capitals in the head that is written next. See docs/private-apis.md. */
+/** Gives those names the caller's capitals in the head that is written next. See docs/5-project/private-apis.md. */
 export const respellNextHead = (socket: Socket, spellings: Spellings): void => {
   if (!UNDICIS_OWN.some((name) => spellings.has(name))) return
   const write = socket.write.bind(socket) as (...args: Array<unknown>) => boolean

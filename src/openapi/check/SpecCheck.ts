@@ -95,6 +95,11 @@ const failure = (
 /**
  * A middleware that checks each call against a spec. A bad request fails with `InvalidRequest` and is not sent; a bad
  * response fails with `Decode`. A wrong option throws.
+ *
+ * It checks parameters and response headers in every `style`, the status, the content type, and JSON, form, multipart
+ * and text bodies. A request must leave out `readOnly` properties, and a response `writeOnly` ones. Cookies and
+ * credentials are added after a middleware, so they are not required. Messages name the place and the rule, never a
+ * value.
  */
 export const middleware = (spec: Spec, options: Options = {}): Middleware => {
   checkOptions(spec, options)

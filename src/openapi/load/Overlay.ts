@@ -1,4 +1,8 @@
-/** Reads an OpenAPI Overlay, version 1.0 or 1.1. */
+/**
+ * Reads an OpenAPI Overlay, version 1.0 or 1.1. A target is RFC 9535 JSONPath, which runs no code. `copy` is an
+ * `update` with the one value that its JSONPath matches. An overlay can mend a `$ref`, but does not reach into other
+ * files, and `extends` is ignored.
+ */
 import type { JSONPathEnvironment, JSONPathQuery } from "json-p3"
 import { lazyModule } from "../../net/loading/lazyModule.js"
 import { kindOf, messageOf } from "../../rules/InputError.js"

@@ -39,6 +39,11 @@ const checkOptions = ({
 /**
  * Reads an OpenAPI 3.0 to 3.2 or Swagger 2 spec, in JSON or YAML, from a path or a URL, with the files that it refers to.
  * URLs are fetched with the `Http` in the context, or else with a default client.
+ *
+ * Files may be UTF-8, UTF-16 or Windows-1252. JSON may have comments and trailing commas, and YAML anchors and merge
+ * keys. Loosely typed values are read as meant: `version: 1.10` is text, and `"maximum": "10"` a number. A repeated
+ * key, a custom tag and a second YAML document are rejected. Swagger 2 is upgraded to 3.0. `$ref`s may form cycles, and
+ * go by JSON pointer, `$id`, `$self` or `$anchor`. `$dynamicRef` is not followed.
  */
 export const loadSpec = (source: string | URL, options: LoadOptions = {}): Effect.Effect<Spec, SpecError> =>
   Effect.gen(function* () {

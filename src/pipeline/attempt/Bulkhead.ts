@@ -1,3 +1,6 @@
+// The Bulkhead has a Lane for each backend, which an AdaptiveLimit or a route's Silence may narrow. An attempt with a
+// permit goes on to RateLimits, which checks a Claim for each fixed rate and the Quotas that servers have announced,
+// and gives it a Place in the RateQueues if it must wait.
 import * as Effect from "effect/Effect"
 import { constVoid } from "effect/Function"
 import { Heap } from "../../rules/collections/Heap.js"

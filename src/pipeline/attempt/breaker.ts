@@ -1,3 +1,6 @@
+// The breaker sees an attempt as an Applicant, and is asked twice: before the queues and after them. The default,
+// LocalBreakers, has an OriginBreaker for each backend and a RouteBreaker for each route. A refused call waits outside
+// its attempt (hop/breakerWait.ts), so it holds no permit.
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import { NO_ADVICE } from "../../rules/breaker/Outage.js"

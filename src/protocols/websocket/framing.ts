@@ -28,7 +28,7 @@ export interface Framing {
   readonly encode: (opcode: number, data: Message) => Uint8Array
 }
 
-/** `ws` exports its parser and its framer, but its typings leave them out. */
+/** Its `WebSocket` would open its own connection. `ws` exports its parser and its framer too, but does not type them. */
 interface Library {
   readonly Receiver: new (options: object) => Writable
   readonly Sender: { frame(data: Buffer, options: object): ReadonlyArray<Uint8Array> }

@@ -53,6 +53,7 @@ export const parseJson = (text: string, reviver?: (key: string, value: unknown) 
   } catch (error) {
     if (text.trim() === "") throw notJson("expected JSON, but the body is empty")
     const { message } = error as Error
+    // Only the message has the position.
     const position = /at position (\d+)/.exec(message)?.[1]
     throw notJson(`not valid JSON${position === undefined ? likelyCause(text, message) : ` at position ${position}`}`)
   }

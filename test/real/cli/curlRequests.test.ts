@@ -40,7 +40,7 @@ const FILES = {
 
 const withoutBoundaries = (text: string) => text.replace(/-{24}\w{16,22}/g, "BOUNDARY")
 
-/** Leaves out the differences that docs/cli.md lists, and no other. */
+/** Leaves out the differences that docs/3-reference/cli.md lists, and no other. */
 const comparable = (line: string) => (request: Seen) => {
   const headers = { ...request.headers }
   for (const name of ["connection", "proxy-connection", "expect"]) delete headers[name]

@@ -6,6 +6,7 @@ import { type AttemptRequest, copyOf } from "../../../pipeline/state/RequestStat
 import { callOf } from "../../../schemas/HttpRequest.js"
 import { annotationsOf, withAnnotations } from "../../../runtime/fiber.js"
 
+// By its key, so that the optional package is not loaded.
 const TraceState = Context.GenericTag<{ serialize(): string }>("@effect/opentelemetry/Tracer/OtelTraceState")
 // Not the key above, whose value the OpenTelemetry SDK expects to be of its own class.
 const InboundState = Context.GenericTag<string>("effect-courier/TraceState")
@@ -23,6 +24,7 @@ export const soundState = (text: string): string =>
     .slice(0, MAX_MEMBERS)
     .join(",")
 
+/** A span of `@effect/opentelemetry`. Only the SDK's span inside it has a sampler's `tracestate`. */
 interface SdkSpan {
   readonly span?: { readonly spanContext?: () => { readonly traceState?: { serialize(): string } } }
 }

@@ -28,6 +28,7 @@ export const fetchError = (thrown: unknown, guess = ""): TransportError => {
   const code = codeOf(cause)
   const message = messageOf(cause)
   if (code === undefined) {
+    // This failure has no code.
     if (message === "bad port") return refusal("fetch refuses this port, as it belongs to another protocol")
     return new TransportError({ code: "EFETCH", message: message + guess, sent: true, cause })
   }

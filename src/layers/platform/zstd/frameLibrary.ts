@@ -32,6 +32,7 @@ export const decompressFrame = async (
   try {
     return zstd.decompressUsingDict(context, frame, dictionary, { defaultHeapSize: room })
   } catch (thrown) {
+    // Its errors have no field for the code.
     const code = /code -(\d+)$/.exec(messageOf(thrown))?.[1]
     if (code === "70") return undefined
     throw code === undefined ? thrown : libraryError(Number(code))
