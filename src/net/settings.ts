@@ -1,10 +1,15 @@
 // The transport's options once they have been read: complete, checked, and with durations in milliseconds.
 import type { HostTest } from "../rules/url/hostPatterns.js"
 
-/** Opens a connection in place of TCP, and gives a connected `net.Socket` or any other Node `Duplex`. */
+/**
+ * Opens a connection in place of TCP, and gives a connected `net.Socket` or any other Node `Duplex`. Socket options are
+ * its own to set. A throw or a rejection is a `Network` failure with the error's `code`.
+ */
 export type Dialer = (target: {
+  /** The URL's host or the proxy's. It is each address in turn if `allow` or the `dns` option has resolved it. */
   readonly host: string
   readonly port: number
+  /** Aborts when the connection is no longer wanted. One that arrives after that is destroyed. */
   readonly signal: AbortSignal
 }) => object | Promise<object>
 
@@ -29,7 +34,11 @@ export interface DnsSettings {
   readonly stagger: number
 }
 
-/** Says whether an IP address may be dialled. Anything but `true`, and a throw, blocks it. */
+/**
+ * Says whether an IP address may be dialled. Anything but `true`, and a throw, blocks it. An IPv4-mapped address
+ * arrives as IPv4. For NAT64 and 6to4 it must pass both the address and the one inside it. Before each attempt it is
+ * asked again about the connections that are open to that origin.
+ */
 export type AddressPredicate = (
   address: string,
   target: { readonly host: string; readonly port: number; readonly isPublic: boolean }

@@ -15,7 +15,10 @@ const readOptions = read.fields({ arrays: read.list(read.text), stripPrefixes: r
 export const parse = (source: string | Uint8Array, options: Options = {}): unknown =>
   readXml(typeof source === "string" ? source : decodeXml(source, undefined), readOptions(options, "options"))
 
-/** Writes `{ root: … }` as a document. Throws on a name or a character that XML cannot hold. */
+/**
+ * Writes `{ root: … }` as a document. Numbers, booleans and Dates become text, `null` an empty element, and
+ * `undefined` nothing. Throws on a name or a character that XML cannot hold.
+ */
 export const stringify = (document: unknown): string => writeXml(document)
 
 /** For a server that sends XML under another type. */

@@ -115,7 +115,11 @@ const answer = (request: HttpRequest, login: Login, session: Session): Effect.Ef
 
 const readOptions = read.fields({ origin: origins, username: secret, password: secret })
 
-/** `Authorization: Digest …` (RFC 7616), as a value for the `credentials` option. Keep it: it remembers nonces. */
+/**
+ * `Authorization: Digest …` (RFC 7616), as a value for the `credentials` option. Keep it: it remembers nonces. It
+ * supports MD5, SHA-256 and SHA-512-256, each with `-sess`, and `auth`, `auth-int` or no `qop`. It does not check the
+ * server's `rspauth`.
+ */
 export const make = (options: Options): Credential => {
   const given = readOptions(options, "DigestAuth")
   const name = read.required(given.username, "DigestAuth.username")

@@ -45,9 +45,9 @@ export interface Refreshed {
 
 /** How a token is got, when it is refreshed, and the header that carries it. */
 export interface Options<R = never> extends RefreshOptions<R> {
-  /** Gets a new token. It never runs twice at once. */
+  /** Gets a new token, within one minute. It never runs twice at once. */
   readonly fetch: (input: FetchInput) => Effect.Effect<Fetched, unknown, R>
-  /** Saves what `fetch` got. */
+  /** Saves what `fetch` got. If it fails or takes over 10 seconds, that is logged and it is retried. */
   readonly onRefresh?: ((tokens: Refreshed) => Effect.Effect<unknown, unknown, R>) | undefined
   /** Default: `"authorization"`. */
   readonly header?: string | undefined

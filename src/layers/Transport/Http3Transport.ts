@@ -113,5 +113,9 @@ export const make = (options: Options = {}): Effect.Effect<TransportService, nev
     })
   })
 
-/** Replaces the default transport. Each origin is probed before a request goes to it over QUIC. */
+/**
+ * Replaces the default transport. Each origin is probed before a request goes to it over QUIC, and `Alt-Svc` is not
+ * read. `http.reset` forgets the results, and `http.state` lists only the connections over TCP. A body that is
+ * cancelled during a read may stay open on the server until the next garbage collection.
+ */
 export const layer = (options?: Options): Layer.Layer<Transport> => Layer.scoped(Transport, make(options))

@@ -77,6 +77,7 @@ export class Http1Connection {
     })
   }
 
+  /** undici also closes the socket after a HEAD, after stray bytes, and after a body on a GET or a DELETE. */
   get isUsable(): boolean {
     const { socket, tap, lifetime } = this
     if (socket.destroyed || tap.isHungUp || tap.head.hasRepaired) return false

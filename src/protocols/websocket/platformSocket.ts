@@ -26,7 +26,10 @@ const failAs =
       )
     })
 
-/** The members of `@effect/platform`'s Socket. */
+/**
+ * The members of `@effect/platform`'s Socket, which carry raw messages. An abnormal close is a `SocketCloseError`, and
+ * any other failure a `SocketGenericError`, with our error as the `cause`.
+ */
 export const platformSocket = (session: Session): object => {
   const received = Stream.catchAll(session.received, failAs("Read"))
   const runRaw: Socket.Socket["runRaw"] = (handler, options) =>

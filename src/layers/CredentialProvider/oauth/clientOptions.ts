@@ -24,7 +24,10 @@ export interface ClientOptions<R = never> {
   readonly clientId: Secret<R>
   /** Left out by a public client, and by one with a `privateKey`. */
   readonly clientSecret?: Secret<R> | undefined
-  /** Signs a JWT in place of a secret: PKCS #8 PEM, the text of a JWK, or a `CryptoKey`. */
+  /**
+   * Signs a JWT in place of a secret: PKCS #8 PEM, the text of a JWK, or a `CryptoKey`. RSA signs with RS256, unless
+   * the JWK's `alg` says otherwise.
+   */
   readonly privateKey?: Secret<R> | WebKey | undefined
   /** The `kid` of that JWT. Default: the JWK's. */
   readonly keyId?: string | undefined

@@ -20,7 +20,10 @@ import { Tokens } from "./Tokens.js"
 export interface Options<R = never> extends ClientOptions<R>, RefreshOptions<R> {
   /** What a sign-in or `onRefresh` gave, in place of `refreshToken`. Its access token is used while it lasts. */
   readonly tokens?: Tokens | undefined
-  /** Saves new tokens. `refreshToken` is the one to start with next time. */
+  /**
+   * Saves new tokens. `refreshToken` is the one to start with next time. If it fails or takes over 10 seconds, that is
+   * logged and it is retried.
+   */
   readonly onRefresh?: ((tokens: Tokens) => Effect.Effect<unknown, unknown, R>) | undefined
 }
 

@@ -12,7 +12,10 @@ import { unredacted } from "../../common/unredacted.js"
 
 type Secret = string | Redacted.Redacted
 
-/** An `http:`, `https:`, `socks5:` or `socks5h:` URL, which may hold a user and a password. */
+/**
+ * An `http:`, `https:`, `socks5:` or `socks5h:` URL, which may hold a percent-encoded user and password. Without a
+ * scheme it is `http:`. The default port of SOCKS is 1080.
+ */
 export type ProxyServer =
   | Secret
   | URL
@@ -29,7 +32,10 @@ export type ProxyServer =
       readonly tunnel?: boolean | undefined
     }
 
-/** One proxy, several in rotation, one chosen for each attempt, or none. Default: as the environment says. */
+/**
+ * One proxy, several in rotation, one chosen for each attempt, or none. `NO_PROXY` does not apply to these. Default: as
+ * the environment says.
+ */
 export type ProxyOptions =
   ProxyServer | ReadonlyArray<ProxyServer> | ((request: HttpRequest) => ProxyServer | false | undefined) | false
 

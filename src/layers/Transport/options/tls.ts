@@ -19,7 +19,7 @@ export interface HostTlsOptions {
   readonly cert?: Pem | undefined
   /** The private key of `cert`. */
   readonly key?: Pem | undefined
-  /** The client's certificate and key as PKCS#12 (`.pfx`, `.p12`), in place of `cert` and `key`. */
+  /** PKCS#12 (`.pfx`, `.p12`), in place of `cert` and `key`. Node also trusts the authorities in it. */
   readonly pfx?:
     | Uint8Array
     | Redacted.Redacted<Uint8Array>
@@ -30,11 +30,14 @@ export interface HostTlsOptions {
     | undefined
   /** For an encrypted `key` or `pfx`. */
   readonly passphrase?: string | Redacted.Redacted | undefined
-  /** SHA-256 hashes of public keys, as `"sha256/<base64>"`. One must be in the server's verified chain. */
+  /**
+   * SHA-256 hashes of public keys, as `"sha256/<base64>"`. One must be in the server's verified chain, or with
+   * `insecure` be the server's own key. In `hosts`, `false` lifts the pins.
+   */
   readonly pins?: string | ReadonlyArray<string> | false | undefined
   /** Default: `"TLSv1.2"`. */
   readonly minVersion?: "TLSv1.2" | "TLSv1.3" | undefined
-  /** The name to ask for, and to expect in the certificate. Default: the URL's host. */
+  /** The name to ask for, and to expect in the certificate. With `baseUrl`, only there. Default: the URL's host. */
   readonly serverName?: string | undefined
   /** Accepts any certificate that `pins` allows, and logs a warning. Default: `false`. */
   readonly insecure?: boolean | undefined
@@ -46,7 +49,7 @@ export interface HostTlsOptions {
 export type TlsOptions = HostTlsOptions & {
   /** Options for one host, or for the subdomains in `"*.example.com"`. Each replaces the one beside `hosts`. */
   readonly hosts?: Readonly<Record<string, HostTlsOptions>> | undefined
-  /** How often files are checked for a change, in real time. Default: 1 s. */
+  /** How often files are checked for a change, in real time. `false` reads them once. Default: 1 s. */
   readonly reloadInterval?: DurationInput | false | undefined
 }
 
