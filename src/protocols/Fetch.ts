@@ -84,8 +84,11 @@ const fetchOn =
   }
 
 /**
- * A standard `fetch` that sends through the client, for SDKs that accept one. It works while that client is open.
- * SDKs retry and time out by themselves, so there is no retry unless `retry` is given here, and no default total limit.
+ * A standard `fetch` that sends through the client, for SDKs that accept one. It works while that client is open. SDKs
+ * retry and time out by themselves, so there is no retry unless `retry` is given here, and no default total limit. A
+ * `total` that is set ends at the headers. It follows 20 redirects unless `redirects` gives a number. A user and
+ * password in the URL are sent as Basic credentials. A 401, or a status that may be retried, is returned only once its
+ * body has ended.
  */
 export const make = <C extends AnyClient | undefined = undefined>(
   options: Options<C> = {}

@@ -35,7 +35,12 @@ const bridge = lazyModule("@effect/platform", 32, async () => {
   return import("./bridges/platformClient.js")
 })
 
-/** Provides Effect's `HttpClient` from `Http`. Its modules load when the layer is built. */
+/**
+ * Provides Effect's `HttpClient` from `Http`. Its modules load when the layer is built. `HttpClient`'s settings for
+ * span names, propagation and disabling the tracer apply to the client's spans. A response's `remoteAddress` is always
+ * `None`. On Effect 4, an upgraded socket holds a `concurrency` permit until it closes, and `FetchTransport` cannot
+ * upgrade.
+ */
 export const layer = <C extends AnyClient | undefined = undefined>(
   options: Options<C> = {}
 ): Layer.Layer<HttpClient, never, ClientContext<C>> =>

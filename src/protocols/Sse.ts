@@ -35,11 +35,18 @@ export interface Options {
   readonly events?: string | ReadonlyArray<string> | undefined
   /** The data of the event that ends the stream, or a test for it. It is not emitted, and an end without it fails. */
   readonly end?: string | ((event: ServerEvent) => boolean) | undefined
-  /** A Schedule's input is the failure, or `undefined` after an orderly end. Default: on for a GET only. */
+  /**
+   * A Schedule's input is the failure, or `undefined` after an orderly end. Default: on for a GET only. The server's
+   * `retry:` and `Retry-After` can lengthen its delays, and it starts over after a connection that brought an event or
+   * lasted 10 s. When it is done, the stream ends or fails as its last connection did.
+   */
   readonly reconnect?: boolean | Schedule.Schedule<unknown, CallError | undefined> | undefined
   /** A duration sets `timeout`. */
   readonly firstEvent?: DurationInput | FirstEventOptions | undefined
-  /** Resumes after the event with this `id`. */
+  /**
+   * Resumes after the event with this `id`. For it to follow a redirect to another origin, list `last-event-id` in
+   * `redirects.keepHeaders`.
+   */
   readonly lastEventId?: string | undefined
   /** Default: 16 MiB. */
   readonly maxEventBytes?: number | undefined
@@ -54,7 +61,11 @@ type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Giv
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   eventsOf(method, url, options)
 
-/** The events of a response, each as soon as it is complete. Every run makes its own request. */
+/**
+ * The events of a response, each as soon as it is complete. Every run makes its own request. A reconnection is a new
+ * call, with the current credentials and the same idempotency key. A comment resets `timeout.idle`, as data does.
+ * The cache is not used.
+ */
 export const stream = untyped as <
   const Url extends string | URL,
   S extends ResponseSchema | undefined = undefined,

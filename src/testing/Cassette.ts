@@ -84,7 +84,12 @@ const transportOf = (
   }
 }
 
-/** Records exchanges as HAR, without their secrets, and replays them with no sockets. */
+/**
+ * Records exchanges as HAR, without their secrets, and replays them with no sockets. An echo of a secret is masked in
+ * any entry, from 4 characters up, or from 8 if only its name marks it as secret. A body in which one was masked
+ * replays uncompressed. An attempt that was cancelled before any response is not recorded. Tests may share a file in
+ * the mode `"missing"`.
+ */
 export class Cassette extends Context.Tag("effect-courier/Cassette")<
   Cassette,
   { readonly har: Effect.Effect<Har>; readonly unplayed: Effect.Effect<ReadonlyArray<HarEntry>> }

@@ -49,7 +49,11 @@ const makeRunner = (redis: Connection): Effect.Effect<RunScript, never, Scope.Sc
     }
   })
 
-/** Breakers that every process with the same Redis and prefix shares. */
+/**
+ * Breakers that every process with the same Redis and prefix shares. A process reports another's change as a
+ * `BreakerChange` at its next call to that backend, so it can skip states. `Http.state` lists the breakers that this
+ * process has used, with its own count of failures.
+ */
 export const make = <Url extends RedisUrl = string>(
   options: Options<Url>
 ): Effect.Effect<CircuitBreakerService, UrlError<Url>, Scope.Scope> =>
