@@ -1,3 +1,8 @@
+// What must hold in every world:
+// - A call ends by its deadline, or at once when interrupted, with its own response or a typed error.
+// - No permit, probe slot, queue place, timer or fiber outlasts the last call.
+// - Rates, concurrency and the retry budget hold, as the server sees them.
+// - A POST that may have been processed is sent again only under the same idempotency key.
 import { Array as Arr, Cause, Exit, Option } from "effect"
 import { CircuitOpen, HttpError, TimeoutError } from "effect-courier"
 import type { MockRequest } from "effect-courier/testing"
