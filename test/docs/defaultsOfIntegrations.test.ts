@@ -104,6 +104,8 @@ describeDefaults("3-reference/connections.md", {
   idleTimeout: transport.pool.idleTimeout,
   maxAge: transport.pool.maxAge,
   keepAlive: transport.pool.keepAlive,
+  tcpKeepAlive: transport.pool.tcpKeepAlive,
+  continueTimeout: transport.pool.continueTimeout,
   pingInterval: transport.http2.pingInterval,
   pingTimeout: transport.http2.pingTimeout,
   onPush: transport.http2.enablePush,
