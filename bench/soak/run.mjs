@@ -1,4 +1,15 @@
-// Usage: npm run soak [-- part … --scale 0.01 --seed 7 --only text --no-timing]. See docs/soak.md.
+// Usage: npm run soak [-- part … --scale 0.01 --seed 7 --only text --no-timing].
+// It needs openssl and a `ulimit -n` above 10,200, and takes about 35 minutes at scale 1. It exits with 1 on a miss.
+// The seed fixes each call's client, fault and interruption, but not how the calls interleave. `--no-timing`, as in CI,
+// skips the CPU ratio and runs the parts side by side.
+//
+// parts/ has the work. About 9% of the calls in `calls` meet a fault, and another 4% are interrupted. The checks are:
+// - Each response is the call's own and whole, and each failure is a typed error that fits its fault.
+// - A POST is processed twice only under one key, and never if its error has `sent: false`.
+// - Descriptors, timers, listeners and fibers end as they began, nothing is left in `http.state`, and the process ends.
+// - Memory after a collection, against the start, keeps the bounds in lib/soak.mjs, with the clients open and closed.
+//   The start is taken after a warm-up. The servers have processes of their own, and do not count.
+// - CPU time is at most 15 times that of a tenth of the work. The tenth runs before and after, and the cheaper counts.
 import { spawn } from "node:child_process"
 import { once } from "node:events"
 import { cpus } from "node:os"

@@ -41,8 +41,11 @@ export const SETTINGS = {
     default: {
       total: 30_000,
       attempt: Infinity,
+      // It leaves time for a retry, which is safe for any method.
       connect: 10_000,
+      // A call that is allowed 20 minutes may spend them all here.
       headers: Infinity,
+      // Long enough to spare a quiet stream, and still end a dead one.
       idle: 300_000,
       isTotalSet: false,
       isConnectSet: false

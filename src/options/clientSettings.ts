@@ -58,6 +58,7 @@ const connectionIdentityOf = ({ tls, socketPath, allow, dns }: Readonly<Record<s
 
 export const readClientSettings = (options: Readonly<Record<string, unknown>>): ClientSettings => ({
   concurrency: concurrency(options.concurrency ?? {}, "concurrency"),
+  // Within the 10 s that Docker allows before it kills a process.
   shutdownGraceMs: read.duration(options.shutdownGrace ?? 5000, "shutdownGrace"),
   connectionIdentity: connectionIdentityOf(options),
   takesPushes: read.isRecord(options.http2) && options.http2.onPush !== undefined,

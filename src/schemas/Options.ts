@@ -79,11 +79,11 @@ export interface TimeoutOptions {
         readonly adaptive: AdaptiveTimeoutOptions
       }
     | undefined
-  /** DNS, TCP and TLS together. Default: 10 s. */
+  /** DNS, TCP and TLS together. If you set it, it also bounds the wait for a pooled connection. Default: 10 s. */
   readonly connect?: DurationInput | undefined
   /** From the end of the request to the head of the response. Default: off. */
   readonly headers?: DurationInput | undefined
-  /** Between two chunks of a body, in either direction. Default: 5 min. */
+  /** Between two chunks of a body. An upload is watched only if it is streamed or over 256 KiB. Default: 5 min. */
   readonly idle?: DurationInput | undefined
 }
 
@@ -99,7 +99,7 @@ export interface BudgetOptions {
   readonly max?: number | undefined
 }
 
-/** How often, and how soon, a passing failure is tried again. A server's `Retry-After` is a floor for the wait. */
+/** How often, and how soon, a transient failure is retried. A server's `Retry-After` is a floor for the wait. */
 export interface RetryOptions {
   /** In all, the first included. Default: 3, or as many as `schedule` allows. */
   readonly attempts?: number | undefined
@@ -167,7 +167,10 @@ export interface CompressOptions {
 export interface DecompressOptions {
   /** What `Accept-Encoding` asks for. Default: all four. */
   readonly codings?: ReadonlyArray<Coding> | undefined
-  /** For zstd: any number of trained ones, and at most one of raw content. */
+  /**
+   * For zstd: any number of trained ones, and at most one of raw content, which serves every frame that names none.
+   * The wrong raw dictionary is detected for certain only if the frame has a checksum.
+   */
   readonly dictionaries?: Uint8Array | ReadonlyArray<Uint8Array> | undefined
 }
 
@@ -221,7 +224,10 @@ export interface Options {
     | undefined
   /** A higher number leaves the bulkhead's queue first. Default: 0. */
   readonly priority?: number | undefined
-  /** Lets identical GETs and HEADs in flight share one request. Default: off. */
+  /**
+   * Lets identical GETs and HEADs in flight share one request. Calls that differ in how it is sent or read, as in
+   * `retry.attempts`, `limits`, `ok`, `classify` or a timeout other than `total`, do not share. Default: off.
+   */
   readonly dedupe?: boolean | undefined
   /** How the `HttpCache` is used: one of Fetch's modes, or times that override the server's. Default: `"default"`. */
   readonly cache?: CacheMode | CacheOptions | undefined

@@ -33,7 +33,10 @@ export interface HttpRateLimiterService {
   pausedFor?(key: string, hints?: LimiterHints): Effect.Effect<number>
 }
 
-/** Fixed rates, on top of the limits that servers announce. One limiter also keeps each call's `limits`. */
+/**
+ * Fixed rates, on top of the limits that servers announce. One limiter also keeps each call's `limits`: one that
+ * processes share (it has `pausedFor`), or else the innermost.
+ */
 export class HttpRateLimiter extends Context.Tag("effect-courier/HttpRateLimiter")<
   HttpRateLimiter,
   HttpRateLimiterService

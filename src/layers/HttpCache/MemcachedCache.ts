@@ -22,7 +22,10 @@ export type Options = (
       readonly client?: undefined
     }
   | {
-      /** The app's own `MemcacheClient`, for one server. It is never shut down here. */
+      /**
+       * The app's own `MemcacheClient`, as for TLS. It is never shut down here. It must have one server, since the
+       * library picks among several at random and a delete would miss the others. Put a proxy in front of a pool.
+       */
       readonly client: Client
       readonly url?: undefined
     }

@@ -25,13 +25,17 @@ export interface BreakerPolicy {
 }
 
 export const DEFAULT_BREAKER: BreakerPolicy = {
+  // It has no time window, so it works at one call a minute. One call's three attempts cannot reach it.
   consecutiveFailures: 10,
+  // Below this, rejecting everything loses more than it saves, and the retry budget bounds the load.
   failureRate: 0.8,
+  // A busy client notices an outage within this many attempts.
   window: 20,
   minimum: 10,
   maxAgeMs: 60_000,
   slowMs: Infinity,
   slowRate: 0.8,
+  // A blip costs little, and an hour's outage gets a probe about every 10 s.
   openMs: 250,
   maxOpenMs: 10_000,
   growth: 1.25,

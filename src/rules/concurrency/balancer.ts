@@ -112,7 +112,10 @@ const nextInTurn = (candidates: Candidates): Candidate | undefined => {
   return best
 }
 
-/** Weights govern the draw, and the second backend must be clearly cheaper to displace the first. */
+/**
+ * Weights govern the draw, and the second backend must be clearly cheaper to displace the first. Comparing two, and not
+ * all, keeps many clients from rushing to the same backend.
+ */
 const betterOfTwo = (candidates: Candidates, now: number, chance: () => number): Candidate | undefined => {
   const first = draw(candidates, chance())
   const others = candidates.filter((candidate) => candidate !== first)

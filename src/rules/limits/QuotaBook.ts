@@ -48,7 +48,13 @@ const saysScope = ({ news, scope }: Answer): boolean =>
 
 /**
  * Which announced quota each route belongs to. A request passes the pauses of its URL, its route and its caller,
- * and the quota that the route's answers name. The rules are in docs/rate-limits.md.
+ * and the quota that the route's answers name.
+ *
+ * - Routes whose responses name one quota share it. Those that give only counts share one if their limit is the same,
+ *   until one reports more than it could have left. A route that gives neither is under no quota.
+ * - A new route joins the quota that its neighbours were under. In doubt, it sends one scout.
+ * - A 429 without a scope pauses its URL to the end, and its route and caller until a scout of theirs gets through.
+ *   Once others have been served between the 429s of a URL or route, those pause it alone.
  */
 export class QuotaBook {
   readonly #callers = new Gates<Caller>(KEPT)

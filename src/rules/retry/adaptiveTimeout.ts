@@ -12,6 +12,7 @@ export interface AdaptiveTimeoutPolicy {
 export const ADAPTIVE_TIMEOUT: AdaptiveTimeoutPolicy = {
   percentile: 99,
   multiplier: 3,
+  // A pause for garbage collection or a lost packet is not a hang.
   floor: 250,
   ceiling: 30_000,
   initial: 10_000
