@@ -5,22 +5,11 @@ import * as Option from "effect/Option"
 import type * as Schedule from "effect/Schedule"
 import * as Stream from "effect/Stream"
 import { decodeText } from "../rules/data/text.js"
-import type { OutputOf, ResponseSchema } from "../runtime/schema/AnySchema.js"
-import type {
-  AddedContext,
-  AddedError,
-  AnyMiddleware,
-  Arguments,
-  CallOptions,
-  Given,
-  MappedContext,
-  TypedOptions
-} from "../schemas/Client.js"
+import type { ResponseSchema } from "../runtime/schema/AnySchema.js"
 import type { CallError, HttpError } from "../schemas/errors.js"
 import type { ResponseHead } from "../schemas/HttpResponse.js"
 import * as read from "../options/read.js"
 import { lazyModule } from "../net/loading/lazyModule.js"
-import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
 import { cutShort, located, tooLarge, undecodable } from "./failures.js"
 import { Fault, ItemReader, type Path } from "./jsonArray/ItemReader.js"
 import { resumingBytesOf } from "./jsonArray/resuming.js"
@@ -28,6 +17,7 @@ import { MAX_ITEM_BYTES, type NextBytes } from "./streaming/bodies.js"
 import { acceptingJson, type Order, planCall, readSchema } from "./streaming/calls.js"
 import { decodeInto, decodeJson, hasSucceeded } from "./streaming/decode.js"
 import { readRepeats } from "./streaming/Pacer.js"
+import type { StreamOf } from "./streaming/signature.js"
 
 /** What `JsonArray.stream` takes besides a call's options, `schema` and `client`. */
 export interface Options {
@@ -114,31 +104,8 @@ const values = (own: read.Read<typeof READERS>, order: Order): Stream.Stream<unk
     })
   )
 
-// Private aliases, since an app's declarations would try to name the exported ones.
-type Fails<Errors, OnCall, OnAttempt> = AddedError<Errors, Given<OnCall> | Given<OnAttempt>>
-type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
-
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   Stream.unwrap(planCall(method, url, options, READERS, values))
 
 /** Each item of the array, as soon as it has come. The Stream ends only when the whole document has proved sound. */
-export const stream = untyped as <
-  const Url extends string | URL,
-  S extends ResponseSchema | undefined = undefined,
-  C extends AnyClient | undefined = undefined,
-  Errors = unknown,
-  const OnCall extends AnyMiddleware = AnyMiddleware,
-  const OnAttempt extends AnyMiddleware = AnyMiddleware,
-  BodyR = never
->(
-  method: string,
-  url: Url,
-  ...options: Arguments<
-    Url,
-    CallOptions<BodyR> & TypedOptions<Errors, OnCall, OnAttempt> & ClientOption<C> & Options & { readonly schema?: S }
-  >
-) => Stream.Stream<
-  S extends ResponseSchema ? OutputOf<S> : unknown,
-  CallError | ClientError<C> | Fails<Errors, OnCall, OnAttempt>,
-  ClientContext<C> | BodyR | MappedContext<S> | Needs<Errors, OnCall, OnAttempt>
->
+export const stream = untyped as StreamOf<"values", Options>

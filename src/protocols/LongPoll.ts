@@ -11,9 +11,9 @@ import type { ResponseSchema } from "../runtime/schema/AnySchema.js"
 import type {
   AddedContext,
   AddedError,
+  AllowsOnlyOneBody,
   AnyMiddleware,
   Arguments,
-  CallOptions,
   Given,
   MappedContext,
   Result,
@@ -145,7 +145,7 @@ export const stream = untyped as <
   url: Url,
   ...options: Arguments<
     Url,
-    CallOptions<BodyR> &
+    AllowsOnlyOneBody<BodyR> &
       ResultOptions<S, WithResponse> &
       TypedOptions<Errors, OnCall, OnAttempt> &
       ClientOption<C> &

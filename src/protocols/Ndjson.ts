@@ -3,25 +3,14 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { LineReader } from "../rules/streams/LineReader.js"
-import type { OutputOf, ResponseSchema } from "../runtime/schema/AnySchema.js"
-import type {
-  AddedContext,
-  AddedError,
-  AnyMiddleware,
-  Arguments,
-  CallOptions,
-  Given,
-  MappedContext,
-  TypedOptions
-} from "../schemas/Client.js"
 import type { CallError } from "../schemas/errors.js"
 import type { ResponseHead } from "../schemas/HttpResponse.js"
 import * as read from "../options/read.js"
-import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
 import { cutShort, located, tooLarge } from "./failures.js"
 import { bytesOf, expectType, MAX_ITEM_BYTES, type NextBytes, readMediaTypes } from "./streaming/bodies.js"
 import { mergeHeaders, type Order, planCall, readSchema } from "./streaming/calls.js"
 import { decodeEach, decodeJson, hasSucceeded, tryJson } from "./streaming/decode.js"
+import type { StreamOf } from "./streaming/signature.js"
 
 /** What `Ndjson.stream` takes besides a call's options, `schema` and `client`. */
 export interface Options {
@@ -96,31 +85,8 @@ const values = (
     })
   )
 
-// Private aliases, since an app's declarations would try to name the exported ones.
-type Fails<Errors, OnCall, OnAttempt> = AddedError<Errors, Given<OnCall> | Given<OnAttempt>>
-type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
-
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   Stream.unwrap(planCall(method, url, options, READERS, values))
 
 /** The value of each line, as soon as the line has ended. Blank lines are skipped. */
-export const stream = untyped as <
-  const Url extends string | URL,
-  S extends ResponseSchema | undefined = undefined,
-  C extends AnyClient | undefined = undefined,
-  Errors = unknown,
-  const OnCall extends AnyMiddleware = AnyMiddleware,
-  const OnAttempt extends AnyMiddleware = AnyMiddleware,
-  BodyR = never
->(
-  method: string,
-  url: Url,
-  ...options: Arguments<
-    Url,
-    CallOptions<BodyR> & TypedOptions<Errors, OnCall, OnAttempt> & ClientOption<C> & Options & { readonly schema?: S }
-  >
-) => Stream.Stream<
-  S extends ResponseSchema ? OutputOf<S> : unknown,
-  CallError | ClientError<C> | Fails<Errors, OnCall, OnAttempt>,
-  ClientContext<C> | BodyR | MappedContext<S> | Needs<Errors, OnCall, OnAttempt>
->
+export const stream = untyped as StreamOf<"values", Options>

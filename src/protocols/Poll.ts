@@ -11,9 +11,9 @@ import type { ResponseSchema } from "../runtime/schema/AnySchema.js"
 import type {
   AddedContext,
   AddedError,
+  AllowsOnlyOneBody,
   AnyMiddleware,
   Arguments,
-  CallOptions,
   Given,
   MappedContext,
   Result,
@@ -161,7 +161,7 @@ export const until = untyped as <
   target: Target,
   ...options: Arguments<
     Target extends string ? Target : URL,
-    CallOptions<BodyR> &
+    AllowsOnlyOneBody<BodyR> &
       ResultOptions<S, WithResponse> &
       TypedOptions<Errors, OnCall, OnAttempt> &
       ClientOption<C> &

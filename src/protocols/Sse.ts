@@ -3,20 +3,9 @@ import type { DurationInput } from "effect/Duration"
 import type * as Schedule from "effect/Schedule"
 import type * as Stream from "effect/Stream"
 import type { ServerEvent } from "../rules/streams/EventReader.js"
-import type { OutputOf, ResponseSchema } from "../runtime/schema/AnySchema.js"
-import type {
-  AddedContext,
-  AddedError,
-  AnyMiddleware,
-  Arguments,
-  CallOptions,
-  Given,
-  MappedContext,
-  TypedOptions
-} from "../schemas/Client.js"
 import type { CallError } from "../schemas/errors.js"
-import type { AnyClient, ClientContext, ClientError, ClientOption } from "./client.js"
 import { eventsOf } from "./sse/events.js"
+import type { StreamOf } from "./streaming/signature.js"
 
 export type { ServerEvent as Event } from "../rules/streams/EventReader.js"
 export { share, type ShareOptions, SubscriberLagged } from "./sse/share.js"
@@ -54,10 +43,6 @@ export interface Options {
   readonly mediaTypes?: "any" | ReadonlyArray<string> | undefined
 }
 
-// Private aliases, since an app's declarations would try to name the exported ones.
-type Fails<Errors, OnCall, OnAttempt> = AddedError<Errors, Given<OnCall> | Given<OnAttempt>>
-type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
-
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   eventsOf(method, url, options)
 
@@ -66,23 +51,4 @@ const untyped = (method: string, url: string | URL, options?: unknown): Stream.S
  * call, with the current credentials and the same idempotency key. A comment resets `timeout.idle`, as data does.
  * The cache is not used.
  */
-export const stream = untyped as <
-  const Url extends string | URL,
-  S extends ResponseSchema | undefined = undefined,
-  C extends AnyClient | undefined = undefined,
-  Errors = unknown,
-  const OnCall extends AnyMiddleware = AnyMiddleware,
-  const OnAttempt extends AnyMiddleware = AnyMiddleware,
-  BodyR = never
->(
-  method: string,
-  url: Url,
-  ...options: Arguments<
-    Url,
-    CallOptions<BodyR> & TypedOptions<Errors, OnCall, OnAttempt> & ClientOption<C> & Options & { readonly schema?: S }
-  >
-) => Stream.Stream<
-  ServerEvent<S extends ResponseSchema ? OutputOf<S> : string>,
-  CallError | ClientError<C> | Fails<Errors, OnCall, OnAttempt>,
-  ClientContext<C> | BodyR | MappedContext<S> | Needs<Errors, OnCall, OnAttempt>
->
+export const stream = untyped as StreamOf<"events", Options>

@@ -281,32 +281,35 @@ export interface Progress {
 }
 
 /** At most one of `json`, `form`, `multipart` and `body`. */
-export type BodyOptions<R = never> =
+export type BodyOptions<R = never> = OneBodyOf<R, undefined>
+
+/** `Others` is the type of the three options that are not used. */
+export type OneBodyOf<R, Others> =
   | {
       /** Sent as JSON. */
       readonly json?: unknown
-      readonly form?: undefined
-      readonly body?: undefined
-      readonly multipart?: undefined
+      readonly form?: Others
+      readonly body?: Others
+      readonly multipart?: Others
     }
   | {
-      readonly json?: undefined
+      readonly json?: Others
       /** Sent as `application/x-www-form-urlencoded`, with lists as `encoding` says. */
       readonly form?: Params | EncodedBody | undefined
-      readonly body?: undefined
-      readonly multipart?: undefined
+      readonly body?: Others
+      readonly multipart?: Others
     }
   | {
-      readonly json?: undefined
-      readonly form?: undefined
+      readonly json?: Others
+      readonly form?: Others
       /** Text, bytes, a Blob, a Stream, a function that makes the Stream anew, or what `Body` makes. */
       readonly body?: Body<R> | undefined
-      readonly multipart?: undefined
+      readonly multipart?: Others
     }
   | {
-      readonly json?: undefined
-      readonly form?: undefined
-      readonly body?: undefined
+      readonly json?: Others
+      readonly form?: Others
+      readonly body?: Others
       /** Sent as `multipart/form-data`, with a part for each value. */
       readonly multipart?: Multipart<R> | undefined
     }

@@ -28,18 +28,16 @@ type OptionalIn<Expression> = Expression extends `${"?" | "&"}${infer List}` ? N
 
 export type RequiredNames<Url> = RequiredIn<Expressions<Url>>
 
-type Values<Url> = Readonly<Record<RequiredNames<Url>, PathValue>> &
+// The compiler prints this name on the first line of the error for a `path` that lacks a variable.
+type RequiresEveryVariableOf<Url> = Readonly<Record<RequiredNames<Url>, PathValue>> &
   Partial<Readonly<Record<OptionalIn<Expressions<Url>>, OptionalValue>>>
 
-// One object type: for an intersection, the compiler names a missing variable only on the error's second line.
-type PathVariables<Url> = { [Name in keyof Values<Url>]: Values<Url>[Name] }
-
 // The compiler prints this name on the first line of the error for options without `path`.
-type RequiresPath<Url> = { readonly path: PathVariables<Url> }
+type RequiresPath<Url> = { readonly path: RequiresEveryVariableOf<Url> }
 
 /** `path` fills the URL's template, and must name just its variables. Without it, the URL is not expanded. */
 export type PathOption<Url> = [Expressions<Url>] extends [never]
   ? { readonly path?: (string extends Url ? Readonly<Record<string, OptionalValue>> : never) | undefined }
   : [RequiredNames<Url>] extends [never]
-    ? { readonly path?: Values<Url> | undefined }
+    ? { readonly path?: RequiresEveryVariableOf<Url> | undefined }
     : RequiresPath<Url>

@@ -9,7 +9,7 @@ const root = fileURLToPath(new URL("../..", import.meta.url))
 const SLOW = 300_000
 
 // A wrong pin and an idle @ts-expect-error show that the checks can fail. The rest show what a user would read.
-const MISTAKES = `import { Http, Pages } from "effect-courier"
+const MISTAKES = `import { Http, Pages, Sse, WebSocket } from "effect-courier"
 import { pin } from "./programs/pin.js"
 pin(Http.get("/")).is<string>(true)
 // @ts-expect-error
@@ -20,6 +20,12 @@ Http.get("/{id}/{kind}{?q}", { path: { id: 1 } })
 Http.get("/{id}", { schema: User })
 Pages.items("/", { schema: User })
 Http.post("/", { json: {}, body: "" })
+Http.post("/{id}", { path: { id: 1 }, form: {}, multipart: {} })
+Sse.stream("POST", "/", { json: {}, form: {} })
+createClient({}).put("/", { body: "", multipart: {} })
+Http.post("/", { json: {}, timeout: true })
+WebSocket.connect("/{id}", { schema: User })
+import { createClient } from "effect-courier/promise"
 import { User } from "./programs/sample.js"
 `
 
@@ -69,11 +75,19 @@ describe("the programs, compiled against the package's declarations", () => {
       expect.stringMatching(/mistakes.ts\(3,.*'true' is not assignable/),
       expect.stringMatching(/mistakes.ts\(4,.*Unused '@ts-expect-error'/),
       expect.stringMatching(/mistakes.ts\(6,.*'timeot' does not exist.*Did you mean to write 'timeout'/),
-      expect.stringMatching(/mistakes.ts\(7,.*Property 'kind' is missing/),
-      expect.stringMatching(/mistakes.ts\(8,.*Property 'kind' is missing/),
+      expect.stringMatching(
+        /mistakes.ts\(7,.*is not assignable to type 'RequiresEveryVariableOf<"\/\{id\}\/\{kind\}">/
+      ),
+      expect.stringMatching(/mistakes.ts\(8,.*is not assignable to type 'RequiresEveryVariableOf</),
       expect.stringMatching(/mistakes.ts\(9,.*parameter of type 'RequiresPath<"\/\{id\}">/),
       expect.stringMatching(/mistakes.ts\(10,.*parameter of type 'RequiresItemsWhenThePageIsNotAList /),
-      expect.stringMatching(/mistakes.ts\(11,.*'string' is not assignable to type 'undefined'/)
+      expect.stringMatching(/mistakes.ts\(11,.*'string' is not assignable to type 'OnlyOneOfJsonFormBodyOrMultipart'/),
+      expect.stringMatching(/mistakes.ts\(12,.*parameter of type .*AllowsOnlyOneBody/),
+      expect.stringMatching(/mistakes.ts\(13,.*to type 'OnlyOneOfJsonFormBodyOrMultipart'/),
+      expect.stringMatching(/mistakes.ts\(14,.*to type 'OnlyOneOfJsonFormBodyOrMultipart'/),
+      expect.stringMatching(/mistakes.ts\(15,.*'true' is not assignable to type '.*TimeoutOptions/),
+      expect.stringMatching(/mistakes.ts\(16,.*parameter of type 'RequiresPath<"\/\{id\}">/)
     ])
+    expect(output).toContain("'kind' is missing")
   })
 })

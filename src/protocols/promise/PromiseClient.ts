@@ -4,7 +4,7 @@ import type * as Stream from "effect/Stream"
 import type { ClientOptions } from "../../layers/client/clientLayers.js"
 import type { HeaderRecord } from "../../rules/http/headers.js"
 import type { OutputOf, ResponseSchema } from "../../runtime/schema/AnySchema.js"
-import type { Arguments, CallOptions, MappedContext, ResultOptions } from "../../schemas/Client.js"
+import type { AllowsOnlyOneBody, Arguments, MappedContext, ResultOptions } from "../../schemas/Client.js"
 import type { ClientState } from "../../schemas/ClientState.js"
 import type { ResponseHead } from "../../schemas/HttpResponse.js"
 import type { ErrorMap, Limit, MiddlewareList, Options } from "../../schemas/Options.js"
@@ -70,7 +70,10 @@ type PromiseMethod<Before extends ReadonlyArray<unknown> = []> = <
   ...args: [
     ...Before,
     url: Url,
-    ...Arguments<Url, CallOptions & ResultOptions<S & SelfContained<S>, WithResponse> & FailureOptions & SignalOptions>
+    ...Arguments<
+      Url,
+      AllowsOnlyOneBody & ResultOptions<S & SelfContained<S>, WithResponse> & FailureOptions & SignalOptions
+    >
   ]
 ) => Promise<PromiseResult<S, WithResponse>>
 
@@ -96,7 +99,7 @@ export interface PromiseClient {
   readonly stream: <const Url extends string | URL>(
     method: string,
     url: Url,
-    ...options: Arguments<Url, CallOptions & FailureOptions & SignalOptions>
+    ...options: Arguments<Url, AllowsOnlyOneBody & FailureOptions & SignalOptions>
   ) => Promise<PromiseStreamedResponse>
   /** Runs an Effect on this client, such as a download or a generated client's call. */
   readonly run: <A>(effect: Effect.Effect<A, unknown, Http>, options?: SignalOptions) => Promise<A>
