@@ -1,7 +1,7 @@
 import * as SigV4 from "../layers/CredentialProvider/SigV4.js"
 
 export {
-  /** Signs requests, and presigns URLs, for AWS and services like it. Needs `@smithy/signature-v4`. */
+  /** Signs requests, and presigns URLs, for AWS and compatible services. Needs `@smithy/signature-v4`. */
   SigV4
 }
 

@@ -1,6 +1,6 @@
 import * as Http3Transport from "../layers/Transport/Http3Transport.js"
 
 export {
-  /** A `Transport` that uses HTTP/3 where it gets through, and TCP elsewhere. Needs `impit`. */
+  /** A `Transport` that uses HTTP/3 where it works, and falls back to TCP. Needs `impit`. */
   Http3Transport
 }

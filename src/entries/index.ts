@@ -6,7 +6,7 @@ import * as WebSocket from "../protocols/WebSocket.js"
 import * as Download from "../protocols/Download.js"
 
 export {
-  /** A `CookieJar` in a file, which outlasts the process. */
+  /** A `CookieJar` in a file, so that cookies survive a restart. */
   FileCookieJar,
   /** A `Discovery` that balances the calls to one origin across the targets of a DNS SRV record. */
   SrvBackends,
@@ -14,7 +14,7 @@ export {
   FileCache,
   /** WebSockets that open through a client, with heartbeats, reconnection and typed messages. */
   WebSocket,
-  /** Saves a URL as a file: whole or not at all, resumed after a break, and checked against a digest. */
+  /** Downloads a URL to a file atomically. It resumes an interrupted download, and can verify a checksum. */
   Download
 }
 

@@ -41,9 +41,9 @@ export {
   ApiKey,
   /** Authenticates with a user name and a password (RFC 7617). */
   BasicAuth,
-  /** Authenticates with a token that you supply. For one that expires, see `RotatingToken`. */
+  /** Authenticates with a bearer token that you supply. For a token that expires, see `RotatingToken`. */
   Bearer,
-  /** Authenticates by answering a server's Digest challenge (RFC 7616). */
+  /** Authenticates with HTTP Digest (RFC 7616). */
   DigestAuth,
   /** Signs each attempt with a shared secret and a timestamp. */
   HmacAuth,
@@ -53,17 +53,17 @@ export {
   RotatingToken,
   /** A `Discovery` that balances the calls to one origin across a fixed list. */
   StaticBackends,
-  /** An `HttpCache` in the app's `KeyValueStore`, bounded in bytes. */
+  /** An `HttpCache` in the app's `KeyValueStore`, with a size limit in bytes. */
   KeyValueCache,
-  /** An `HttpCache` in this process's memory, bounded in bytes. */
+  /** An `HttpCache` in this process's memory, with a size limit in bytes. */
   MemoryCache,
   /** An `HttpCache` that keeps recent entries in memory, in front of a shared store. */
   TieredCache,
-  /** An `HttpRateLimiter` that never lets a stretch of time hold more than its limit. */
+  /** An `HttpRateLimiter` that allows at most `limit` attempts in any window of time. */
   SlidingWindow,
   /** An `HttpRateLimiter` that keeps a gap between attempts, and allows no burst. */
   Spacing,
-  /** An `HttpRateLimiter` that holds an average rate, and allows a burst after a rest. */
+  /** An `HttpRateLimiter` that enforces an average rate, and allows a burst after an idle period. */
   TokenBucket,
   /** An `HttpTracer` that logs calls with their secrets masked, and gives them request ids. */
   RequestLog,
@@ -79,17 +79,17 @@ export {
   GraphQL,
   /** The items of a JSON array of any length, as a Stream. */
   JsonArray,
-  /** The versions of a resource as a Stream, by conditional GETs that the server may hold. */
+  /** Long polling with conditional GETs: each new version of a resource, as a Stream. */
   LongPoll,
-  /** A response with a JSON value on each line, as a Stream. */
+  /** Newline-delimited JSON (NDJSON, JSON Lines) as a Stream of values. */
   Ndjson,
-  /** Waits for a job that a server runs, by a 202 or a status resource. */
+  /** Polls a long-running job until it is done, following a 202 response or a status URL. */
   Poll,
   /** Server-sent events as a Stream, which reconnects and resumes. */
   Sse,
-  /** What the modules that `courier gen` writes import. Code written by hand has no need of it. */
+  /** Runtime support for the modules that `courier gen` writes. Hand-written code does not need it. */
   OpenApiRuntime,
-  /** A paged collection as a Stream, by `Link` header, cursor, page number or offset. */
+  /** A paginated collection as a Stream, by `Link` header, cursor, page number or offset. */
   Pages,
   /** Jittered Schedules for `retry` and `reconnect`. */
   Backoff,

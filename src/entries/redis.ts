@@ -4,13 +4,13 @@ import * as RedisLimiter from "../layers/HttpRateLimiter/RedisLimiter.js"
 import * as RedisTokenStore from "../layers/TokenStore/RedisTokenStore.js"
 
 export {
-  /** A `CircuitBreaker` that a fleet shares, so that one process's failures stop the others too. */
+  /** A `CircuitBreaker` that processes share through Redis, so that it opens for all of them at once. */
   RedisBreaker,
-  /** An `HttpCache` that a fleet shares. While Redis is down, calls go on uncached. */
+  /** An `HttpCache` that processes share through Redis. While Redis is down, calls continue uncached. */
   RedisCache,
-  /** An `HttpRateLimiter` whose rates hold for a fleet as a whole. */
+  /** An `HttpRateLimiter` whose limits apply to all processes together, through Redis. */
   RedisLimiter,
-  /** A `TokenStore` with which a fleet shares one token, and refreshes it once. */
+  /** A `TokenStore` in Redis, so that processes share one token and only one of them refreshes it. */
   RedisTokenStore
 }
 

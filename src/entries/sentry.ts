@@ -1,6 +1,6 @@
 import * as SentryTracer from "../layers/HttpTracer/SentryTracer.js"
 
 export {
-  /** An `HttpTracer` that leaves breadcrumbs in Sentry, and reports the calls that fail for good. */
+  /** An `HttpTracer` that adds Sentry breadcrumbs, and reports calls that still fail after their retries. */
   SentryTracer
 }

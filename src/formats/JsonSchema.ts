@@ -56,7 +56,10 @@ const issueOf = (input: unknown, errors: ReadonlyArray<ErrorObject>): ParseResul
   return issueAt(input, deepest?.path ?? [], deepest?.message ?? "is invalid")
 }
 
-/** A Schema that checks by a JSON Schema, in both directions. `A` is taken on trust. Throws if it does not compile. */
+/**
+ * A Schema that validates against a JSON Schema, when decoding and encoding. The type `A` is not checked against it.
+ * Throws if the JSON Schema does not compile.
+ */
 export const make = <A = unknown>(schema: object | boolean, options: Options = {}): Schema.Schema<A> => {
   const isValid = compile(schema, options)
   const check = (input: unknown): Either.Either<A, ParseResult.ParseIssue> =>

@@ -3,8 +3,11 @@ import type { Http } from "../services/Http.js"
 import { type ClientLayers, clientLayers } from "./client/clientLayers.js"
 import { nodeEnvironment } from "./platform/node.js"
 
-/** Builds clients. Each takes its services from the context in which it is built, or else uses the defaults. */
+/**
+ * Layers that provide `Http`, configured with options. A client uses the services that are provided to its layer, such
+ * as a cache or credentials, and the defaults for the rest.
+ */
 export const Courier: ClientLayers = clientLayers(nodeEnvironment)
 
-/** A client with every default. */
+/** A layer that provides `Http` with the default options. */
 export const HttpLive: Layer.Layer<Http> = Courier.layer()

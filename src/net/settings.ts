@@ -2,8 +2,8 @@
 import type { HostTest } from "../rules/url/hostPatterns.js"
 
 /**
- * Opens a connection in place of TCP, and gives a connected `net.Socket` or any other Node `Duplex`. Socket options are
- * its own to set. A throw or a rejection is a `Network` failure with the error's `code`.
+ * Opens a connection in place of TCP, and returns a connected `net.Socket` or any other Node `Duplex`. Socket options
+ * are its own to set. A throw or a rejection is a `Network` failure with the error's `code`.
  */
 export type Dialer = (target: {
   /** The URL's host or the proxy's. It is each address in turn if `allow` or the `dns` option has resolved it. */
@@ -35,9 +35,9 @@ export interface DnsSettings {
 }
 
 /**
- * Says whether an IP address may be dialled. Anything but `true`, and a throw, blocks it. An IPv4-mapped address
- * arrives as IPv4. For NAT64 and 6to4 it must pass both the address and the one inside it. Before each attempt it is
- * asked again about the connections that are open to that origin.
+ * Says whether the client may connect to an IP address. Anything but `true` blocks it, and so does throwing. An
+ * IPv4-mapped address arrives as IPv4. For NAT64 and 6to4 it must pass both the address and the one inside it. Before
+ * each attempt it is asked again about the connections that are open to that origin.
  */
 export type AddressPredicate = (
   address: string,

@@ -23,7 +23,10 @@ export interface Spec {
    * Versions and status codes are strings.
    */
   readonly document: JsonObject
-  /** The `http:` or `https:` URL that it came from, after redirects and without a login or a query. A relative server is read against it. */
+  /**
+   * The `http:` or `https:` URL that it came from, after redirects and without a login or a query. A relative server is
+   * resolved against it.
+   */
   readonly url?: string | undefined
   /** @internal The broken parts that were left empty. `loadSpec` leaves none, as it fails on the first. */
   readonly faults?: ReadonlyArray<SpecFault> | undefined

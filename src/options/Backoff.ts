@@ -8,11 +8,11 @@ import { InputError } from "../rules/InputError.js"
 import * as read from "./read.js"
 import { ofWaits } from "../runtime/schedule.js"
 
-/** The range of the waits. */
+/** The range of the delays. */
 export interface Options {
-  /** What the waits grow from. Default: 100 ms, or `max` if that is less. */
+  /** The initial delay. Default: 100 ms, or `max` if that is less. */
   readonly base?: Duration.DurationInput | undefined
-  /** No wait is longer. Default: 10 s, or `base` if that is more. */
+  /** The maximum delay. Default: 10 s, or `base` if that is more. */
   readonly max?: Duration.DurationInput | undefined
 }
 
@@ -46,7 +46,7 @@ const make = (
   )
 }
 
-/** Waits anywhere up to a ceiling that doubles from `base` to `max`. It never ends, and its output is the wait. */
+/** Waits a random time up to a ceiling that doubles from `base` to `max`. It never ends, and its output is the wait. */
 export const fullJitter = (options: Options = {}): Schedule.Schedule<Duration.Duration> =>
   make(options, (range, { retries }, chance) => backoff.fullJitter(range, retries, chance))
 

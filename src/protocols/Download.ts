@@ -28,27 +28,27 @@ export type { Checksum }
 
 const NOT_FOR_DOWNLOADS = ["ok", "cache", "json", "form", "multipart", "body"] as const
 
-/** A call's options, but for its body, `ok` and `cache`. */
+/** A call's options, except its body, `ok` and `cache`. */
 export interface Options<C extends AnyClient | undefined = undefined>
   extends Omit<CallOptions, (typeof NOT_FOR_DOWNLOADS)[number]>, ClientOption<C> {
-  /** The file is put in place only if it has this digest. */
+  /** The file is put in place only if it has this checksum. */
   readonly checksum?: Checksum | undefined
   /**
-   * When to go on after a broken connection. The Schedule starts again whenever the file has grown. `false` makes one
+   * When to resume after a broken connection. The Schedule restarts whenever the file has grown. `false` makes one
    * request, and neither uses nor leaves a partial file. Default: 5 times, with jittered backoff from 200 ms.
    */
   readonly resume?: boolean | Schedule.Schedule<unknown, CallError> | undefined
 }
 
-/** The file that has been put in place. */
+/** The downloaded file. */
 export interface Result {
   /** Absolute. */
   readonly path: string
   /** The file's size. */
   readonly bytes: number
-  /** How many of them an earlier run had left. */
+  /** How many of those bytes an earlier run had already downloaded. */
   readonly resumedFrom: number
-  /** Those of the last response. */
+  /** The headers of the last response. */
   readonly headers: Readonly<Record<string, string>>
 }
 
@@ -100,8 +100,8 @@ const readPlan = ({ client, url, options }: Order, path: unknown): DownloadSetti
 }
 
 /**
- * Saves a URL as a file, which appears whole or not at all. After a broken connection, or a process that was killed,
- * it goes on where it stopped if the server's file is still the same.
+ * Downloads a URL to a file, which appears only when it is complete. After a broken connection or a killed process, it
+ * resumes where it stopped, if the file on the server has not changed.
  */
 export const toFile = <
   const Url extends string | URL,

@@ -19,7 +19,7 @@ import { runtimeForBridge } from "../internal/withoutCall.js"
 /** The standard `fetch`. */
 export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promise<Response>
 
-/** Every response is a stream, and streams are neither shared nor hedged. */
+/** Every response is a stream, and streams are neither deduplicated nor hedged. */
 export type Options<C extends AnyClient | undefined = undefined> = Omit<SharedOptions, "ok" | "dedupe" | "hedge"> &
   ClientOption<C>
 

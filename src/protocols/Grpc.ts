@@ -14,7 +14,7 @@ import { runtimeForBridge, withoutCall } from "../internal/withoutCall.js"
 
 export type { MethodOptions, ServiceClient } from "./grpc/effectClient.js"
 
-/** A client's options, but for those that the protocol sets, and Connect's own. */
+/** A client's options, except those that the protocol sets, and Connect's own. */
 export type Options<C extends AnyClient | undefined = undefined> = RpcOptions & ClientOption<C>
 
 const prepare = (options: unknown): Effect.Effect<[Client, Settings], HttpError> =>

@@ -25,7 +25,7 @@ export interface Options {
   readonly at?: string | ReadonlyArray<string | number> | undefined
   /** The limit on one item, and on one string outside the array. Default: 16 MiB. */
   readonly maxItemBytes?: number | undefined
-  /** Whether a GET goes on after a break, if its body has a strong `ETag` or date. Default: on. */
+  /** Whether a GET resumes after a broken connection, if its body has a strong `ETag` or date. Default: on. */
   readonly resume?: boolean | Schedule.Schedule<unknown, CallError> | undefined
 }
 
@@ -107,5 +107,5 @@ const values = (own: read.Read<typeof READERS>, order: Order): Stream.Stream<unk
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   Stream.unwrap(planCall(method, url, options, READERS, values))
 
-/** Each item of the array, as soon as it has come. The Stream ends only when the whole document has proved sound. */
+/** Each item of the array, as soon as it arrives. The Stream ends normally only if the whole document is valid. */
 export const stream = untyped as StreamOf<"values", Options>

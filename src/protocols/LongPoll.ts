@@ -29,11 +29,11 @@ import { isPassing, Pacer, readRepeats, RECONNECTS } from "./streaming/Pacer.js"
 
 /** What `LongPoll.stream` takes besides a call's options and `client`. */
 export interface Options {
-  /** The version that you already have, as its `ETag` header gave it. */
+  /** The version that you already have: the value of its `ETag` header. */
   readonly etag?: string | undefined
   /** How long the server may hold a request. It is sent as `Prefer: wait`, and lengthens the default deadline. */
   readonly wait?: Duration.DurationInput | undefined
-  /** The least time between the starts of two polls, which spares a server that answers at once. Default: 1 s. */
+  /** The minimum time between the starts of two polls, which protects a server that responds at once. Default: 1 s. */
   readonly interval?: Duration.DurationInput | undefined
   /** Whether to go on after a transient failure, once a poll has succeeded. Default: on. */
   readonly reconnect?: boolean | Schedule.Schedule<unknown, CallError> | undefined
@@ -131,7 +131,7 @@ type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Giv
 const untyped = (url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   Stream.unwrap(planCall("GET", url, options, READERS, versions))
 
-/** What a GET would give, once for each new `ETag`. It polls only when the next version is wanted, and never ends. */
+/** The result of a GET, once for each new `ETag`. It polls only when the next version is wanted, and never ends. */
 export const stream = untyped as <
   const Url extends string | URL,
   S extends ResponseSchema | undefined = undefined,

@@ -16,7 +16,7 @@ import type { StreamOf } from "./streaming/signature.js"
 export interface Options {
   /** Default: 16 MiB. */
   readonly maxLineBytes?: number | undefined
-  /** What the response's type may be. Default: those of NDJSON, JSON Lines, JSON, plain text and plain bytes, or none. */
+  /** The accepted content types. Default: those of NDJSON, JSON Lines, JSON, plain text and plain bytes, or none. */
   readonly mediaTypes?: "any" | ReadonlyArray<string> | undefined
 }
 

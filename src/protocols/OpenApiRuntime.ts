@@ -1,4 +1,7 @@
-/** What the modules that `courier gen` writes need at run time. They are programs too, so this keeps working for them. */
+/**
+ * What the modules that `courier gen` writes need at run time. It stays compatible with modules that earlier releases
+ * generated.
+ */
 export { type Checks, check } from "./openapi/checks.js"
 export { apiKey, basic, bearer, digest, type Scheme } from "./openapi/credentials.js"
 export type { Operation } from "./openapi/Operation.js"

@@ -16,7 +16,7 @@ export type { Cursor, Next }
 export interface Page<A> {
   readonly value: A
   readonly response: DecodedResponse<A>
-  /** Give it as `from` to go on after this page. The last page has none. */
+  /** Pass it as `from` to resume after this page. The last page has none. */
   readonly next: Cursor | undefined
 }
 
@@ -31,7 +31,7 @@ export type Options<S extends ResponseSchema, C extends AnyClient | undefined = 
     readonly from?: Cursor | undefined
     /** Default: `GET`. A link is always followed with `GET`. */
     readonly method?: string | undefined
-    /** Gives each page a key of its own, so that a POST can be retried. Default: off. */
+    /** Gives each page its own idempotency key, so that a POST can be retried. Default: off. */
     readonly idempotencyKey?: boolean | undefined
   }
 
@@ -94,11 +94,11 @@ type Walk<A, Item> = Omit<MethodOptions, "idempotencyKey"> & {
   readonly from?: Cursor | undefined
   /** A page's items. Default: the page itself. */
   readonly items?: ((page: A) => Iterable<Item>) | undefined
-  /** Gives each page a key of its own, so that a POST can be retried. Default: off. */
+  /** Gives each page its own idempotency key, so that a POST can be retried. Default: off. */
   readonly idempotencyKey?: boolean | undefined
 }
 
-/** `stream`, for a method that `courier gen` wrote. `args` are those of the first page. */
+/** Like `stream`, for a method that `courier gen` wrote. `args` are those of the first page. */
 export const streamOf = <Args, A, E>(
   method: Method<Args, A, E>,
   args: NoInfer<Args>,
@@ -109,7 +109,7 @@ export const streamOf = <Args, A, E>(
     ({ response, next }) => ({ value: response.value, response, next }) as Page<A>
   )
 
-/** `items`, for a method that `courier gen` wrote. `args` are those of the first page. */
+/** Like `items`, for a method that `courier gen` wrote. `args` are those of the first page. */
 export const itemsOf = <Args, A, E, Item = A extends Iterable<infer Element> ? Element : never>(
   method: Method<Args, A, E>,
   args: NoInfer<Args>,

@@ -15,7 +15,7 @@ import { derive } from "./bridges/derive.js"
 import { withIncoming } from "./bridges/incoming.js"
 import { type AnyClient, type ClientContext, clientOf, type ClientOption } from "./client.js"
 
-/** Defaults for every request. There is no `ok`, as the platform's client gives every status as a response. */
+/** Defaults for every request. There is no `ok`, as the platform's client returns every status as a response. */
 export type Options<C extends AnyClient | undefined = undefined> = Omit<SharedOptions, "ok"> &
   ClientOption<C> & {
     /**
@@ -70,10 +70,10 @@ export interface ServerOptions {
 }
 
 /**
- * For `HttpApiBuilder.serve`, or any server of the platform. It takes each request's deadline, trace, `baggage` and id
- * to the calls that its handler makes. `deadlineHeader` holds milliseconds, and the id is in `requestIdHeader` or else
- * `X-Request-Id`. A malformed header counts as absent, and a request without an id gets a new one. Throws on a wrong
- * option.
+ * For `HttpApiBuilder.serve`, or any server of the platform. It propagates each request's deadline, trace, `baggage`
+ * and id to the calls that its handler makes. `deadlineHeader` holds milliseconds, and the id is in `requestIdHeader`
+ * or else `X-Request-Id`. A malformed header counts as absent, and a request without an id gets a new one. Throws on an
+ * invalid option.
  */
 export const serverMiddleware = (
   options: ServerOptions = {}

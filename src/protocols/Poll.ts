@@ -32,19 +32,19 @@ import { Waits } from "./poll/Waits.js"
 import { acceptingJson, NO_BODY, type Order, planCall, readSchema, resultOf } from "./streaming/calls.js"
 import { readRepeats } from "./streaming/Pacer.js"
 
-/** What `Poll.until` takes besides a call's options and `client`. `Status` is what one poll gives. */
+/** What `Poll.until` takes besides a call's options and `client`. `Status` is the result of one poll. */
 export interface Options<Status, Done extends Status = Status, E = never> {
-  /** Whether the job is over, by a response other than a 202. Default: any such response is the result. */
+  /** Whether the job is done, given a response other than a 202. Default: any such response is the result. */
   readonly done?: ((status: Status) => status is Done) | ((status: Status) => boolean | undefined) | undefined
-  /** The error to fail with, if the job has failed. It is asked before `done`. */
+  /** The error to fail with, if the job has failed. It is called before `done`. */
   readonly failed?: ((status: Status) => E | false | null | undefined) | undefined
-  /** The waits between polls, which a `Retry-After` can lengthen. Default: that header, else from 1 s up to 15 s. */
+  /** The delays between polls, which a `Retry-After` can lengthen. Default: that header, else from 1 s up to 15 s. */
   readonly schedule?: Schedule.Schedule<unknown, HttpResponse> | undefined
-  /** For the whole wait, where `timeout` is for one poll. Default: 1 hour. */
+  /** The timeout of the whole wait, while `timeout` applies to each poll. Default: 1 hour. */
   readonly deadline?: Duration.DurationInput | undefined
-  /** Whether to go on after a poll's transient failure. Default: on. */
+  /** Whether to continue after a poll's transient failure. Default: on. */
   readonly reconnect?: boolean | Schedule.Schedule<unknown, CallError> | undefined
-  /** For a status URL that you give. Any but the default, `GET`, needs `idempotent: true`. */
+  /** The method for a status URL that you pass. Any method but the default, `GET`, needs `idempotent: true`. */
   readonly method?: string | undefined
 }
 
@@ -145,7 +145,10 @@ const untyped = (target: string | URL | HttpResponse, options?: unknown): Effect
 type Fails<Errors, OnCall, OnAttempt> = AddedError<Errors, Given<OnCall> | Given<OnAttempt>>
 type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Given<OnAttempt>>
 
-/** Polls until a job is over, and gives what the last poll gave. It takes the response that began the job, or a status URL. */
+/**
+ * Polls until a job is done, and returns the result of the last poll. It takes the response that started the job, or a
+ * status URL.
+ */
 export const until = untyped as <
   const Target extends string | URL | HttpResponse,
   S extends ResponseSchema | undefined = undefined,

@@ -1,4 +1,7 @@
-/** Server-sent events as a Stream, which reconnects where that is safe and never mistakes a cut for the end. */
+/**
+ * Server-sent events as a Stream, which reconnects where that is safe and never mistakes a dropped connection for the
+ * end.
+ */
 import type { DurationInput } from "effect/Duration"
 import type * as Schedule from "effect/Schedule"
 import type * as Stream from "effect/Stream"
@@ -10,11 +13,11 @@ import type { StreamOf } from "./streaming/signature.js"
 export type { ServerEvent as Event } from "../rules/streams/EventReader.js"
 export { share, type ShareOptions, SubscriberLagged } from "./sse/share.js"
 
-/** What to do about a server that answers, and then sends no event. */
+/** What to do about a server that responds, and then sends no event. */
 export interface FirstEventOptions {
-  /** From the start of each try, with the wait for the head. Default: none. */
+  /** Counted from the start of each try, including the wait for the headers. Default: none. */
   readonly timeout?: DurationInput | undefined
-  /** Declares the request safe to repeat until an event has come. `true` is 3 tries in all. Default: off. */
+  /** Declares the request safe to repeat until the first event arrives. `true` is 3 tries in all. Default: off. */
   readonly retry?: boolean | Schedule.Schedule<unknown, CallError> | undefined
 }
 
@@ -22,12 +25,15 @@ export interface FirstEventOptions {
 export interface Options {
   /** The types of event to keep. Default: all. */
   readonly events?: string | ReadonlyArray<string> | undefined
-  /** The data of the event that ends the stream, or a test for it. It is not emitted, and an end without it fails. */
+  /**
+   * The data of the event that ends the stream, or a predicate for it. That event is not emitted, and a stream that
+   * ends without it fails.
+   */
   readonly end?: string | ((event: ServerEvent) => boolean) | undefined
   /**
-   * A Schedule's input is the failure, or `undefined` after an orderly end. Default: on for a GET only. The server's
-   * `retry:` and `Retry-After` can lengthen its delays, and it starts over after a connection that brought an event or
-   * lasted 10 s. When it is done, the stream ends or fails as its last connection did.
+   * A Schedule's input is the failure, or `undefined` if the stream ended normally. Default: on for a GET only. The
+   * server's `retry:` and `Retry-After` can lengthen its delays, and it starts over after a connection that brought an
+   * event or lasted 10 s. When it is done, the stream ends or fails as its last connection did.
    */
   readonly reconnect?: boolean | Schedule.Schedule<unknown, CallError | undefined> | undefined
   /** A duration sets `timeout`. */
@@ -39,7 +45,7 @@ export interface Options {
   readonly lastEventId?: string | undefined
   /** Default: 16 MiB. */
   readonly maxEventBytes?: number | undefined
-  /** What the response's type may be. Default: `["text/event-stream"]`. */
+  /** The accepted content types. Default: `["text/event-stream"]`. */
   readonly mediaTypes?: "any" | ReadonlyArray<string> | undefined
 }
 

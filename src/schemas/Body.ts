@@ -53,7 +53,7 @@ export class EncodedBody {
   }
 }
 
-/** Which bytes of a file are sent, and as what. */
+/** Which bytes of a file are sent, and with which content type. */
 export interface FileOptions {
   /** Default: `application/octet-stream`. */
   readonly contentType?: string | undefined
@@ -85,7 +85,7 @@ export class FileBody {
 
 export type ByteStream<R = never> = Stream.Stream<Uint8Array, unknown, R>
 
-/** What a part's headers say of it. */
+/** The file name, content type and size of a multipart part. */
 export interface PartOptions {
   /** Default: a file's own name, `blob` for other bytes, and none for text and JSON. */
   readonly filename?: string | undefined
@@ -98,7 +98,7 @@ export interface PartOptions {
 /** One part of a `multipart` body, with its own file name and type. */
 export class BodyPart<out R = never> {
   readonly _tag = "BodyPart"
-  /** Only a type: what the content needs. */
+  /** Only a type: the services that the content needs. */
   declare readonly Context: R
   /** @internal */
   readonly options: PartOptions
@@ -117,7 +117,10 @@ export class BodyPart<out R = never> {
   }
 }
 
-/** What the `body` option takes. All can be sent again but a bare Stream, which may be readable only once. */
+/**
+ * What the `body` option takes. All of these can be resent on a retry, except a bare Stream, which may be readable only
+ * once.
+ */
 export type Body<R = never> =
   string | ArrayBufferView | ArrayBuffer | Blob | FileBody | EncodedBody | ByteStream<R> | (() => ByteStream<R>)
 
@@ -130,7 +133,7 @@ export const Body = {
     options?: { readonly contentType?: string | undefined }
   ): EncodedBody => new EncodedBody(schema, value, options?.contentType),
 
-  /** Streams a file, or the range of it that `offset` and `length` give, with its length. */
+  /** Streams a file, or the range that `offset` and `length` select, with a `Content-Length`. */
   file: (path: string | URL, options?: FileOptions): FileBody => new FileBody(path, options),
 
   /** One part for `multipart`. An object or an array is sent as JSON. */
@@ -147,7 +150,7 @@ export type RequestBody =
       readonly open: () => ByteStream
       /** In bytes, when it is known. */
       readonly size: number | undefined
-      /** Whether `open` may be called again, and then gives the same bytes. */
+      /** Whether `open` may be called again, and then returns the same bytes. */
       readonly replayable: boolean
     }
 

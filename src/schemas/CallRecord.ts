@@ -49,6 +49,6 @@ export interface CallRecord {
   spell(name: string): void
   /** Set by a download, which may take the label off. It must not reject. */
   beforeDecoding: ((url: URL, response: CodedResponse) => Promise<void>) | undefined
-  /** Policy time, in milliseconds. */
+  /** The time on the Clock's monotonic timeline, in milliseconds. */
   now(): number
 }

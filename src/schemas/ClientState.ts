@@ -1,14 +1,17 @@
 import type * as Duration from "effect/Duration"
 import type { BreakerPhase } from "../rules/breaker/Breaker.js"
 
-/** One breaker. Its `key` is a backend's origin, that followed by a failing route, or the `breaker` option's `key`. */
+/**
+ * One circuit breaker. Its `key` is a backend's origin, an origin followed by a failing route, or the `breaker`
+ * option's `key`.
+ */
 export interface BreakerState {
   readonly key: string
   readonly state: BreakerPhase
   readonly consecutiveFailures: number
-  /** Probes that hold a slot. */
+  /** Probes in flight. */
   readonly probes: number
-  /** Zero when an attempt would be admitted now. */
+  /** Zero when an attempt would be allowed now. */
   readonly retryIn: Duration.Duration
 }
 
@@ -19,16 +22,16 @@ export interface LimitState {
   readonly source: "limit" | "server"
   /** Attempts that wait for it. */
   readonly queued: number
-  /** How much is left to spend now, in whole units. Absent for a `Spacing`, and if a server has only asked for a pause. */
+  /** How much is available now, in whole units. Absent for a `Spacing`, and if a server has only asked for a pause. */
   readonly remaining?: number | undefined
-  /** Zero when an attempt could leave now. */
+  /** Zero when an attempt could be sent now. */
   readonly retryIn: Duration.Duration
 }
 
-/** The bulkhead of one backend. */
+/** The concurrency limit (bulkhead) of one backend. */
 export interface BackendState {
   readonly origin: string
-  /** Attempts that hold a permit, open streams included. */
+  /** Attempts in flight, including open streams. */
   readonly inFlight: number
   readonly queued: number
   /** The concurrency limit in force. */
@@ -43,7 +46,7 @@ export interface PoolState {
   readonly idle: number
 }
 
-/** What `http.state` gives. Any release may add fields. */
+/** What `http.state` returns. Any release may add fields. */
 export interface ClientState {
   /** Calls that are running, open streams included. */
   readonly calls: number

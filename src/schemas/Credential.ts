@@ -15,7 +15,7 @@ export type Send = (
   options?: Options & BodyOptions
 ) => Effect.Effect<HttpResponse, CallError>
 
-/** What a credential's `prepare` gives. `token` is handed to its `sign` and `challenge`. */
+/** What a credential's `prepare` returns. `token` is passed to its `sign` and `challenge`. */
 export interface Prepared<Token> {
   readonly token: Token
   /** Who is calling. It keeps cache entries, shared requests and quotas apart, and is hashed before it is stored. */
@@ -25,20 +25,21 @@ export interface Prepared<Token> {
 /** A way to authenticate. A failure of any of its effects fails the call with the reason `Credentials`. */
 export interface Credential<Token = unknown> {
   /**
-   * What it fills in: `"header:authorization"`, `"query:key"`, or any other word. For an origin, the innermost
-   * credential of a kind wins, and different kinds add up. A header that the call sets itself outranks its kind.
+   * What it sets: `"header:authorization"`, `"query:key"`, or any other word. For an origin, the innermost credential
+   * of a kind wins, and different kinds all apply. A header that the call sets itself overrides the credential of that
+   * kind.
    */
   readonly kind: string
   /** The only origins that it is sent to, such as `https://api.example.com`. */
   readonly origins: ReadonlyArray<string>
-  /** Runs once per hop, before the cache, and again after an accepted challenge. */
+  /** Runs before the cache is read: once per call, again for each redirect, and again after an accepted challenge. */
   prepare(request: HttpRequest, send: Send): Effect.Effect<Prepared<Token>, unknown>
-  /** Runs for each attempt, just as it leaves. Set secrets as `Redacted` values, so that they are masked. */
+  /** Runs just before each attempt is sent. Set secrets as `Redacted` values, so that they are masked. */
   sign(request: HttpRequest, token: Token, send: Send): Effect.Effect<HttpRequest, unknown>
   /** Sees the response to each attempt that it signed, as a server may send its next nonce with any status. */
   observe?(response: HttpResponse, request: HttpRequest): void
   /** @internal What a response means in its vendor's protocol, where the status does not say. */
   verdictOf?(response: HttpResponse): Verdict | undefined
-  /** Sees a 401. `true` prepares and sends the request again, once. */
+  /** Called for a 401. Return `true` to prepare and send the request again, once. */
   challenge?(response: HttpResponse, token: Token, request: HttpRequest, send: Send): Effect.Effect<boolean, unknown>
 }

@@ -31,9 +31,9 @@ interface OfCall {
 export interface HttpRequest extends OfCall {
   /** @internal */
   readonly [TripKey]: CallTie
-  /** The usual ones are put in upper case, and any other is sent as it was given. */
+  /** Standard methods are upper-cased, and any other is sent as it was given. */
   readonly method: string
-  /** Shared between attempts: do not change it in place. */
+  /** Shared between attempts: do not mutate it. */
   readonly url: URL
   /** Lower-case names. HTTP/1.1 still sends each as it was written. */
   readonly headers: HeaderRecord
@@ -149,7 +149,7 @@ interface Change<Args extends ReadonlyArray<unknown>> {
 export const HttpRequest: {
   /** A copy with these fields replaced. */
   readonly modify: Change<[changes: RequestChanges]>
-  /** A copy with this header set, or removed by `undefined`. A `Redacted` value is masked wherever it turns up. */
+  /** A copy with this header set, or removed by `undefined`. A `Redacted` value is masked wherever it appears. */
   readonly setHeader: Change<[name: string, value: string | Redacted.Redacted | undefined]>
   /** `setHeader` for several. */
   readonly setHeaders: Change<[headers: Readonly<Record<string, string | Redacted.Redacted | undefined>>]>

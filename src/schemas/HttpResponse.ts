@@ -10,25 +10,27 @@ import type { OutputOf, ResponseSchema, SchemaContext } from "../runtime/schema/
 import type { HttpError, TimeoutError } from "./errors.js"
 import { ResponseValue } from "./ResponseValue.js"
 
-/** Where a response came from. `"none"` did not go through a cache, and `"revalidated"` is the cache's, after a 304. */
+/**
+ * Where a response came from. `"none"` did not go through a cache, and `"revalidated"` came from the cache after a 304.
+ */
 export type CacheResult = "none" | "miss" | "hit" | "stale" | "revalidated"
 
-/** In milliseconds. All but `total` describe the attempt that gave the response; a reused connection has zeros. */
+/** In milliseconds. All but `total` describe the attempt that got the response; a reused connection has zeros. */
 export interface Timings {
-  /** Waiting for the bulkhead and the rate limiter. */
+  /** Waiting for the concurrency limit and the rate limiter. */
   readonly queue: number
   readonly dns: number
   /** The TCP handshake. */
   readonly connect: number
   readonly tls: number
-  /** From the first byte of the request to the head of the response. */
+  /** From the first byte of the request to the response headers. */
   readonly firstByte: number
   readonly download: number
   /** The whole call, with its retries and redirects. */
   readonly total: number
 }
 
-/** A redirect that was followed: `url` answered with `status`. */
+/** A redirect that was followed: `url` responded with `status`. */
 export interface Redirect {
   readonly url: string
   readonly status: number
@@ -52,7 +54,7 @@ export interface ResponseHead {
   readonly timings: Timings
 }
 
-/** A response whose body has been read and decompressed. Printing it shows no secret and no body. */
+/** A response whose body has been read and decompressed. Printing it shows neither secrets nor the body. */
 export interface HttpResponse extends ResponseHead {
   readonly bytes: Uint8Array
   /** Whether `bytes` is only the start of the body: under `maxBodyBytes: { truncate }`, or for a failure's body. */
@@ -64,14 +66,14 @@ export interface HttpResponse extends ResponseHead {
   readonly decode: <S extends ResponseSchema>(schema: S) => Effect.Effect<OutputOf<S>, HttpError, SchemaContext<S>>
 }
 
-/** What a call with `schema` and `response: true` gives. */
+/** What a call with `schema` and `response: true` returns. */
 export interface DecodedResponse<A> extends HttpResponse {
   readonly value: A
 }
 
-/** What `http.stream` gives. Its connection is freed when the body ends or the scope closes. */
+/** What `http.stream` returns. Its connection is freed when the body ends or the scope closes. */
 export interface StreamedResponse extends ResponseHead {
-  /** Can be run once. It fails, and never just ends, when the body is cut short. */
+  /** Can be run once. If the body is cut short, it fails instead of ending normally. */
   readonly body: Stream.Stream<Uint8Array, HttpError | TimeoutError>
   /** Empty until the body has ended. */
   readonly trailers: Effect.Effect<HeaderRecord>
@@ -109,7 +111,7 @@ const apply = (response: ResponseValue, { status, statusText, headers, body }: R
 
 /** Functions that make, copy and branch on a response. */
 export const HttpResponse: {
-  /** A response for a middleware to answer with. Default: an empty 200. */
+  /** A response for a middleware to return. Default: an empty 200. */
   readonly make: (init?: ResponseChanges) => HttpResponse
   /** A copy with these parts replaced. */
   readonly modify: {

@@ -1,4 +1,4 @@
-/** JSON that keeps every digit. `JSON.parse` turns the id `9007199254740993` into its neighbour without a word. */
+/** JSON that keeps every digit. `JSON.parse` silently rounds the id `9007199254740993`. */
 import * as BigDecimal from "effect/BigDecimal"
 import * as Either from "effect/Either"
 import * as ParseResult from "effect/ParseResult"
@@ -34,7 +34,7 @@ export const parse = (text: string): unknown => parseLossless(text, readNumber)
 /** Writes a `bigint` or a `BigDecimal` as a JSON number. Throws on what JSON cannot hold. */
 export const stringify = (value: unknown): string => stringifyLossless(value, writeNumber)
 
-/** For the `codecs` option. It then serves all JSON of the client or call, `+json` types too. */
+/** For the `codecs` option. They then handle all JSON of the client or call, `+json` types too. */
 export const codecs: Codecs = {
   "application/json": { decode: (bytes, { contentType }) => parse(decodeText(bytes, contentType)), encode: stringify }
 }

@@ -4,7 +4,7 @@ import type { Scalar } from "./Options.js"
 
 type PartValue<R> = Scalar | Body<R> | BodyPart<R> | Readonly<Record<string, unknown>>
 
-/** An array gives a part for each item, and an object is sent as JSON. What is absent gives no part. */
+/** An array becomes one part per item, and an object is sent as JSON. A missing value adds no part. */
 export type MultipartValue<R = never> =
   PartValue<R> | ReadonlyArray<PartValue<R> | null | undefined> | Option.Option<PartValue<R>> | null | undefined
 

@@ -16,7 +16,7 @@ import type { HttpRequest } from "./HttpRequest.js"
 import type { HttpResponse, StatusKey } from "./HttpResponse.js"
 import type { Multipart } from "./Multipart.js"
 
-/** A value in a URL, a form or a header. `Redacted` ones are masked wherever they turn up. */
+/** A value in a URL, a form or a header. `Redacted` ones are masked wherever they appear. */
 export type Scalar = string | number | boolean | bigint | Date | Redacted.Redacted<string | number>
 
 /** `undefined`, `null` and `Option.none()` remove the name. */
@@ -45,73 +45,78 @@ export type Middleware<E = never, R = never> = (next: Handler) => Handler<E, R>
 
 export type MiddlewareList<E = never, R = never> = Middleware<E, R> | ReadonlyArray<Middleware<E, R>>
 
-/** `undefined` leaves the decision to the status. `after` is a floor for the wait before a retry. */
+/** `undefined` leaves the decision to the status. `after` is the minimum delay before a retry. */
 export type Classification =
   Verdict | { readonly verdict: Verdict; readonly after?: DurationInput | undefined } | undefined
 
-/** A function's result is the failure. If it is an Effect, its value is, or its own failure. */
+/**
+ * Maps statuses to errors. A function's result is the error. If it returns an Effect, that Effect's value or failure is
+ * the error.
+ */
 export type ErrorMap = Partial<Readonly<Record<StatusKey, ResponseSchema | ((response: HttpResponse) => unknown)>>>
 
-/** An attempt's limit is `multiplier` times a `percentile` of the latencies, kept between `floor` and `ceiling`. */
+/** An attempt's timeout is `multiplier` times a `percentile` of the latencies, kept between `floor` and `ceiling`. */
 export interface AdaptiveTimeoutOptions {
-  /** Of the backend's recent latencies, from 0 to 100. Default: 99. */
+  /** The percentile of the backend's recent latencies, from 0 to 100. Default: 99. */
   readonly percentile?: number | undefined
-  /** Of that latency, from 1 up. Default: 3. */
+  /** What that latency is multiplied by, at least 1. Default: 3. */
   readonly multiplier?: number | undefined
-  /** The shortest limit. Default: 250 ms. */
+  /** The shortest timeout. Default: 250 ms. */
   readonly floor?: DurationInput | undefined
-  /** The longest limit. Default: 30 s. */
+  /** The longest timeout. Default: 30 s. */
   readonly ceiling?: DurationInput | undefined
-  /** Until 20 latencies are known. Default: 10 s. */
+  /** The timeout until 20 latencies are known. Default: 10 s. */
   readonly initial?: DurationInput | undefined
 }
 
-/** `Infinity` turns a limit off. */
+/** The timeout of each phase of a call. `Infinity` turns one off. */
 export interface TimeoutOptions {
   /** The whole call: queues, retries, redirects and the body. For a stream it ends at the headers. Default: 30 s. */
   readonly total?: DurationInput | undefined
-  /** One attempt, from when it leaves the queues. Only with this limit is a hang retried. Default: off. */
+  /**
+   * One attempt, not counting its time in queues. A request that hangs is retried only if this is set. Default: off.
+   */
   readonly attempt?:
     | DurationInput
     | "adaptive"
     | {
-        /** Follows the backend's latencies, as `"adaptive"` does, with other figures. */
+        /** Follows the backend's latencies, as `"adaptive"` does, with your own settings. */
         readonly adaptive: AdaptiveTimeoutOptions
       }
     | undefined
   /** DNS, TCP and TLS together. If you set it, it also bounds the wait for a pooled connection. Default: 10 s. */
   readonly connect?: DurationInput | undefined
-  /** From the end of the request to the head of the response. Default: off. */
+  /** From the end of the request to the response headers. Default: off. */
   readonly headers?: DurationInput | undefined
   /** Between two chunks of a body. An upload is watched only if it is streamed or over 256 KiB. Default: 5 min. */
   readonly idle?: DurationInput | undefined
 }
 
-/** Retries and hedges to a route each cost a token. */
+/** The retry budget of each route. Every retry and every hedge costs one token. */
 export interface BudgetOptions {
   /** Tokens that each call earns. Default: 0.2. */
   readonly ratio?: number | undefined
   /** Tokens at the start, and the level up to which time refills them. Default: 10. */
   readonly reserve?: number | undefined
-  /** Tokens that time refills. Default: 1. */
+  /** Tokens that are refilled per second. Default: 1. */
   readonly perSecond?: number | undefined
   /** The most tokens that can be saved up. Default: 100. */
   readonly max?: number | undefined
 }
 
-/** How often, and how soon, a transient failure is retried. A server's `Retry-After` is a floor for the wait. */
+/** How often, and how soon, a transient failure is retried. A server's `Retry-After` is the minimum delay. */
 export interface RetryOptions {
-  /** In all, the first included. Default: 3, or as many as `schedule` allows. */
+  /** The total number of attempts, including the first. Default: 3, or as many as `schedule` allows. */
   readonly attempts?: number | undefined
   /** Its input is the failure. Default: full jitter from 100 ms, doubling up to 10 s. */
   readonly schedule?: Schedule.Schedule<unknown, CallError> | undefined
-  /** Narrows what is retried. It cannot make an unsafe repeat happen. */
+  /** Narrows what is retried. It cannot force a retry that is unsafe. */
   readonly when?: ((error: CallError) => boolean) | undefined
-  /** Keeps retries to a share of the calls, so that they cannot swamp a failing origin. Default: on. */
+  /** Limits retries to a fraction of the calls, so that they cannot overload a failing origin. Default: on. */
   readonly budget?: boolean | BudgetOptions | undefined
 }
 
-/** No stretch of time `per` holds more than `limit`, summed over the attempts that name this `key`. */
+/** A quota: in any window of length `per`, the attempts that use this `key` cost at most `limit` in total. */
 export interface Limit {
   readonly key: string
   readonly limit: number
@@ -123,14 +128,14 @@ export interface Limit {
     ((response: HttpResponse) => number | undefined | Effect.Effect<number | undefined, unknown>) | undefined
 }
 
-/** A name under which calls share a policy's state. A function that gives `undefined` leaves a request to the default. */
+/** A name under which calls share a policy's state. If a function returns `undefined`, the request uses the default. */
 export type PolicyKey = string | ((request: HttpRequest) => string | undefined)
 
-/** Which redirects are followed, and what goes along. */
+/** Which redirects are followed, and which headers are kept. */
 export interface RedirectOptions {
   /** One more than this fails the call with the reason `Redirect`. Default: 10. */
   readonly max?: number | undefined
-  /** Asked before each redirect. A refusal fails the call with the reason `Redirect`. */
+  /** Called before each redirect. Rejecting it fails the call with the reason `Redirect`. */
   readonly allow?: ((to: URL, from: URL) => boolean) | undefined
   /** Headers that may follow a redirect to another origin, besides `accept*`, `user-agent`, `range` and `if-range`. */
   readonly keepHeaders?: ReadonlyArray<string> | undefined
@@ -144,7 +149,7 @@ export interface CacheOptions {
   readonly ttl?: DurationInput | undefined
   /** For this long after that, it is served while one request refreshes it in the background. */
   readonly staleWhileRevalidate?: DurationInput | undefined
-  /** For this long after it has become stale, it stands in when the upstream cannot answer. */
+  /** For this long after it has become stale, it is served if the upstream fails. */
   readonly staleIfError?: DurationInput | undefined
 }
 
@@ -163,7 +168,7 @@ export interface CompressOptions {
   readonly dictionary?: Uint8Array | undefined
 }
 
-/** The codings that are asked for and undone. */
+/** The content codings that are requested and decompressed. */
 export interface DecompressOptions {
   /** What `Accept-Encoding` asks for. Default: all four. */
   readonly codings?: ReadonlyArray<Coding> | undefined
@@ -174,33 +179,42 @@ export interface DecompressOptions {
   readonly dictionaries?: Uint8Array | ReadonlyArray<Uint8Array> | undefined
 }
 
-/** What a client, `with` and a call all take. The innermost wins, and objects merge by field. */
+/**
+ * The options that a client, `with` and a call all take. A call's options override those of `with`, which override the
+ * client's. Objects are merged field by field.
+ */
 export interface Options {
   /** Relative URLs are appended to it. The `headers` and `query` of a client or a `with` go to its origin only. */
   readonly baseUrl?: string | URL | undefined
-  /** Merged by name with those given further out. `Redacted` values are masked wherever they turn up. */
+  /** Merged by name with the headers of the client and of `with`. `Redacted` values are masked wherever they appear. */
   readonly headers?: HeadersInput | undefined
-  /** Merged by name with the URL's own, and with those given further out. */
+  /** Merged by name with the URL's own, and with the headers of the client and of `with`. */
   readonly query?: Params | undefined
   /** How lists in `query` and `form` are written. Default: `"repeat"`. */
   readonly encoding?: Encoding | undefined
-  /** A duration sets `total`. Default: 30 s in all, 10 s to connect, and 5 min between two chunks. */
+  /** A duration sets `total`. Default: 30 s in total, 10 s to connect, and 5 min between two chunks. */
   readonly timeout?: DurationInput | TimeoutOptions | undefined
   /** Names a header that tells the server how many milliseconds each attempt has left. Default: off. */
   readonly sendDeadline?: string | false | undefined
-  /** A Schedule alone sets the count and the delays. Default: 3 attempts, jittered, under a budget. */
+  /** A Schedule alone sets the count and the delays. Default: 3 attempts, jittered, within a retry budget. */
   readonly retry?: false | Schedule.Schedule<unknown, CallError> | RetryOptions | undefined
-  /** Each delay starts a further attempt of an idempotent call. `"auto"` goes by the origin's latencies. Default: off. */
+  /**
+   * Hedging: each delay starts another attempt of an idempotent call that has no response yet. `"auto"` picks the delay
+   * from the origin's latencies. Default: off.
+   */
   readonly hedge?: false | "auto" | Schedule.Schedule<unknown, void> | undefined
-  /** Says what an attempt's response means. If it fails, the status decides. */
+  /** Decides whether an attempt's response is a success, a failure or retryable. If it fails, the status decides. */
   readonly classify?: ((response: HttpResponse) => Classification | Effect.Effect<Classification, unknown>) | undefined
-  /** Whether a request that may have been processed can be repeated. Default: by method. */
+  /** Whether a request that may have been processed is safe to retry. Default: by method. */
   readonly idempotent?: boolean | undefined
   /** Sends one random `Idempotency-Key` on all attempts, which lets a POST be retried but not hedged. Default: off. */
   readonly idempotencyKey?: boolean | undefined
   /** The header that carries the idempotency key, such as `PayPal-Request-Id`. Default: `Idempotency-Key`. */
   readonly idempotencyHeader?: string | undefined
-  /** `false` neither asks nor tells the circuit breaker. Default: on, for each backend and each route. */
+  /**
+   * `false` bypasses the circuit breaker, and the call does not count towards it. Default: on, for each backend and
+   * each route.
+   */
   readonly breaker?:
     | boolean
     | {
@@ -213,7 +227,7 @@ export interface Options {
         readonly wait?: boolean | undefined
       }
     | undefined
-  /** Quotas of the call's own, or the `key` under which the server's announced limits are kept. Default: on. */
+  /** Your own quotas for the call, or the `key` under which the server's announced limits are kept. Default: on. */
   readonly limits?:
     | boolean
     | {
@@ -222,7 +236,7 @@ export interface Options {
       }
     | ReadonlyArray<Limit>
     | undefined
-  /** A higher number leaves the bulkhead's queue first. Default: 0. */
+  /** A call with a higher number goes first in the concurrency limit's queue. Default: 0. */
   readonly priority?: number | undefined
   /**
    * Lets identical GETs and HEADs in flight share one request. Calls that differ in how it is sent or read, as in
@@ -233,13 +247,16 @@ export interface Options {
   readonly cache?: CacheMode | CacheOptions | undefined
   /** Labels for middleware, events and spans. */
   readonly tags?: Readonly<Record<string, string | undefined>> | undefined
-  /** Such as `Bearer.make(…)`. They add to the client's, and for an origin the innermost of a kind wins. */
+  /**
+   * Such as `Bearer.make(…)`. They add to the client's, and if two of the same kind match an origin, the innermost
+   * wins.
+   */
   readonly credentials?: Credential | ReadonlyArray<Credential> | undefined
-  /** `false` follows none: the 3xx is the response, for `ok` to judge. Default: 10. */
+  /** `false` follows none: the 3xx is the response, and `ok` decides whether it is a success. Default: 10. */
   readonly redirects?: false | number | RedirectOptions | undefined
   /** Compresses request bodies. `true` is gzip. Default: off. */
   readonly compress?: boolean | Coding | CompressOptions | undefined
-  /** A list sets `codings`. `false` asks for none, and leaves a coded body as it came. Default: on. */
+  /** A list sets `codings`. `false` asks for none, and leaves a compressed body as it is. Default: on. */
   readonly decompress?: boolean | ReadonlyArray<Coding> | DecompressOptions | undefined
   /** Decoders and encoders by content type, for `schema`, `errors`, `decode` and bodies. Default: JSON alone. */
   readonly codecs?: Codecs | undefined
@@ -251,31 +268,34 @@ export interface Options {
     | {
         /** In bytes, as the plain number is. */
         readonly limit?: number | undefined
-        /** Gives the start of a larger body, in place of a `TooLarge` failure. Default: `false`. */
+        /** Returns the start of a larger body, in place of a `TooLarge` failure. Default: `false`. */
         readonly truncate?: boolean | undefined
       }
     | undefined
-  /** An Effect that it returns runs in the background. Its failure is logged, and does not touch the call. */
+  /**
+   * Called for each event, such as a retry. An Effect that it returns runs in the background. Its failure is logged,
+   * and does not affect the call.
+   */
   readonly onEvent?: ((event: HttpEvent) => unknown) | undefined
-  /** Further headers and body fields to mask in errors, logs and spans. */
+  /** Additional headers and body fields to mask in errors, logs and spans. */
   readonly redact?: ReadonlyArray<string | RegExp> | undefined
 }
 
-/** What `Http.withOptions` takes. It reaches every client, so it has no option that describes one API. */
+/** What `Http.withOptions` takes. It applies to every client, so it has no options that are specific to one API. */
 export interface AmbientOptions extends Omit<
   Options,
   "baseUrl" | "headers" | "query" | "encoding" | "codecs" | "ok" | "idempotent" | "idempotencyKey" | "idempotencyHeader"
 > {
-  /** By origin, as in `{ "https://api.example.com": { "x-tenant": id } }`. They go to no other. */
+  /** By origin, as in `{ "https://api.example.com": { "x-tenant": id } }`. They are sent to no other origin. */
   readonly headers?: Readonly<Record<string, HeadersInput | undefined>> | undefined
   /** By origin, as `headers` are. */
   readonly query?: Readonly<Record<string, Params | undefined>> | undefined
 }
 
-/** What `onProgress` is told. `total` is `undefined` when the length is not known. */
+/** What `onProgress` receives. `total` is `undefined` when the length is not known. */
 export interface Progress {
   readonly direction: "upload" | "download"
-  /** As they cross the wire in this attempt. */
+  /** The bytes transferred so far in this attempt, as counted on the wire. */
   readonly bytes: number
   readonly total: number | undefined
 }
@@ -302,7 +322,7 @@ export type OneBodyOf<R, Others> =
   | {
       readonly json?: Others
       readonly form?: Others
-      /** Text, bytes, a Blob, a Stream, a function that makes the Stream anew, or what `Body` makes. */
+      /** Text, bytes, a Blob, a Stream, a function that makes a new Stream for each attempt, or what `Body` makes. */
       readonly body?: Body<R> | undefined
       readonly multipart?: Others
     }
@@ -314,11 +334,14 @@ export type OneBodyOf<R, Others> =
       readonly multipart?: Multipart<R> | undefined
     }
 
-/** The bulkhead. An attempt over a limit waits, and one that finds the queue full fails as `Overloaded`. */
+/**
+ * Concurrency limits (a bulkhead). An attempt over a limit waits, and one that finds the queue full fails with the
+ * reason `Overloaded`.
+ */
 export interface ConcurrencyOptions {
-  /** Attempts in flight in all. Default: no limit. */
+  /** Attempts in flight in total. Default: no limit. */
   readonly limit?: number | undefined
-  /** Attempts in flight to one backend. Default: no limit, but 100 for a route that has stopped answering. */
+  /** Attempts in flight to one backend. Default: no limit, but 100 for a route that has stopped responding. */
   readonly perOrigin?: number | "adaptive" | undefined
   /** Attempts that may wait. Default: 10,000. */
   readonly queue?: number | undefined
@@ -328,7 +351,7 @@ export interface ConcurrencyOptions {
 export interface ClientOnlyOptions {
   /** A number sets `limit`, and `"adaptive"` sets `perOrigin`. */
   readonly concurrency?: number | "adaptive" | ConcurrencyOptions | undefined
-  /** How long running calls get, in real time, once the client closes. Default: 5 s. */
+  /** How long running calls may take to finish, in real time, once the client closes. Default: 5 s. */
   readonly shutdownGrace?: DurationInput | undefined
   /** `false` removes the default tracer. */
   readonly telemetry?: boolean | undefined
@@ -336,7 +359,7 @@ export interface ClientOnlyOptions {
 
 export type CoreClientOptions<R = never> = Options &
   ClientOnlyOptions & {
-    /** Runs once per call, outside redirects, retries and the check of the status. */
+    /** Runs once per call. It wraps redirects, retries and the status check. */
     readonly middleware?: MiddlewareList<never, R> | undefined
     /** Runs once per attempt, before it is signed. */
     readonly attemptMiddleware?: MiddlewareList<never, R> | undefined

@@ -35,7 +35,7 @@ type RequiresEveryVariableOf<Url> = Readonly<Record<RequiredNames<Url>, PathValu
 // The compiler prints this name on the first line of the error for options without `path`.
 type RequiresPath<Url> = { readonly path: RequiresEveryVariableOf<Url> }
 
-/** `path` fills the URL's template, and must name just its variables. Without it, the URL is not expanded. */
+/** `path` fills the URL's template, and must have exactly its variables. Without it, the URL is not expanded. */
 export type PathOption<Url> = [Expressions<Url>] extends [never]
   ? { readonly path?: (string extends Url ? Readonly<Record<string, OptionalValue>> : never) | undefined }
   : [RequiredNames<Url>] extends [never]

@@ -9,8 +9,8 @@ export class TransportError extends Data.TaggedError("TransportError")<{
   readonly message: string
   /** `false` only when it is certain that the server has not acted on the request. */
   readonly sent: boolean
-  /** `false` for a `"Network"` or `"Proxy"` failure that a retry would only meet again. */
+  /** `false` for a `"Network"` or `"Proxy"` failure that a retry would not fix. */
   readonly transient?: boolean | undefined
-  /** What went wrong underneath, such as the socket's error. It becomes the `cause` of the `HttpError`. */
+  /** The underlying error, such as the socket's error. It becomes the `cause` of the `HttpError`. */
   readonly cause?: unknown
 }> {}

@@ -20,15 +20,15 @@ export interface Applicant {
   readonly callsRunning?: number | undefined
   /** For a health check. */
   readonly send: Send
-  /** Policy time, in milliseconds. */
+  /** The time on the Clock's monotonic timeline, in milliseconds. */
   now(): number
   /** A number in [0, 1) from the call's `Random`. */
   chance(): number
-  /** Reports a change of state that this attempt brought about. */
+  /** Reports a change of state that this attempt caused. */
   onChange(key: string, from: BreakerPhase, to: BreakerPhase): void
 }
 
-/** A breaker's answer to an attempt. The outcome of one that is admitted comes back through `settle`. */
+/** A breaker's decision on an attempt. The outcome of one that is admitted comes back through `settle`. */
 export type Admission =
   /**
    * `settle` is called exactly once, with `"ignored"` if the attempt was cancelled, and with the wait that a failing
@@ -45,7 +45,10 @@ export interface Refusal extends Advice {
   readonly key: string
 }
 
-/** Implement it to keep breakers elsewhere, or to trip them by another rule. `now` is policy time in milliseconds. */
+/**
+ * Implement it to keep breakers elsewhere, or to trip them by another rule. `now` is the Clock's monotonic time in
+ * milliseconds.
+ */
 export interface CircuitBreakerService {
   /**
    * Milliseconds until `key` would admit an attempt: 0 if now. It takes no probe slot. `onChange` is for a change of

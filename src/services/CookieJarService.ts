@@ -1,7 +1,7 @@
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 
-/** Implement it to keep cookies elsewhere. It is asked before each attempt, and told after it. */
+/** Implement it to keep cookies elsewhere. It is read before each attempt, and updated after it. */
 export interface CookieJarService {
   /** Whose cookies these are. Responses fetched with one jar are never shared with another. */
   readonly identity: string

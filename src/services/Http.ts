@@ -15,49 +15,60 @@ const forward = (method: Exclude<keyof Client, "state" | "reset" | "with" | "cac
 
 /** The HTTP client. Each of its methods is also on the tag, as an effect that needs `Http`. */
 export class Http extends Context.Tag("effect-courier/Http")<Http, Client>() {
-  /** Sends a GET. It gives the response or, with `schema`, the decoded body. By default only a 2xx succeeds. */
+  /** Sends a GET. Returns the response or, with `schema`, the decoded body. By default only a 2xx status succeeds. */
   static readonly get: CallMethod<never, Http> = forward("get")
   /** Sends a HEAD, whose response has no body. */
   static readonly head: CallMethod<never, Http> = forward("head")
-  /** Sends a POST. If it may have been processed, only `idempotencyKey` or `idempotent` lets it be retried. */
+  /** Sends a POST. Once the server may have processed it, it is retried only with `idempotencyKey` or `idempotent`. */
   static readonly post: CallMethod<never, Http> = forward("post")
-  /** Sends a PUT, which is idempotent, and so is retried as a GET is. */
+  /** Sends a PUT, which is idempotent, and so is retried like a GET. */
   static readonly put: CallMethod<never, Http> = forward("put")
-  /** Sends a PATCH. If it may have been processed, only `idempotencyKey` or `idempotent` lets it be retried. */
+  /** Sends a PATCH. Once the server may have processed it, it is retried only with `idempotencyKey` or `idempotent`. */
   static readonly patch: CallMethod<never, Http> = forward("patch")
-  /** Sends a DELETE, which is idempotent, and so is retried as a GET is. */
+  /** Sends a DELETE, which is idempotent, and so is retried like a GET. */
   static readonly delete: CallMethod<never, Http> = forward("delete")
-  /** Sends an OPTIONS, which is retried as a GET is. */
+  /** Sends an OPTIONS, which is retried like a GET. */
   static readonly options: CallMethod<never, Http> = forward("options")
-  /** A call with any method. */
+  /** Sends a request with any method. */
   static readonly request: CallMethod<never, Http, [method: string]> = forward("request")
-  /** Gives the response as soon as its head has come. `total` and retries end there, and `idle` takes over. */
+  /**
+   * Returns the response as soon as its headers arrive, and streams its body. From then on there are no retries, and
+   * `timeout.idle` applies in place of `timeout.total`.
+   */
   static readonly stream: StreamMethod<never, Http> = forward("stream")
-  /** Spends `cost` of a quota without a call, or gives it back if negative. */
+  /** Charges `cost` to a quota without making a call, or refunds it if negative. */
   static readonly charge: (...args: Parameters<Client["charge"]>) => Effect.Effect<void, never, Http> =
     forward("charge")
   /** A client with other defaults, which shares this one's pools, breakers and limits. */
   static readonly with: WithMethod<never, never, Http> = (options) => Effect.map(Http, (http) => http.with(options))
-  /** Breakers, limits and pools as they are now. */
+  /** A snapshot of the circuit breakers, rate limits and connection pools. */
   static readonly state: Effect.Effect<ClientState, never, Http> = Effect.flatMap(Http, (http) => http.state)
-  /** Closes breakers, refills limits and budgets, forgets announced limits and closes idle connections. */
+  /**
+   * Closes circuit breakers, refills rate limits and retry budgets, forgets the limits that servers announced, and
+   * closes idle connections.
+   */
   static readonly reset: Effect.Effect<void, never, Http> = Effect.flatMap(Http, (http) => http.reset)
-  /** Drops entries from the client's `HttpCache`. */
+  /** Removes entries from the client's `HttpCache`. */
   static readonly cache: ClientCache<Http> = {
     delete: (url, ...options) => Effect.flatMap(Http, (http) => http.cache.delete(url, ...options)),
     clear: Effect.flatMap(Http, (http) => http.cache.clear)
   }
 
-  /** Makes every call inside end within `duration` from now. It can shorten a deadline, and never lengthen one. */
+  /**
+   * Makes every call inside the effect end within `duration` from now. It can shorten a deadline, but never extend one.
+   */
   static readonly withDeadline: {
     <A, E, R>(effect: Effect.Effect<A, E, R>, duration: DurationInput): Effect.Effect<A, E, R>
     (duration: DurationInput): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
   } = withDeadline
 
-  /** Lifts the deadline of an outer `withDeadline`, for background work. Each call keeps its own `timeout`. */
+  /** Removes the deadline of an outer `withDeadline`, for background work. Each call keeps its own `timeout`. */
   static readonly withoutDeadline: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R> = withoutDeadline
 
-  /** Applies options to every call inside, by any client or bridge. They outrank a client's, and yield to a call's. */
+  /**
+   * Applies options to every call inside the effect, whichever client makes it. They override a client's options, and a
+   * call's own options override them.
+   */
   static readonly withOptions: {
     <A, E, R>(effect: Effect.Effect<A, E, R>, options: AmbientOptions): Effect.Effect<A, E, R>
     (options: AmbientOptions): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>

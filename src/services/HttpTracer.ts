@@ -17,12 +17,12 @@ export interface TracedCall {
 
 /** What a tracer may ask about an attempt. */
 export interface TracedAttempt {
-  /** The origin that is dialled. */
+  /** The origin that the client connects to. */
   readonly backend: string
   readonly isHedge: boolean
   /** Requests of this call that went before it, for any reason: retries, hedges, redirects or challenges. */
   readonly resendCount: number
-  /** Whether the client takes this response for a failure, by `classify` or by its status. */
+  /** Whether the client treats this response as a failure, by `classify` or by its status. */
   isFailure(response: HttpResponse): boolean
   /** Masks the call's secrets. */
   readonly redact: {
@@ -46,7 +46,7 @@ export interface HttpTracerService {
   event?(event: HttpEvent): unknown
 }
 
-/** Watches calls. Default: `Telemetry`. */
+/** Observes calls, for spans, metrics and logs. Default: `Telemetry`. */
 export class HttpTracer extends Context.Tag("effect-courier/HttpTracer")<HttpTracer, HttpTracerService>() {
   /** A layer that adds this tracer to any others. */
   static readonly add: Add<HttpTracerService> = adding(this.key)

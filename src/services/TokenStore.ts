@@ -2,7 +2,7 @@ import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 
-/** Names are hashes. Records hold tokens in the clear. Any failure means that the store is out of reach. */
+/** Names are hashes. Records hold tokens in the clear. Any failure means that the store is unreachable. */
 export interface TokenStoreService {
   read(name: string): Effect.Effect<string | undefined, unknown>
   /** Atomically replaces the record, only if its revision is lower, and says whether it did. */

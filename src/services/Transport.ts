@@ -32,7 +32,7 @@ export interface Pushes {
 
 /** One attempt, as its transport sees it. */
 export interface Exchange {
-  /** The origin to dial. `Host` and the TLS server name go by the request's URL. */
+  /** The origin to connect to. `Host` and the TLS server name come from the request's URL. */
   readonly backend: string
   /** What to send. An iterable can be read once; if it throws, abandon the request without ending it. */
   readonly body: Uint8Array | AsyncIterable<Uint8Array> | undefined
@@ -67,21 +67,22 @@ export interface TransportResponse {
   /** Lower-case names, repeats joined with `, `. */
   readonly headers: HeaderRecord
   readonly setCookies?: ReadonlyArray<string> | undefined
-  /** As it came, still compressed. A Stream must fail if the body is cut short. */
+  /** As it was received, still compressed. A Stream must fail if the body is cut short. */
   readonly body: Uint8Array | Stream.Stream<Uint8Array, TransportError>
-  /** `true` if the transport has already undone `Content-Encoding`, as `fetch` does. */
+  /** `true` if the transport has already decompressed the body, as `fetch` does. */
   readonly decoded?: boolean | undefined
-  /** Asked once the body has ended. */
+  /** Called once the body has ended. */
   readonly trailers?: (() => HeaderRecord | undefined) | undefined
   /** After a 101: writes to the connection, whose incoming bytes are `body`. */
   readonly write?: ((bytes: Uint8Array) => Effect.Effect<void, TransportError>) | undefined
 }
 
-/** Implement it to carry requests another way. Only `send` is required. */
+/** Implement it to send requests another way. Only `send` is required. */
 export interface TransportService {
   /**
-   * Sends one request, and gives the head of its response. It follows no redirect, repeats nothing that may have been
-   * sent and needs no timer: the client interrupts it. The response may begin while the request is still being sent.
+   * Sends one request, and returns as soon as the response headers arrive. It follows no redirect, repeats nothing that
+   * may have been sent and needs no timer: the client interrupts it. The response may begin while the request is still
+   * being sent.
    */
   send(request: HttpRequest, exchange: Exchange): Effect.Effect<TransportResponse, TransportError>
   /** For `http.state`. */
@@ -92,5 +93,5 @@ export interface TransportService {
   readonly reparsesUrls?: boolean | undefined
 }
 
-/** Carries requests to servers. Default: HTTP/1.1 and HTTP/2 on pooled connections. */
+/** Sends requests to servers. Default: HTTP/1.1 and HTTP/2 on pooled connections. */
 export class Transport extends Context.Tag("effect-courier/Transport")<Transport, TransportService>() {}

@@ -97,13 +97,13 @@ export class Cassette extends Context.Tag("effect-courier/Cassette")<
   /** What was loaded, and what has been recorded so far. */
   static readonly har: Effect.Effect<Har, never, Cassette> = Effect.flatMap(Cassette, ({ har }) => har)
 
-  /** The loaded entries that no request has asked for. */
+  /** The loaded entries that no request has matched. */
   static readonly unplayed: Effect.Effect<ReadonlyArray<HarEntry>, never, Cassette> = Effect.flatMap(
     Cassette,
     ({ unplayed }) => unplayed
   )
 
-  /** In a replay, a request with no entry is a defect, whose message shows the nearest entry and the difference. */
+  /** In a replay, a request with no entry is a defect, whose message shows the closest entry and the difference. */
   static layer(options: CassetteOptions): Layer.Layer<Cassette, CassetteError> {
     const add = TestTransport.addition()
     return Layer.unwrapScoped(

@@ -16,7 +16,7 @@ const HTML_NAMESPACE = "http://www.w3.org/1999/xhtml"
 
 /** How a page is read. */
 export interface Options {
-  /** Outranks the header and `meta`, for a page that states the wrong one. Default: sniffed. */
+  /** Overrides the header and `meta`, for a page that declares the wrong one. Default: sniffed. */
   readonly charset?: string | undefined
   /** The largest page that `load` parses, which can take 100 times its size in memory. Default: 4 MiB. */
   readonly maxBytes?: number | undefined
@@ -76,7 +76,7 @@ const absoluteHref = (link: ReturnType<cheerio.CheerioAPI>): URL | undefined => 
   return href === undefined ? undefined : resolve(href, link.options.baseURI?.toString())
 }
 
-/** Where the page's links lead: absolute HTTP URLs without fragments, each once, in order. Broken ones are left out. */
+/** The page's links, as absolute HTTP URLs without fragments, deduplicated and in order. Invalid ones are skipped. */
 export const links = (page: cheerio.CheerioAPI, selector = "a[href]"): ReadonlyArray<string> => {
   const found = new Set<string>()
   for (const element of page(selector)) {

@@ -9,7 +9,10 @@ import type { Middleware } from "../../schemas/Options.js"
 const referred = (request: HttpRequest, page: URL): HttpRequest =>
   HttpRequest.setHeader(request, "referer", refererFor(page, request.url))
 
-/** Names `page` as the `Referer`: never its query, only its origin to another origin, and nothing from https to http. */
+/**
+ * Sends `page` as the `Referer`, without its query. Another origin gets only the page's origin, and an `http:` URL gets
+ * nothing from an `https:` page.
+ */
 export const from = (page: string | URL): Middleware => {
   if (!URL.canParse(page)) throw new InputError("Referer.from needs an absolute URL")
   const url = new URL(page)
@@ -22,7 +25,7 @@ const isPage = ({ status, headers, url }: HttpResponse): boolean =>
   ["text/html", "application/xhtml+xml"].includes(mediaType(headers["content-type"])) &&
   URL.canParse(url)
 
-/** As `from`, with the last HTML page that came through this middleware. A request's own `Referer` is left alone. */
+/** Like `from`, with the last HTML page that came through this middleware. A request's own `Referer` is left alone. */
 export const lastPage = (): Middleware => {
   let page: URL | undefined
   return (next) => (request) =>

@@ -5,9 +5,9 @@ import { HttpRequest } from "../../schemas/HttpRequest.js"
 import type { Middleware } from "../../schemas/Options.js"
 import * as read from "../../options/read.js"
 
-/** When the next agent takes its turn. */
+/** When to switch to the next user agent. */
 export interface Options {
-  /** `"origin"` always shows a site the same agent, as one whose cookies are tied to it needs. Default: `"request"`. */
+  /** `"origin"` always sends a site the same user agent, for sites that tie cookies to it. Default: `"request"`. */
   readonly per?: "request" | "origin" | undefined
 }
 

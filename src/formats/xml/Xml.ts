@@ -21,7 +21,7 @@ export const parse = (source: string | Uint8Array, options: Options = {}): unkno
  */
 export const stringify = (document: unknown): string => writeXml(document)
 
-/** For a server that sends XML under another type. */
+/** The XML codec alone, for a server that sends XML with another content type. */
 export const codec = (options: Options = {}): Codec => {
   const checked = readOptions(options, "options")
   return {

@@ -12,7 +12,7 @@ export type { HealthCheck }
 
 /** When a breaker opens, and how it closes again. */
 export interface Options extends BreakerOptions {
-  /** While a breaker is open, this is asked in the background, and a 2xx closes it. Default: off. */
+  /** A health check that runs in the background while a breaker is open. A 2xx closes the breaker. Default: off. */
   readonly health?: HealthCheck | undefined
 }
 

@@ -18,7 +18,7 @@ import { outsideCall, runtimeOutsideCall } from "../../internal/withoutCall.js"
 
 /** `MemoryBreaker`'s thresholds, and the Redis through which the breakers are shared. */
 export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url>, MemoryBreaker.Options {
-  /** How often Redis is asked what other processes have changed, in real time. Default: 250 ms. */
+  /** How often Redis is polled for other processes' changes, in real time. Default: 250 ms. */
   readonly syncInterval?: DurationInput | undefined
 }
 
@@ -78,7 +78,7 @@ export const make = <Url extends RedisUrl = string>(
     return service
   }) as Effect.Effect<CircuitBreakerService, UrlError<Url>, Scope.Scope>
 
-/** One breaker per backend for a whole fleet. While Redis is out of reach, each process keeps its own. */
+/** One breaker per backend, shared by all processes. While Redis is unreachable, each process uses its own. */
 export const layer = <Url extends RedisUrl = string>(
   options: Options<Url>
 ): Layer.Layer<CircuitBreaker, UrlError<Url>> => Layer.scoped(CircuitBreaker, make(options))

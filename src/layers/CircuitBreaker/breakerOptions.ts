@@ -7,14 +7,17 @@ import * as read from "../../options/read.js"
 export interface BreakerOptions {
   /** Opens after this many failures in a row, however far apart. Default: 10. */
   readonly consecutiveFailures?: number | false | undefined
-  /** Opens when this share of the recent attempts failed. Default: 0.8. */
+  /** Opens when this fraction of the recent attempts failed. Default: 0.8. */
   readonly failureRate?: number | false | undefined
-  /** What "recent" means. */
+  /** Which attempts count as recent. */
   readonly window?:
     | {
         /** How many of the latest attempts count. Default: 20, or `minimum` if that is more. */
         readonly size?: number | undefined
-        /** With fewer attempts than this, no rate is judged. Default: 10, or `size` if that is less. */
+        /**
+         * With fewer attempts than this, the failure and slow-call rates are ignored. Default: 10, or `size` if that is
+         * less.
+         */
         readonly minimum?: number | undefined
         /** An older attempt no longer counts. Default: 1 minute. */
         readonly maxAge?: DurationInput | undefined
@@ -25,7 +28,7 @@ export interface BreakerOptions {
     | {
         /** An attempt that takes this long, or longer, is slow. */
         readonly duration: DurationInput
-        /** The share of slow attempts at which it opens. Default: 0.8. */
+        /** The fraction of slow attempts at which it opens. Default: 0.8. */
         readonly rate?: number | undefined
       }
     | undefined
@@ -39,13 +42,13 @@ export interface BreakerOptions {
         readonly max?: DurationInput | undefined
         /** Applied after each probe that fails. Default: 1.25. */
         readonly factor?: number | undefined
-        /** The share by which a period may be longer or shorter. Default: 0.2. */
+        /** The fraction by which a period varies at random. Default: 0.2. */
         readonly jitter?: number | undefined
       }
     | undefined
-  /** How many attempts it admits while half-open. Default: 1. */
+  /** How many attempts it lets through while half-open. Default: 1. */
   readonly probes?: number | undefined
-  /** After this long without an answer, a probe's slot is given to another. Default: the open period. */
+  /** After this long without a response to a probe, another probe may be sent. Default: the open period. */
   readonly probeTimeout?: DurationInput | undefined
 }
 

@@ -12,9 +12,11 @@ import { outliveRequest } from "../../runtime/workers.js"
 
 /** A request that finds out whether a backend has recovered, so that no caller has to. */
 export interface HealthCheck {
-  /** A path such as `/healthz`, which is asked of the backend that failed, or a function from its origin to a URL. */
+  /**
+   * A path such as `/healthz`, which is requested from the backend that failed, or a function from its origin to a URL.
+   */
   readonly url: string | ((backend: string) => string | undefined)
-  /** Between checks, and the limit of each. Default: 1 s. */
+  /** The time between checks, and the timeout of each. Default: 1 s. */
   readonly interval?: DurationInput | undefined
 }
 

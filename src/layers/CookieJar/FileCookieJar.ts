@@ -15,7 +15,7 @@ import { runtimeOutsideCall } from "../../internal/withoutCall.js"
 export interface Options {
   /** The file. It and its directory are made if they are missing. */
   readonly path: string | URL
-  /** Beyond this many, the cookies that were used longest ago are dropped. Default: 3,000. */
+  /** Beyond this many, the least recently used cookies are evicted. Default: 3,000. */
   readonly maxCookies?: number | undefined
 }
 
@@ -47,5 +47,5 @@ export const make = (options: Options): Effect.Effect<CookieJarService, never, S
     }
   })
 
-/** Gives the client a jar that outlasts the process. */
+/** Provides the client with a cookie jar that survives a restart. */
 export const layer = (options: Options): Layer.Layer<CookieJar> => Layer.scoped(CookieJar, make(options))

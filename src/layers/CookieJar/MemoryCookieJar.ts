@@ -8,9 +8,9 @@ import { wallTimeOn } from "../../runtime/clock.js"
 import { CookieJar } from "../../services/CookieJar.js"
 import { loadCookies } from "./Cookies.js"
 
-/** The bound on a jar's size. */
+/** The limit on a cookie jar's size. */
 export interface Options {
-  /** Beyond this many, the cookies that were used longest ago are dropped. Default: 3,000. */
+  /** Beyond this many, the least recently used cookies are evicted. Default: 3,000. */
   readonly maxCookies?: number | undefined
 }
 
@@ -27,5 +27,5 @@ export const make = (options: Options = {}): Effect.Effect<CookieJarService> =>
     })
   })
 
-/** Gives the client a jar. Clients that are given one layer share its cookies. */
+/** Provides the client with a jar. Clients that are given one layer share its cookies. */
 export const layer = (options?: Options): Layer.Layer<CookieJar> => Layer.effect(CookieJar, make(options))

@@ -8,7 +8,7 @@ import * as read from "../../options/read.js"
 import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, revealToken, secret, secretCredential } from "./secretCredential.js"
 
-/** The key, the origins that it is for, and its place: `header` or `query`, not both. */
+/** The key, the origins that it is for, and where it goes: `header` or `query`, not both. */
 export type Options<Key = Secret, Where = Origin> = Origins<Where> & {
   /** Sent as it is, with no scheme before it. */
   readonly key: Key

@@ -9,9 +9,9 @@ import * as read from "../../options/read.js"
 import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from "./secretCredential.js"
 import { credentialLayer, origins, reveal, secret, secretCredential } from "./secretCredential.js"
 
-/** A login, and the origins that it is for. */
+/** A user name and password, and the origins that they are sent to. */
 export interface Options<Username = Secret, Password = Secret, Where = Origin> extends Origins<Where> {
-  /** It cannot hold a colon. */
+  /** It cannot contain a colon. */
   readonly username: Username
   /** Encoded but not encrypted, so use it over TLS. */
   readonly password: Password

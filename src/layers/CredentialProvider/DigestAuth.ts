@@ -13,9 +13,9 @@ import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from ".
 import { credentialLayer, origins, reveal, secret } from "./secretCredential.js"
 import { hashBody } from "./signedBody.js"
 
-/** A login, and the origins that it is for. */
+/** A user name and password, and the origins that they are sent to. */
 export interface Options<Username = Secret, Password = Secret, Where = Origin> extends Origins<Where> {
-  /** Sent in the answer to a challenge. */
+  /** Sent in the `Authorization` header, after the server's challenge. */
   readonly username: Username
   /** Never sent: only hashes of it are. */
   readonly password: Password
@@ -116,9 +116,9 @@ const answer = (request: HttpRequest, login: Login, session: Session): Effect.Ef
 const readOptions = read.fields({ origin: origins, username: secret, password: secret })
 
 /**
- * `Authorization: Digest …` (RFC 7616), as a value for the `credentials` option. Keep it: it remembers nonces. It
- * supports MD5, SHA-256 and SHA-512-256, each with `-sess`, and `auth`, `auth-int` or no `qop`. It does not check the
- * server's `rspauth`.
+ * `Authorization: Digest …` (RFC 7616), as a value for the `credentials` option. Reuse it across calls, since it
+ * remembers nonces. It supports MD5, SHA-256 and SHA-512-256, each with `-sess`, and `auth`, `auth-int` or no `qop`. It
+ * does not check the server's `rspauth`.
  */
 export const make = (options: Options): Credential => {
   const given = readOptions(options, "DigestAuth")

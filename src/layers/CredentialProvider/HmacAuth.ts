@@ -20,7 +20,7 @@ import type { ContextOf, ErrorOf, LayerOrigin, Origin, Origins, Secret } from ".
 import { credentialLayer, origins, revealToken, secret } from "./secretCredential.js"
 import { scanBody } from "./signedBody.js"
 
-/** What the signed text can be made of. */
+/** The parts of a request that the signed text can include. */
 export interface Parts {
   readonly method: string
   readonly url: URL
@@ -37,7 +37,7 @@ export type Text = string | Uint8Array | ReadonlyArray<string | Uint8Array>
 export interface Options<Key = Secret, Where = Origin> extends Origins<Where> {
   /** The key that is shared with the server. It is never sent. */
   readonly secret: Key
-  /** How the secret spells the key. Default: `"utf8"`. */
+  /** How the secret is encoded. Default: `"utf8"`. */
   readonly secretEncoding?: "utf8" | "hex" | "base64" | undefined
   /** Default: `"x-signature"`. */
   readonly signatureHeader?: string | undefined
@@ -47,11 +47,11 @@ export interface Options<Key = Secret, Where = Origin> extends Origins<Where> {
   readonly timestamp?: ((now: Date) => string) | undefined
   /** What is signed. Default: the method, the URL and the timestamp, on three lines. */
   readonly text?: ((parts: Parts) => Text) | undefined
-  /** Adds the body to the default text, as a fourth line, and reads a streamed body ahead. Default: `false`. */
+  /** Adds the body to the default text, as a fourth line, and buffers a streamed body first. Default: `false`. */
   readonly includeBody?: boolean | undefined
   /** Default: `"sha256"`. */
   readonly algorithm?: "sha1" | "sha256" | "sha384" | "sha512" | undefined
-  /** Of the signature. Default: `"hex"`. */
+  /** How the signature is encoded. Default: `"hex"`. */
   readonly encoding?: "hex" | "base64" | undefined
   /** The value of the signature's header. Default: the signature alone. */
   readonly format?: ((signature: string, timestamp: string) => string) | undefined

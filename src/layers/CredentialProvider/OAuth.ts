@@ -10,7 +10,9 @@ export { generateKey } from "./oauth/keys.js"
 export { discover, type Metadata } from "./oauth/signIn.js"
 export { Tokens } from "./oauth/Tokens.js"
 
-/** OAuth 2 access tokens, as a value for the `credentials` option. It holds the tokens, so keep it. */
+/**
+ * OAuth 2 access tokens, as a value for the `credentials` option. Reuse it across calls, since it caches the tokens.
+ */
 export const make = (options: Options): Credential => oauthCredential(options, false)
 
 /** Adds OAuth 2 access tokens that refresh themselves to the client's credentials. */

@@ -22,7 +22,7 @@ import { type ExchangeFailure, explain, type Grant, type Salvage } from "./token
 export interface FetchInput {
   /** Makes a call on the client's transport, with none of its headers, credentials or queues. */
   readonly send: Send
-  /** The latest one, if there is any. */
+  /** The latest refresh token, if there is one. */
   readonly refreshToken: Redacted.Redacted | undefined
 }
 
@@ -32,7 +32,7 @@ export interface Fetched {
   /** A bare number is milliseconds, as everywhere in Effect. */
   readonly expiresIn?: Duration.DurationInput | undefined
   readonly expiresAt?: Date | undefined
-  /** Replaces the last one. */
+  /** Replaces the previous refresh token. */
   readonly refreshToken?: string | Redacted.Redacted | undefined
 }
 
@@ -43,11 +43,14 @@ export interface Refreshed {
   readonly refreshToken: Redacted.Redacted | undefined
 }
 
-/** How a token is got, when it is refreshed, and the header that carries it. */
+/** How a token is fetched, when it is refreshed, and the header that carries it. */
 export interface Options<R = never> extends RefreshOptions<R> {
   /** Gets a new token, within one minute. It never runs twice at once. */
   readonly fetch: (input: FetchInput) => Effect.Effect<Fetched, unknown, R>
-  /** Saves what `fetch` got. If it fails or takes over 10 seconds, that is logged and it is retried. */
+  /**
+   * Called with what `fetch` returned, so that you can save it. If it fails or takes over 10 seconds, that is logged
+   * and it is retried.
+   */
   readonly onRefresh?: ((tokens: Refreshed) => Effect.Effect<unknown, unknown, R>) | undefined
   /** Default: `"authorization"`. */
   readonly header?: string | undefined
@@ -185,7 +188,10 @@ const build = (options: unknown, hasTimer: boolean): Credential => {
   return credential
 }
 
-/** A token that is fetched and refreshed, as a value for the `credentials` option. It holds the token, so keep it. */
+/**
+ * A token that is fetched and refreshed, as a value for the `credentials` option. Reuse it across calls, since it
+ * caches the token.
+ */
 export const make = (options: Options): Credential => build(options, false)
 
 /** Adds a token that refreshes itself to the client's credentials. */

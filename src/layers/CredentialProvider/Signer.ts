@@ -11,7 +11,10 @@ import { attempt, attemptPromise } from "../common/attempt.js"
 import type { ErrorOf, LayerOrigin, Origin, Origins } from "./secretCredential.js"
 import { credentialLayer, origins } from "./secretCredential.js"
 
-/** Gives a signed copy of an attempt, just as it leaves. Set secrets as `Redacted` values, so that they are masked. */
+/**
+ * Returns a signed copy of a request, just before each attempt is sent. Set secrets as `Redacted` values, so that they
+ * are masked.
+ */
 export type Sign<R = never> = (
   request: HttpRequest
 ) => HttpRequest | PromiseLike<HttpRequest> | Effect.Effect<HttpRequest, unknown, R>
@@ -20,7 +23,7 @@ export type Sign<R = never> = (
 export interface Options<R = never, Where = Origin> extends Origins<Where> {
   /** Runs for each attempt. Its failure fails the call with the reason `Credentials`. */
   readonly sign: Sign<R>
-  /** A nearer signer of the same name replaces this one. Default: none, so signers add up. */
+  /** A signer replaces an outer one of the same name. Default: none, so all signers apply. */
   readonly name?: string | undefined
   /**
    * Who is calling, which keeps cache entries and shared requests apart. Use a function if `sign` acts for several
@@ -65,7 +68,7 @@ const credentialOf = (options: Options, provide: <A>(self: Effect.Effect<A, unkn
 /** A signing function, as a value for the `credentials` option. */
 export const make = (options: Options): Credential => credentialOf(options, (effect) => effect)
 
-/** Adds a signing function to the client's credentials. It gets the services that the layer was built with. */
+/** Adds a signing function to the client's credentials. It can use the services that the layer was built with. */
 export const layer = <R = never, Where extends LayerOrigin = Origin>(
   options: Options<R, Where>
 ): Layer.Layer<never, ErrorOf<Where>, R> =>

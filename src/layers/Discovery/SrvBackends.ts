@@ -17,7 +17,7 @@ import { refreshing } from "./refreshing.js"
 export interface Options extends DiscoveryOptions {
   /** The SRV record. Default: `_https._tcp.` or `_http._tcp.`, and then the origin's host. */
   readonly name?: string | undefined
-  /** How old an answer may get before it is looked up again. Default: 30 s. */
+  /** How long the record is cached before it is looked up again. Default: 30 s. */
   readonly refresh?: DurationInput | undefined
   /** DNS servers, such as `"127.0.0.1:8600"`, for the record and for its targets. Default: the system's. */
   readonly servers?: ReadonlyArray<string> | undefined
@@ -68,7 +68,9 @@ const lookUp = async (
   )
 }
 
-/** Backends from a DNS SRV record, with its priorities and weights. While DNS fails, the last answer stands. */
+/**
+ * Backends from a DNS SRV record, with its priorities and weights. While DNS fails, the last known backends are used.
+ */
 export const make = (options: Options): Effect.Effect<DiscoveryService, never, Scope.Scope> =>
   Effect.gen(function* () {
     const { strategy, servers, refresh = 30_000, ...given } = readOptions(options, "SrvBackends")

@@ -10,7 +10,7 @@ import { type DiscoveryOptions, discoveryReaders } from "./discoveryOptions.js"
 
 /** The origin to balance, and its backends. */
 export interface Options extends DiscoveryOptions {
-  /** What is dialled in place of `origin`, such as `"http://10.0.0.7:8080"`. */
+  /** The servers to connect to in place of `origin`, such as `"http://10.0.0.7:8080"`. */
   readonly backends: ReadonlyArray<string | URL | Backend>
 }
 

@@ -10,11 +10,14 @@ import { pathReader } from "../platform/pathReader.js"
 import { CacheFolder } from "./CacheFolder.js"
 import { HttpCache } from "../../services/HttpCache.js"
 
-/** Where the entries are kept, and how much room they get. */
+/** Where the entries are stored, and their size limit. */
 export interface Options {
   /** Where the cache keeps its folder. It is made when first needed, and other files in it are left alone. */
   readonly directory: string | URL
-  /** Beyond this, the entries that were used longest ago go. One above half of it is skipped. Default: 256 MiB. */
+  /**
+   * Beyond this, the least recently used entries are evicted. An entry larger than half of it is not stored. Default:
+   * 256 MiB.
+   */
   readonly maxBytes?: number | undefined
 }
 
@@ -23,7 +26,7 @@ const readOptions = read.fields({ directory: pathReader, maxBytes: read.count(1)
 const withNow = <A>(work: (now: number) => Promise<A>): Effect.Effect<A, unknown> =>
   Effect.clockWith((clock) => attemptPromise(() => work(wallTimeOn(clock))))
 
-/** Entries in files, which outlast the process and which several processes may share. */
+/** Entries in files, which survive a restart and which several processes may share. */
 export const make = (options: Options): Effect.Effect<HttpCacheService, never, Scope.Scope> =>
   Effect.gen(function* () {
     const { maxBytes = 256 * 2 ** 20, ...given } = readOptions(options, "FileCache")

@@ -6,11 +6,14 @@ import { HttpCache } from "../../services/HttpCache.js"
 import { idOf, KeyValueShard } from "./KeyValueShard.js"
 import { appStore, type KeyValueStore } from "../../runtime/keyValueStore.js"
 
-/** Which keys of the store are the cache's, and how much room they get. */
+/** The cache's key prefix and size limit. */
 export interface Options {
-  /** Starts every key. Caches with different prefixes share nothing. Default: `"courier:"`. */
+  /** The prefix of every key. Caches with different prefixes share nothing. Default: `"courier:"`. */
   readonly prefix?: string | undefined
-  /** Counts entries as base64. Beyond it the oldest go, and one above a 32nd of it is skipped. Default: 64 MiB. */
+  /**
+   * Counts entries as base64. Beyond it the oldest are evicted, and an entry larger than 1/32 of it is not stored.
+   * Default: 64 MiB.
+   */
   readonly maxBytes?: number | undefined
 }
 

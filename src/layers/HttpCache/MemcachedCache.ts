@@ -14,7 +14,7 @@ import { markRequest, refuseOutsideRequest, unsharedConnection } from "../../run
 
 export type { Client }
 
-/** Give either `url` or `client`. */
+/** Pass either `url` or `client`. */
 export type Options = (
   | {
       /** `memcached://host:port`. The port is 11211 by default. */
@@ -23,14 +23,14 @@ export type Options = (
     }
   | {
       /**
-       * The app's own `MemcacheClient`, as for TLS. It is never shut down here. It must have one server, since the
+       * The app's own `MemcacheClient`, as for TLS. The cache never shuts it down. It must have one server, since the
        * library picks among several at random and a delete would miss the others. Put a proxy in front of a pool.
        */
       readonly client: Client
       readonly url?: undefined
     }
 ) & {
-  /** Starts every key. Caches with different prefixes share nothing. Default: `"courier:"`. */
+  /** The prefix of every key. Caches with different prefixes share nothing. Default: `"courier:"`. */
   readonly prefix?: string | undefined
   /** A larger entry is skipped without being sent. Default: 1 MiB less 1 KiB, which fits the server's default. */
   readonly maxEntryBytes?: number | undefined
@@ -82,7 +82,7 @@ const connect = (server: string): Effect.Effect<Client, never, Scope.Scope> =>
     return client
   })
 
-/** Entries in memcached. It builds whether or not the server is up. */
+/** Entries in memcached. It can be created while the server is down. */
 export const make = (options: Options): Effect.Effect<HttpCacheService, never, Scope.Scope> =>
   Effect.gen(function* () {
     const { url, client, prefix = "courier:", maxEntryBytes = 2 ** 20 - 1024 } = readOptions(options, "MemcachedCache")

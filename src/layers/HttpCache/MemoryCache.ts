@@ -8,11 +8,11 @@ import { neverWaits } from "../../internal/neverWaits.js"
 import { wallTimeOn } from "../../runtime/clock.js"
 import { HttpCache } from "../../services/HttpCache.js"
 
-/** How much memory the entries get. */
+/** The cache's size limits. */
 export interface Options {
-  /** Beyond this, the entries that were used longest ago are dropped. Default: 64 MiB. */
+  /** Beyond this, the least recently used entries are evicted. Default: 64 MiB. */
   readonly maxBytes?: number | undefined
-  /** A larger entry is skipped, so that it cannot push out all the others. Default: a quarter of `maxBytes`. */
+  /** A larger entry is not stored, so that it cannot evict all the others. Default: a quarter of `maxBytes`. */
   readonly maxEntryBytes?: number | undefined
 }
 
@@ -52,5 +52,5 @@ export const make = (options: Options = {}): HttpCacheService => {
   })
 }
 
-/** Gives the client a cache in memory. Clients that are given one layer share its entries. */
+/** Provides the client with a cache in memory. Clients that are given one layer share its entries. */
 export const layer = (options?: Options): Layer.Layer<HttpCache> => Layer.sync(HttpCache, () => make(options))

@@ -10,7 +10,7 @@ import { HttpCache } from "../../services/HttpCache.js"
 
 /** Which Redis holds the entries, and how large one may be. */
 export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url> {
-  /** A larger entry is not stored, as it would hold up every other command. Default: 8 MiB. */
+  /** A larger entry is not stored, as it would delay every other command. Default: 8 MiB. */
   readonly maxEntryBytes?: number | undefined
 }
 
@@ -63,6 +63,6 @@ export const make = <Url extends RedisUrl = string>(
     return Effect.map(connect(given, "RedisCache"), (redis) => store(redis, given.maxEntryBytes ?? MAX_ENTRY_BYTES))
   }) as Effect.Effect<HttpCacheService, UrlError<Url>, Scope.Scope>
 
-/** Caches responses in Redis. It builds even while Redis is down. */
+/** Caches responses in Redis. The layer can be built even while Redis is down. */
 export const layer = <Url extends RedisUrl = string>(options: Options<Url>): Layer.Layer<HttpCache, UrlError<Url>> =>
   Layer.scoped(HttpCache, make(options))

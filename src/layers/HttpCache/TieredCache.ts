@@ -16,13 +16,16 @@ export interface Options<Shared> {
   readonly shared: Shared
   /** The size of the tier in memory. Default: as for `MemoryCache`. */
   readonly memory?: MemoryCache.Options | undefined
-  /** How long memory answers before the shared store is asked again, and so how late another process's change shows. Default: 5 s. */
+  /**
+   * How long an entry is served from memory before the shared store is read again. Another process's change can take
+   * this long to show. Default: 5 s.
+   */
   readonly memoryTtl?: DurationInput | undefined
 }
 
 const readOptions = read.fields({ shared: read.record, memory: read.record, memoryTtl: read.finiteDuration })
 
-/** Memory in front of another store. It goes on answering while that one is down. */
+/** An in-memory cache in front of another store. It keeps serving entries while that store is down. */
 export const make = (options: Options<HttpCacheService>): Effect.Effect<HttpCacheService, never, Scope.Scope> =>
   Effect.gen(function* () {
     const { memoryTtl = 5000 } = readOptions(options, "TieredCache")
@@ -55,7 +58,7 @@ export const make = (options: Options<HttpCacheService>): Effect.Effect<HttpCach
     })
   })
 
-/** Gives the client a cache in memory, in front of a shared one. */
+/** Provides the client with a cache in memory, in front of a shared one. */
 export const layer = <E, R>(options: Options<Layer.Layer<HttpCache, E, R>>): Layer.Layer<HttpCache, E, R> =>
   Layer.scoped(
     HttpCache,

@@ -13,17 +13,17 @@ import { bucketRate, bucketReaders, type RateScope, ratesFor } from "./rateOptio
 import { sharedLimiter } from "./redis/sharedLimiter.js"
 import { equalShare, makeAsk } from "./redis/store.js"
 
-/** The fleet's rate, and the Redis that keeps its count. */
+/** The rate for all processes together, and the Redis that counts it. */
 export interface Options<Url extends RedisUrl = RedisUrl> extends RedisOptions<Url>, RateScope {
-  /** For the whole fleet. Without `limit` and `per`, only calls' own `limits` and servers' pauses are shared. */
+  /** For all processes together. Without `limit` and `per`, only calls' own `limits` and servers' pauses are shared. */
   readonly limit?: number | undefined
-  /** The time in which `limit` attempts may leave, on average. */
+  /** The time in which `limit` attempts may be sent, on average. */
   readonly per?: DurationInput | undefined
-  /** How many attempts the fleet may send at once after a rest. Default: `limit`. */
+  /** How many attempts all processes together may send at once after an idle period. Default: `limit`. */
   readonly burst?: number | undefined
   /**
-   * The part of each limit that this process may use while Redis is down, above 0 and up to 1. Default: one over the
-   * number of processes last counted, or 0.1 if Redis has never answered.
+   * The fraction of each limit that this process may use while Redis is down, above 0 and up to 1. Default: one over
+   * the number of processes last counted, or 0.1 if Redis has never been reached.
    */
   readonly localShare?: number | undefined
 }
@@ -53,10 +53,10 @@ export const make = <Url extends RedisUrl = string>(
     return sharedLimiter(redis, ask, rates, () => localShare ?? counted())
   }) as Effect.Effect<HttpRateLimiterService, UrlError<Url>, Scope.Scope>
 
-/** Adds a limiter in Redis to the client's limiters. It builds even while Redis is down. */
+/** Adds a limiter in Redis to the client's limiters. The layer can be built even while Redis is down. */
 export const layer = <Url extends RedisUrl = string>(options: Options<Url>): Layer.Layer<never, UrlError<Url>> =>
   HttpRateLimiter.add(make(options))
 
-/** Like `layer`, but the options, or any of their fields, may be `Config`s. A wrong option is a `ConfigError`. */
+/** Like `layer`, but the options, or any of their fields, may be `Config`s. An invalid option is a `ConfigError`. */
 export const layerConfig = (options: WithConfigs<Options>): Layer.Layer<never, ConfigError> =>
   fromConfig(options, (given: Options) => make(given))

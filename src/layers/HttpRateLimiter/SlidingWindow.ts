@@ -20,7 +20,7 @@ export interface Options extends RateScope {
 
 const readOptions = read.fields({ ...scopeReaders, limit: read.count(1), per: read.finiteDuration })
 
-/** No stretch of time `per` holds more than `limit` attempts. */
+/** Allows at most `limit` attempts in any window of length `per`. */
 export const make = (options: Options): HttpRateLimiterService => {
   const given = readOptions(options, "SlidingWindow")
   const rate = windowRate(
@@ -33,6 +33,6 @@ export const make = (options: Options): HttpRateLimiterService => {
 /** Adds a sliding window to the client's limiters. */
 export const layer = (options: Options): Layer.Layer<never> => HttpRateLimiter.add(Effect.sync(() => make(options)))
 
-/** Like `layer`, but the options, or any of their fields, may be `Config`s. A wrong option is a `ConfigError`. */
+/** Like `layer`, but the options, or any of their fields, may be `Config`s. An invalid option is a `ConfigError`. */
 export const layerConfig = (options: WithConfigs<Options>): Layer.Layer<never, ConfigError> =>
   fromConfig(options, (given: Options) => Effect.succeed(make(given)))

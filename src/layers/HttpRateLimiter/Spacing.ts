@@ -12,7 +12,7 @@ import { type RateScope, ratesFor, scopeReaders } from "./rateOptions.js"
 
 /** The gap, and the hosts that it is for. */
 export interface Options extends RateScope {
-  /** Between the starts of two attempts: fixed, or drawn anew each time from a range. */
+  /** Between the starts of two attempts: fixed, or chosen at random each time from a range. */
   readonly gap:
     | DurationInput
     | {
@@ -42,6 +42,6 @@ export const make = (options: Options): HttpRateLimiterService => {
 /** Adds a gap to the client's limiters. */
 export const layer = (options: Options): Layer.Layer<never> => HttpRateLimiter.add(Effect.sync(() => make(options)))
 
-/** Like `layer`, but the options, or any of their fields, may be `Config`s. A wrong option is a `ConfigError`. */
+/** Like `layer`, but the options, or any of their fields, may be `Config`s. An invalid option is a `ConfigError`. */
 export const layerConfig = (options: WithConfigs<Options>): Layer.Layer<never, ConfigError> =>
   fromConfig(options, (given: Options) => Effect.succeed(make(given)))

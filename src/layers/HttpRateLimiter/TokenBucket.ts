@@ -15,11 +15,11 @@ export interface Options extends RateScope {
   readonly limit: number
   /** The time in which `limit` tokens are refilled. */
   readonly per: DurationInput
-  /** How many attempts may leave at once after a rest. Default: `limit`. */
+  /** How many attempts may be sent at once after an idle period. Default: `limit`. */
   readonly burst?: number | undefined
 }
 
-/** `limit` attempts per `per` on average, evenly spaced once a first burst is spent. */
+/** `limit` attempts per `per` on average, evenly spaced once a first burst is used up. */
 export const make = (options: Options): HttpRateLimiterService => {
   const given = read.fields(bucketReaders)(options, "TokenBucket")
   return memoryLimiter(ratesFor(bucketRate(given, "TokenBucket"), given))
@@ -28,6 +28,6 @@ export const make = (options: Options): HttpRateLimiterService => {
 /** Adds a token bucket to the client's limiters. */
 export const layer = (options: Options): Layer.Layer<never> => HttpRateLimiter.add(Effect.sync(() => make(options)))
 
-/** Like `layer`, but the options, or any of their fields, may be `Config`s. A wrong option is a `ConfigError`. */
+/** Like `layer`, but the options, or any of their fields, may be `Config`s. An invalid option is a `ConfigError`. */
 export const layerConfig = (options: WithConfigs<Options>): Layer.Layer<never, ConfigError> =>
   fromConfig(options, (given: Options) => Effect.succeed(make(given)))

@@ -8,7 +8,7 @@ import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 export interface RateScope {
   /** `"api.example.com"`, `"*.example.com"` or a list of such. Other hosts are not limited. Default: every host. */
   readonly host?: string | ReadonlyArray<string> | undefined
-  /** Gives each host a rate of its own, as a polite crawler needs. Default: all share one. */
+  /** Limits each host separately, as a crawler should. Default: all share one. */
   readonly perHost?: boolean | undefined
 }
 

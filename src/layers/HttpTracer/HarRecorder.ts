@@ -12,7 +12,7 @@ import { timeOn, wallTimeOn } from "../../runtime/clock.js"
 import { harEntry } from "./harEntry.js"
 import { addition } from "../../runtime/context.js"
 
-/** The bounds on what a recorder holds. */
+/** The limits on what a recorder keeps. */
 export interface HarRecorderOptions {
   /** Past this many, the oldest entry is dropped. Default: 1000. */
   readonly maxEntries?: number | undefined
@@ -94,18 +94,18 @@ export class HarRecorder extends Context.Tag("effect-courier/HarRecorder")<
   HarRecorder,
   { readonly har: Effect.Effect<Har>; readonly entries: Stream.Stream<HarEntry>; readonly reset: Effect.Effect<void> }
 >() {
-  /** What is held, in the order in which it began. `JSON.stringify` makes it a `.har` file. */
+  /** The recorded entries, in the order in which they started. `JSON.stringify` makes it a `.har` file. */
   static readonly har: Effect.Effect<Har, never, HarRecorder> = Effect.flatMap(HarRecorder, ({ har }) => har)
 
-  /** What is held, then each new entry, until the layer closes. */
+  /** The recorded entries, then each new one, until the layer closes. */
   static readonly entries: Stream.Stream<HarEntry, never, HarRecorder> = Stream.unwrap(
     Effect.map(HarRecorder, ({ entries }) => entries)
   )
 
-  /** Forgets what is held. */
+  /** Clears the recorded entries. */
   static readonly reset: Effect.Effect<void, never, HarRecorder> = Effect.flatMap(HarRecorder, ({ reset }) => reset)
 
-  /** Give it to a client with `Layer.provideMerge`, so that the program can reach it too. */
+  /** Provide it to a client with `Layer.provideMerge`, so that your program can use it too. */
   static layer(options: HarRecorderOptions = {}): Layer.Layer<HarRecorder> {
     const add = addition<HttpTracerService>(HttpTracer.key)
     return Layer.unwrapScoped(

@@ -32,11 +32,11 @@ export interface Sdk {
   captureException(error: unknown, hint: { captureContext: Report }): unknown
 }
 
-/** Which Sentry is told, and of what. */
+/** Which Sentry SDK is used, and what is reported to it. */
 export interface Options {
   /** As in `import * as Sentry from "@sentry/node"`. Default: the SDK that is running, from version 8.9 on. */
   readonly sentry?: Sdk | undefined
-  /** Whether each attempt leaves a breadcrumb. Default: `true`. */
+  /** Whether each attempt adds a breadcrumb. Default: `true`. */
   readonly breadcrumbs?: boolean | undefined
   /** Which final failures are reported. Default: `HttpError`, `TimeoutError` and `CircuitOpen`, not those of `errors`. */
   readonly capture?: ((error: unknown) => boolean) | undefined
@@ -92,7 +92,7 @@ const reportOf = ({ method, name, template, tags }: TracedCall, error: unknown):
   }
 }
 
-/** Leaves a breadcrumb for each attempt, and reports a call that has failed for good, once. */
+/** Adds a breadcrumb for each attempt, and reports a call once if it still fails after its retries. */
 export const make = (options: Options = {}): HttpTracerService => {
   const { sentry, breadcrumbs = true, capture = isCallError } = readOptions(options, "SentryTracer")
   let hasWarned = false

@@ -8,7 +8,7 @@ import { makeTelemetry } from "./telemetryTracer.js"
 
 export { parentFrom } from "./spans/propagation.js"
 
-/** What is recorded, and which origins learn of the trace. */
+/** What is recorded, and which origins the trace is propagated to. */
 export interface Options {
   /** A span per call and a client span per attempt. Default: on. */
   readonly traces?: boolean | undefined
@@ -21,14 +21,14 @@ export interface Options {
   readonly propagate?: boolean | ReadonlyArray<string | URL> | undefined
   /** Headers to record on an attempt's span, masked. Default: none. */
   readonly requestHeaders?: ReadonlyArray<string> | undefined
-  /** As `requestHeaders`, of the response. Default: none. */
+  /** Like `requestHeaders`, for the response. Default: none. */
   readonly responseHeaders?: ReadonlyArray<string> | undefined
   /** How many characters of each body to record on an attempt's span, masked. `true` is 2048. Default: none. */
   readonly bodies?: boolean | number | undefined
 }
 
 /**
- * Spans and metrics by OpenTelemetry's conventions, through Effect's Tracer and Metric. Throws on a wrong option.
+ * Spans and metrics by OpenTelemetry's conventions, through Effect's Tracer and Metric. Throws on an invalid option.
  *
  * Headers are recorded as `http.request.header.<name>` and bodies as `http.request.body.content`, and likewise for the
  * response. A cancelled attempt has no `error.type`. The metrics of all the clients in a process add up, and series

@@ -8,7 +8,9 @@ import { dispatchOn, type Fetch } from "./fetch/dispatch.js"
 
 /** Which `fetch` is used, and how. */
 export interface Options {
-  /** It must obey `signal` and `redirect`, and undo content codings. Default: the global one, at the time of each call. */
+  /**
+   * It must obey `signal` and `redirect`, and decompress responses. Default: the global one, at the time of each call.
+   */
   readonly fetch?: Fetch | undefined
   /** Where a browser sends its own cookies. Default: `"same-origin"`. */
   readonly credentials?: "omit" | "same-origin" | "include" | undefined
@@ -24,12 +26,14 @@ const globalFetch: Fetch = (url, init) => {
   return fetch(url, init)
 }
 
-/** Carries requests with `fetch`: in a browser, where it is the default, or on any runtime that has one. */
+/** Sends requests with `fetch`: in a browser, where it is the default, or on any runtime that has one. */
 export const make = (options: Options = {}): Effect.Effect<TransportService> =>
   Effect.sync(() => {
     const { fetch = globalFetch, credentials = "same-origin" } = readOptions(options, "FetchTransport")
     return directTransport(dispatchOn(fetch, credentials), { reparsesUrls: true })
   })
 
-/** Replaces the default transport. The client then refuses that one's options, such as `tls` and `proxy`. */
+/**
+ * Replaces the default transport. The client then rejects the default transport's options, such as `tls` and `proxy`.
+ */
 export const layer = (options?: Options): Layer.Layer<Transport> => Layer.effect(Transport, make(options))

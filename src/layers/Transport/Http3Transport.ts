@@ -1,6 +1,6 @@
 /**
- * A request over QUIC that gets no answer may or may not have arrived, so it cannot simply be sent again over TCP.
- * The choice is therefore made before it leaves, by a probe that is not a request.
+ * A request over QUIC that gets no response may or may not have arrived, so it cannot simply be sent again over TCP.
+ * The choice is therefore made before it is sent, by a probe that is not a request.
  */
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
@@ -37,7 +37,7 @@ const readOptions = read.fields({ probeTimeout: read.finiteDuration, stayOnTcp: 
 
 const nowOf = (request: HttpRequest): number => callOf(request).now()
 
-/** HTTP/3 where it gets through, and the default transport where it does not. */
+/** Uses HTTP/3 where it works, and falls back to the default transport. */
 export const make = (options: Options = {}): Effect.Effect<TransportService, never, Scope.Scope> =>
   Effect.gen(function* () {
     const { probeTimeout = 500, stayOnTcp = 300_000, pool } = readOptions(options, "Http3Transport")

@@ -20,9 +20,11 @@ export type ClientOptions<R = never> = CoreClientOptions<R> &
 
 type Plain = Omit<ClientOptions, "middleware" | "attemptMiddleware">
 
-/** A client's middleware may need services, but cannot add error types: every user of `Http` would have to know them. */
+/**
+ * A client's middleware may need services, but cannot add error types: every user of `Http` would have to handle them.
+ */
 interface Slots<OnCall, OnAttempt> {
-  /** Runs once per call, outside redirects, retries and the check of the status. */
+  /** Runs once per call. It wraps redirects, retries and the status check. */
   readonly middleware?: OnCall | undefined
   /** Runs once per attempt, before it is signed. */
   readonly attemptMiddleware?: OnAttempt | undefined
@@ -31,11 +33,14 @@ interface Slots<OnCall, OnAttempt> {
 type Infallible = MiddlewareList<never, unknown> | Absent
 
 export interface ClientLayers {
-  /** One client. A wrong option is a defect that names it, as soon as the layer is built. */
+  /**
+   * Provides `Http`, configured with these options. An invalid option is a defect that names it, raised when the layer
+   * is built.
+   */
   readonly layer: <const OnCall extends Infallible = Infallible, const OnAttempt extends Infallible = Infallible>(
     options?: Plain & Slots<OnCall, OnAttempt>
   ) => Layer.Layer<Http, never, MiddlewareContext<OnCall, OnAttempt>>
-  /** Like `layer`, but the options, or any of their fields, may be `Config`s. A wrong option is a `ConfigError`. */
+  /** Like `layer`, but the options, or any of their fields, may be `Config`s. An invalid option is a `ConfigError`. */
   readonly layerConfig: <const OnCall extends Infallible = Infallible, const OnAttempt extends Infallible = Infallible>(
     options: WithConfigs<Plain> & Slots<OnCall, OnAttempt>
   ) => Layer.Layer<Http, ConfigError.ConfigError, MiddlewareContext<OnCall, OnAttempt>>

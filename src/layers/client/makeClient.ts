@@ -62,7 +62,7 @@ export interface CheckedOptions {
   readonly guardTest: (transport: TransportService) => TransportService
 }
 
-/** Throws an `InputError` that names a wrong option. */
+/** Throws an `InputError` that names an invalid option. */
 export const checkOptions = (
   options: unknown,
   context: Context.Context<never>,

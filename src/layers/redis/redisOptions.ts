@@ -12,21 +12,23 @@ type Url = string | Redacted.Redacted
 /** The URL of a server, or a list with those of some nodes of a cluster. */
 export type RedisUrl = Url | ReadonlyArray<Url> | Config.Config<Url | ReadonlyArray<Url>>
 
-/** What `createClient`, `createClientPool`, `createCluster` or `createSentinel` of `@redis/client` or `redis` gives. */
+/**
+ * What `createClient`, `createClientPool`, `createCluster` or `createSentinel` of `@redis/client` or `redis` returns.
+ */
 export interface RedisClient {
   readonly isOpen: boolean
   sendCommand(...args: never): Promise<unknown>
 }
 
-/** Give either `url` or `client`. */
+/** Pass either `url` or `client`. */
 export interface RedisOptions<Given extends RedisUrl = RedisUrl> {
   /** `redis://user:password@host:port/db`, or `rediss://` for TLS. A list, even of one, means a cluster. */
   readonly url?: Given | undefined
   /** The app's own client. The app connects it and closes it. */
   readonly client?: RedisClient | undefined
-  /** Starts every key. Processes share state only under the same prefix. Default: `"courier:"`. */
+  /** The prefix of every key. Processes share state only under the same prefix. Default: `"courier:"`. */
   readonly prefix?: string | undefined
-  /** The longest wait for one command, in real time. Default: 250 ms. */
+  /** The timeout of one command, in real time. Default: 250 ms. */
   readonly commandTimeout?: DurationInput | undefined
 }
 

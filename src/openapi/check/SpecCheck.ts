@@ -17,10 +17,10 @@ import { checkRequest, checkResponse } from "./messages.js"
 import { type Match, Routes } from "./Routes.js"
 import { Validator } from "./Validator.js"
 
-/** What a violation does: it fails the call, is reported while the call goes on, or is not looked for. */
+/** What a violation does: it fails the call, is reported while the call continues, or is not checked. */
 export type Mode = "fail" | "warn" | "off"
 
-/** One departure from the spec. It holds no value from the request or the response. */
+/** One violation of the spec. It holds no value from the request or the response. */
 export interface Violation {
   readonly side: "request" | "response"
   readonly method: string
@@ -45,7 +45,7 @@ export interface Options {
   readonly undocumented?: Mode | undefined
   /** Replaces the spec's servers. Calls to other origins then pass unchecked. */
   readonly baseUrl?: string | URL | undefined
-  /** Gets each violation, in place of the warning in the log. */
+  /** Receives each violation, in place of the warning in the log. */
   readonly onViolation?: ((violation: Violation) => Effect.Effect<void> | void) | undefined
 }
 
@@ -94,7 +94,7 @@ const failure = (
 
 /**
  * A middleware that checks each call against a spec. A bad request fails with `InvalidRequest` and is not sent; a bad
- * response fails with `Decode`. A wrong option throws.
+ * response fails with `Decode`. An invalid option throws.
  *
  * It checks parameters and response headers in every `style`, the status, the content type, and JSON, form, multipart
  * and text bodies. A request must leave out `readOnly` properties, and a response `writeOnly` ones. Cookies and

@@ -11,7 +11,7 @@ export interface GenerateOptions {
   readonly operations?: ReadonlyArray<string> | undefined
   /** Accepts enum values that the spec does not list. Default: `false`. */
   readonly tolerantEnums?: boolean | undefined
-  /** Refuses a `null` in a response where the spec has none. Default: `false`, which reads it as absent or empty. */
+  /** Rejects a `null` in a response where the spec has none. Default: `false`, which reads it as absent or empty. */
   readonly strict?: boolean | undefined
   /** How to read a format, as in `{ "date-time": "string", int64: "bigint" }`. `integer` is for those with none. */
   readonly formats?: Readonly<Record<string, "string" | "bigint" | "number">> | undefined
@@ -31,15 +31,18 @@ export interface Generated {
   readonly warnings: ReadonlyArray<GenerateWarning>
 }
 
-/** No module can be written: an option names what the spec lacks (`"Option"`), or the spec is broken (`"Spec"`). */
+/**
+ * No module can be written: an option names something that is not in the spec (`"Option"`), or the spec is broken
+ * (`"Spec"`).
+ */
 export class GenerateError extends Error {
-  /** Tells it from other errors. */
+  /** Distinguishes it from other errors. */
   readonly _tag = "GenerateError"
   /** The same as `_tag`. */
   override readonly name = "GenerateError"
 
   constructor(
-    /** Whose fault it is. */
+    /** Whether the problem is in the options or in the spec. */
     readonly reason: "Option" | "Spec",
     message: string
   ) {

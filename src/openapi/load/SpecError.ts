@@ -1,9 +1,9 @@
 import * as Schema from "effect/Schema"
 import { oneLine } from "../../rules/data/text.js"
 
-/** A spec cannot be read, is broken, or is past a limit. */
+/** A spec cannot be read, is broken, or exceeds a limit. */
 export class SpecError extends Schema.TaggedError<SpecError>("effect-courier/SpecError")("SpecError", {
-  /** The file or URL, with the line and column if the fault has them. */
+  /** The file or URL, with the line and column if they are known. */
   place: Schema.String,
   description: Schema.String
 }) {

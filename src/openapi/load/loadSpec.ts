@@ -5,7 +5,7 @@ import { type ReadSettings, readSpec } from "./readSpec.js"
 import { attempt } from "./Sources.js"
 import { quoted, type SpecError, specError } from "./SpecError.js"
 
-/** How far a spec's `$ref`s may reach, how much may be read, and what mends it. */
+/** Where a spec's `$ref`s may point, how much may be read, and which overlays are applied. */
 export interface LoadOptions {
   /** Whether `$ref`s to `http:` and `https:` URLs are fetched. Default: `false`. */
   readonly remoteRefs?: boolean | undefined

@@ -3,7 +3,7 @@ import * as Schema from "effect/Schema"
 import { messageOf } from "../../rules/InputError.js"
 import { withCause } from "../../decoding/cause.js"
 
-/** A download failed on this side of the wire. A file that was at `path` is as it was. */
+/** A download failed locally: on disk, or at its checksum. An existing file at `path` is unchanged. */
 export class DownloadError extends Schema.TaggedError<DownloadError>("effect-courier/DownloadError")("DownloadError", {
   path: Schema.String,
   /** Any release may add members. */

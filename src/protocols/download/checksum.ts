@@ -6,7 +6,7 @@ import * as read from "../../options/read.js"
 import { diskError, DownloadError, onDisk } from "./DownloadError.js"
 import type { PartFile } from "./PartFile.js"
 
-/** The digest that the whole file must have. */
+/** The checksum that the whole file must have. */
 export interface Checksum {
   /** A hash of `node:crypto`, such as `"sha256"`. */
   readonly algorithm: string

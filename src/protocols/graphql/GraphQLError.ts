@@ -10,7 +10,7 @@ export interface Issue<Detail = never> {
   readonly path: ReadonlyArray<string | number>
   readonly locations: ReadonlyArray<{ readonly line: number; readonly column: number }>
   readonly extensions: Readonly<Record<string, unknown>>
-  /** `extensions` as `errorSchema` decodes them, if they fit. */
+  /** `extensions` as `errorSchema` decodes them, if they match it. */
   readonly detail: Detail | undefined
 }
 
@@ -19,7 +19,7 @@ interface Fields<Detail> extends CallFields {
   readonly errors: readonly [Issue<Detail>, ...Array<Issue<Detail>>]
 }
 
-/** The server answered with `errors`. */
+/** The server responded with GraphQL `errors`. */
 export class GraphQLError<A = unknown, Detail = never> extends Data.TaggedError("GraphQLError")<Fields<Detail>> {
   // Private, so that logging the error shows none of it.
   readonly #data: A | undefined
@@ -29,7 +29,7 @@ export class GraphQLError<A = unknown, Detail = never> extends Data.TaggedError(
     this.#data = data
   }
 
-  /** The partial data, if there is any and it fits the schema. */
+  /** The partial data, if there is any and it matches the schema. */
   get data(): A | undefined {
     return this.#data
   }

@@ -14,7 +14,7 @@ import { GraphQLError, type Issue } from "./GraphQLError.js"
 
 export const GRAPHQL_TYPE = "application/graphql-response+json"
 
-/** What `partial: true` gives: the data, with the errors of the fields that failed. */
+/** What `partial: true` returns: the data, with the errors of the fields that failed. */
 export interface Result<Data, Detail = never> {
   readonly data: Data
   readonly errors: ReadonlyArray<Issue<Detail>>

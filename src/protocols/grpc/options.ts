@@ -10,11 +10,11 @@ type SetByProtocol = "classify" | "compress" | "decompress" | "idempotent" | "ma
 export type RpcOptions = Omit<Options, SetByProtocol> & {
   /** Default: `"grpc"`, which needs HTTP/2. */
   readonly protocol?: Protocol | undefined
-  /** Declares further methods idempotent, besides those that have an `idempotency_level`. */
+  /** Declares more methods idempotent, besides those that have an `idempotency_level`. */
   readonly idempotent?: ((method: DescMethod) => boolean) | undefined
   /** For a message that is received. Default: 4 MiB. */
   readonly maxMessageBytes?: number | undefined
-  /** Connect's own, which run outside the client's retries. Default: none. */
+  /** Connect's interceptors, which run outside the client's retries. Default: none. */
   readonly interceptors?: ReadonlyArray<Interceptor> | undefined
   /** `false` sends JSON. Default: `true`. */
   readonly useBinaryFormat?: boolean | undefined

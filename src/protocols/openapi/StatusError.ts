@@ -7,7 +7,7 @@ import { valueBehind } from "../../schemas/ResponseValue.js"
 /** An error status that the spec documents. Its tag names the status, as in `"NotFound"`. */
 export class StatusError<Tag extends string = string, Body = unknown> extends Data.Error<{ message: string }> {
   readonly _tag: Tag
-  /** The exact one, also where the spec documents a class such as `4XX`. */
+  /** The exact status, even where the spec documents a class such as `4XX`. */
   readonly status: number
   /** Decoded by the spec's schema for the status. */
   readonly body: Body

@@ -18,11 +18,11 @@ interface Parameter {
 }
 
 interface Ending<A> {
-  /** Ends the series when it gives `false`. */
+  /** Stops paginating when it returns `false`. */
   readonly hasMore?: ((page: A, response: DecodedResponse<A>) => boolean) | undefined
 }
 
-/** How to get from a page to the next. Nothing, or an empty string, ends the series. */
+/** How to get from a page to the next. Pagination stops when there is no next value, or it is an empty string. */
 export type Next<A> =
   | ((page: A, response: DecodedResponse<A>) => Maybe<string | URL | Cursor>)
   | (Parameter &

@@ -11,15 +11,18 @@ import type { ErrorMap, Limit, MiddlewareList, Options } from "../../schemas/Opt
 import type { Http } from "../../services/Http.js"
 
 export interface SignalOptions {
-  /** Stops the work and frees its connection. The rejection is the signal's `reason`. */
+  /** Aborts the call and frees its connection. The rejection is the signal's `reason`. */
   readonly signal?: AbortSignal | null | undefined
 }
 
 /** A Promise has no error type for these to add to, and no way to give them services. */
 interface FailureOptions {
-  /** From a status (`404`, `"4xx"`) to the failure that it becomes. A body that does not fit gives a `Status` error. */
+  /**
+   * Maps a status (`404`, `"4xx"`) to your own error. If the body does not match that error's schema, the call fails
+   * with the reason `Status`.
+   */
   readonly errors?: ErrorMap | undefined
-  /** Runs once per call, outside redirects, retries and the check of the status. */
+  /** Runs once per call. It wraps redirects, retries and the status check. */
   readonly middleware?: MiddlewareList<unknown> | undefined
   /** Runs once per attempt, before it is signed. */
   readonly attemptMiddleware?: MiddlewareList<unknown> | undefined
@@ -28,25 +31,28 @@ interface FailureOptions {
 /** Refuses a schema that needs services. */
 type SelfContained<S> = [MappedContext<S>] extends [never] ? unknown : never
 
-/** A response whose body has been read and decompressed. Printing it shows no secret and no body. */
+/** A response whose body has been read and decompressed. Printing it shows neither secrets nor the body. */
 export interface PromiseResponse extends ResponseHead {
   /** The body. */
   readonly bytes: Uint8Array
   /** Whether `bytes` is only the start of the body, under `maxBodyBytes: { truncate }`. */
   readonly truncated: boolean
-  /** The fields that followed the body. */
+  /** The trailer fields, which follow the body. */
   readonly trailers: HeaderRecord
   /** Decoded by byte order mark, else by `charset`, else as UTF-8. */
   readonly text: () => Promise<string>
   /** The body as JSON, unchecked. */
   readonly json: () => Promise<unknown>
-  /** The body, checked by a schema. */
+  /** The body, decoded with a schema. */
   readonly decode: <S extends ResponseSchema>(schema: S & SelfContained<S>) => Promise<OutputOf<S>>
 }
 
-/** What `stream` gives. It holds its connection until the body ends, its loop is left, or it is cancelled or aborted. */
+/**
+ * What `stream` returns. It holds its connection until the body ends, you leave its loop, or it is cancelled or
+ * aborted.
+ */
 export interface PromiseStreamedResponse extends ResponseHead {
-  /** Can be read once. It throws, and never just ends, when the body is cut short. */
+  /** Can be read once. If the body is cut short, it throws instead of ending normally. */
   readonly body: AsyncIterable<Uint8Array>
   /** Frees the connection of a body that will not be read. */
   readonly cancel: () => Promise<void>
@@ -79,23 +85,26 @@ type PromiseMethod<Before extends ReadonlyArray<unknown> = []> = <
 
 /** A client whose calls are Promises. Each starts at once, and rejects with the client's own error. */
 export interface PromiseClient {
-  /** Sends a GET. It gives the response or, with `schema`, the decoded body. By default only a 2xx succeeds. */
+  /** Sends a GET. Returns the response or, with `schema`, the decoded body. By default only a 2xx status succeeds. */
   readonly get: PromiseMethod
   /** Sends a HEAD, whose response has no body. */
   readonly head: PromiseMethod
-  /** Sends a POST. If it may have been processed, only `idempotencyKey` or `idempotent` lets it be retried. */
+  /** Sends a POST. Once the server may have processed it, it is retried only with `idempotencyKey` or `idempotent`. */
   readonly post: PromiseMethod
-  /** Sends a PUT, which is idempotent, and so is retried as a GET is. */
+  /** Sends a PUT, which is idempotent, and so is retried like a GET. */
   readonly put: PromiseMethod
-  /** Sends a PATCH. If it may have been processed, only `idempotencyKey` or `idempotent` lets it be retried. */
+  /** Sends a PATCH. Once the server may have processed it, it is retried only with `idempotencyKey` or `idempotent`. */
   readonly patch: PromiseMethod
-  /** Sends a DELETE, which is idempotent, and so is retried as a GET is. */
+  /** Sends a DELETE, which is idempotent, and so is retried like a GET. */
   readonly delete: PromiseMethod
-  /** Sends an OPTIONS, which is retried as a GET is. */
+  /** Sends an OPTIONS, which is retried like a GET. */
   readonly options: PromiseMethod
-  /** A call with any method. */
+  /** Sends a request with any method. */
   readonly request: PromiseMethod<[method: string]>
-  /** Gives the response as soon as its head has come. `total` and retries end there, and `idle` takes over. */
+  /**
+   * Returns the response as soon as its headers arrive, and streams its body. From then on there are no retries, and
+   * `timeout.idle` applies in place of `timeout.total`.
+   */
   readonly stream: <const Url extends string | URL>(
     method: string,
     url: Url,
@@ -103,27 +112,33 @@ export interface PromiseClient {
   ) => Promise<PromiseStreamedResponse>
   /** Runs an Effect on this client, such as a download or a generated client's call. */
   readonly run: <A>(effect: Effect.Effect<A, unknown, Http>, options?: SignalOptions) => Promise<A>
-  /** Reads a Stream on this client, such as `Sse.stream(…)`. Each loop runs it anew, and leaving the loop stops it. */
+  /** Reads a Stream on this client, such as `Sse.stream(…)`. Each loop runs it again, and leaving the loop stops it. */
   readonly iterate: <A>(stream: Stream.Stream<A, unknown, Http>, options?: SignalOptions) => AsyncIterable<A>
   /** A client with other defaults, which shares this one's pools, breakers and limits, and closes with it. */
   readonly with: (options: Options & FailureOptions) => Omit<PromiseClient, "close">
-  /** Drops entries from the client's `HttpCache`. */
+  /** Removes entries from the client's `HttpCache`. */
   readonly cache: {
-    /** Drops what a GET with these options would find. Other identities keep their entries. */
+    /** Removes the entry that a GET with these options would use. Entries cached for other credentials are kept. */
     readonly delete: <const Url extends string | URL>(
       url: Url,
       ...options: Arguments<Url, Options & SignalOptions>
     ) => Promise<void>
-    /** Drops every entry of every identity. */
+    /** Removes every entry, whichever credentials it was cached for. */
     readonly clear: () => Promise<void>
   }
-  /** Breakers, limits and pools as they are now. */
+  /** A snapshot of the circuit breakers, rate limits and connection pools. */
   readonly state: () => Promise<ClientState>
-  /** Closes breakers, refills limits and budgets, forgets announced limits and closes idle connections. */
+  /**
+   * Closes circuit breakers, refills rate limits and retry budgets, forgets the limits that servers announced, and
+   * closes idle connections.
+   */
   readonly reset: () => Promise<void>
-  /** Spends `cost` of a quota without a call, or gives it back if negative. */
+  /** Charges `cost` to a quota without making a call, or refunds it if negative. */
   readonly charge: (limit: Omit<Limit, "actualCost">) => Promise<void>
-  /** Refuses new calls as `Closed`, gives the running ones `shutdownGrace`, and then releases the layers. */
+  /**
+   * Rejects new calls with the reason `Closed`, waits up to `shutdownGrace` for running ones, and then releases the
+   * layers.
+   */
   readonly close: () => Promise<void>
 }
 

@@ -14,7 +14,7 @@ import { afterCall, withoutCall } from "../../internal/withoutCall.js"
 
 /** A subscriber of a shared stream fell too far behind the fastest one. */
 export class SubscriberLagged extends Data.TaggedError("SubscriberLagged")<{ readonly capacity: number }> {
-  /** One line, with the `capacity` that was passed. */
+  /** One line, with the `capacity` that was exceeded. */
   override get message(): string {
     return `a subscriber fell more than ${String(this.capacity)} events behind; read faster, or raise "capacity"`
   }
@@ -22,7 +22,7 @@ export class SubscriberLagged extends Data.TaggedError("SubscriberLagged")<{ rea
 
 /** What happens to a subscriber that cannot keep up. */
 export interface ShareOptions {
-  /** Events by which a subscriber may trail the fastest one, besides those of the latest chunk. Default: 1024. */
+  /** How many events a subscriber may lag behind the fastest one, besides those of the latest chunk. Default: 1024. */
   readonly capacity?: number | undefined
   /** Beyond that, it fails with `SubscriberLagged` or misses its oldest events. Default: `"fail"`. */
   readonly overflow?: "fail" | "drop" | undefined
@@ -80,7 +80,7 @@ const ONE_REQUEST = "Sse.share cannot serve two requests on Cloudflare Workers; 
 
 /**
  * A Stream whose runs share one run of `source`, from the first subscriber until the last has left. The fastest sets
- * the pace, so a slow one holds up nobody. Throws for a wrong option.
+ * the pace, so a slow one does not block the others. Throws for an invalid option.
  */
 export const share = <A, E, R>(
   source: Stream.Stream<A, E, R>,

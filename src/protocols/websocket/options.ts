@@ -12,7 +12,7 @@ import { isPassing } from "../streaming/Pacer.js"
 /** A text message, or a binary one. */
 export type Message = string | Uint8Array
 
-/** How a connection whose peer has gone silent is noticed. */
+/** How a connection whose peer has gone silent is detected. */
 export interface HeartbeatOptions {
   /** Default: 30 s. */
   readonly interval?: DurationInput | undefined
@@ -28,7 +28,7 @@ export interface ReconnectOptions {
   readonly schedule: Schedule.Schedule<unknown, CallError>
   /** Default: transient failures, timeouts and an open circuit. */
   readonly when?: ((error: CallError) => boolean) | undefined
-  /** A connection that has lasted this long starts the Schedule anew. Default: 30 s. */
+  /** A connection that has lasted this long resets the Schedule. Default: 30 s. */
   readonly resetAfter?: DurationInput | undefined
 }
 

@@ -1,7 +1,7 @@
 import { type Advice, type Candidate, type Failures, NO_ADVICE, Outage } from "./Outage.js"
 import type { Health } from "../retry/verdict.js"
 
-/** `"closed"` admits every attempt, `"open"` none, and `"half-open"` only probes. */
+/** `"closed"` allows every attempt, `"open"` none, and `"half-open"` only probes. */
 export type BreakerPhase = "closed" | "open" | "half-open"
 
 export interface BreakerPolicy {

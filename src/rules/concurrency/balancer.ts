@@ -2,9 +2,9 @@ import type { Health } from "../retry/verdict.js"
 
 /** One of the servers behind an origin. */
 export interface Backend {
-  /** What is dialled, such as `http://10.0.0.7:8080`. */
+  /** The address to connect to, such as `http://10.0.0.7:8080`. */
   readonly origin: string
-  /** A higher number is used only when all the lower ones are bad or already tried. Default: 0. */
+  /** A higher number is used only when all the lower ones are unhealthy or already tried. Default: 0. */
   readonly priority?: number | undefined
   /** Its share of the traffic within its priority. Default: 1. */
   readonly weight?: number | undefined

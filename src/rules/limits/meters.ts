@@ -1,4 +1,4 @@
-/** A limit on how fast attempts may leave. Attempts whose rates have one `key` share it. */
+/** A limit on how fast attempts may be sent. Attempts whose rates have one `key` share it. */
 export type Rate =
   | {
       readonly _tag: "TokenBucket"

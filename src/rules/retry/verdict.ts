@@ -5,9 +5,9 @@ import { retryAfterMs } from "./retryAfter.js"
  * What an attempt's response means.
  *
  * - `"ok"`: a success.
- * - `"failed"`: a failure that a repeat would only meet again.
+ * - `"failed"`: a failure that a retry would not fix.
  * - `"retryable"`: a transient failure. The request may have been processed.
- * - `"throttled"`: refused by a quota, and so not processed.
+ * - `"throttled"`: rejected by a rate limit, and so not processed.
  * - `"unprocessed"`: a transient failure, and the server says that it did nothing.
  */
 export type Verdict = "ok" | "failed" | "retryable" | "throttled" | "unprocessed"

@@ -10,7 +10,7 @@ const DEEPEST = 10
 
 /** The operation that a request is an instance of, by which policies tell a broken route from its neighbours. */
 export interface RouteName {
-  /** The method, and the path with its ids collapsed: `GET /users/{id}`. It holds no secret. */
+  /** The method, and the path with its ids collapsed: `GET /users/{id}`. It contains no secrets. */
   readonly route: string
   /** With the origin before it. */
   readonly routeKey: string

@@ -18,7 +18,7 @@ export interface CassetteRequest {
   readonly body: Uint8Array | undefined
 }
 
-/** The method and the path always count. Where the recording has a secret masked, any value fits. */
+/** The method and the path must always match. Where the recording has a secret masked, any value matches. */
 export interface MatchOptions {
   /** `false` for a server whose port changes. Default: `true`. */
   readonly origin?: boolean | undefined
@@ -26,11 +26,11 @@ export interface MatchOptions {
   readonly query?: boolean | undefined
   /** JSON and forms in any order of fields, multipart under any boundary. Default: `true`. */
   readonly body?: boolean | undefined
-  /** The headers that count. Default: `["range"]`. */
+  /** The headers that must match. Default: `["range"]`. */
   readonly headers?: ReadonlyArray<string> | undefined
-  /** Query parameters and body fields, at any depth, that do not count, such as a timestamp. */
+  /** Query parameters and body fields, at any depth, that need not match, such as a timestamp. */
   readonly ignore?: ReadonlyArray<string> | undefined
-  /** A further condition. */
+  /** An additional condition. */
   readonly when?: ((request: CassetteRequest, recorded: CassetteRequest) => boolean) | undefined
 }
 

@@ -16,13 +16,16 @@ export interface CassetteOptions {
    * and adds the rest. Default: `"replay"`.
    */
   readonly mode?: "replay" | "record" | "missing" | undefined
-  /** Which entry answers a request. Default: by method, origin, path, query, body and `Range`. */
+  /** How a request is matched to an entry. Default: by method, origin, path, query, body and `Range`. */
   readonly match?: MatchOptions | undefined
-  /** In `"replay"`, whether the last entry that fits a request answers again once all are played. Default: `true`. */
+  /**
+   * In `"replay"`, whether the last entry that matches a request is replayed again once all have been used. Default:
+   * `true`.
+   */
   readonly repeat?: boolean | undefined
-  /** Further headers, query parameters and body fields whose values are secret. */
+  /** Additional headers, query parameters and body fields whose values are secret. */
   readonly redact?: ReadonlyArray<string | RegExp> | undefined
-  /** Further values to mask wherever they turn up. */
+  /** Additional values to mask wherever they appear. */
   readonly secrets?: ReadonlyArray<string | Redacted.Redacted> | undefined
 }
 

@@ -4,16 +4,16 @@ import type { Provider } from "./keys.js"
 /** Either keys or a provider of them. */
 export type KeyOptions<Id = Secret, Key = Secret, Token = Secret, From = Provider> =
   | {
-      /** Names the key. It is sent with each signature. */
+      /** The access key ID. It is sent with each signature. */
       readonly accessKeyId: Id
-      /** Signs, and is never sent. */
+      /** The key that requests are signed with. It is never sent. */
       readonly secretAccessKey: Key
-      /** For temporary credentials. An empty one is as if absent. */
+      /** For temporary credentials. An empty one is ignored. */
       readonly sessionToken?: Token | undefined
       readonly provider?: undefined
     }
   | {
-      /** What it gives is kept until shortly before its `expiration`. */
+      /** The credentials that it returns are cached until shortly before their `expiration`. */
       readonly provider: From
       readonly accessKeyId?: undefined
       readonly secretAccessKey?: undefined
@@ -27,6 +27,6 @@ export interface ServiceOptions<Region = string> {
   readonly service: string
   /** Signs the path without its empty segments. Default: `true`, but not for S3. */
   readonly normalizePath?: boolean | undefined
-  /** Escapes the path's escapes again for the signature. Default: `true`, but not for S3. */
+  /** URL-encodes the path a second time for the signature. Default: `true`, but not for S3. */
   readonly doubleEncode?: boolean | undefined
 }

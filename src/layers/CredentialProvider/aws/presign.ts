@@ -16,7 +16,7 @@ import { keyReaders, keySource, type Provider } from "./keys.js"
 import type { KeyOptions, ServiceOptions } from "./options.js"
 import { audienceOf, audienceReaders, CONTENT_HASH, signQuery, UNSIGNED_PAYLOAD } from "./signing.js"
 
-/** A wrong option, or keys that could not be had. */
+/** An invalid option, or credentials that could not be obtained. */
 export class PresignError extends Data.TaggedError("PresignError")<{ readonly message: string }> {}
 
 /** Who signs, and what the URL then allows. */
@@ -57,7 +57,7 @@ const unsignedUrl = (target: string | URL): URL => {
   return url
 }
 
-/** A URL that lets whoever holds it make one kind of request until it expires. That makes it a secret. */
+/** A URL that lets anyone who has it make one kind of request until it expires. That makes it a secret. */
 export const presign = <R = never>(
   target: string | URL,
   options: PresignOptions<R>

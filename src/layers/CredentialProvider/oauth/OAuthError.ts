@@ -1,6 +1,6 @@
 import * as Schema from "effect/Schema"
 
-/** A sign-in or a discovery failed. It holds no secret. */
+/** A sign-in or a discovery failed. It contains no secrets. */
 export class OAuthError extends Schema.TaggedError<OAuthError>("effect-courier/OAuthError")("OAuthError", {
   message: Schema.String,
   /** The server's error code, such as `"access_denied"`, if it gave one. */

@@ -2,7 +2,7 @@ import * as Redacted from "effect/Redacted"
 import * as Schema from "effect/Schema"
 import * as oauth from "oauth4webapi"
 
-/** What a sign-in or a refresh gives. Encoding it reveals the tokens, for saving them. */
+/** The tokens from a sign-in or a refresh. Encoding it reveals the tokens, for saving them. */
 export const Tokens = Schema.Struct({
   accessToken: Schema.Redacted(Schema.String),
   tokenType: Schema.Literal("Bearer", "DPoP"),
@@ -14,7 +14,7 @@ export const Tokens = Schema.Struct({
   /** The ID token's claims. */
   claims: Schema.optional(Schema.Record({ key: Schema.String, value: Schema.Unknown }))
 })
-/** What a sign-in or a refresh gives. The Schema of the same name encodes it for saving. */
+/** The tokens from a sign-in or a refresh. The Schema of the same name encodes it for saving. */
 export type Tokens = typeof Tokens.Type
 
 /** A token's life counts from when it was asked for, as the answer may have been long on its way. */

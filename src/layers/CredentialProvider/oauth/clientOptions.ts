@@ -7,7 +7,7 @@ import { generateKey, type KeySource, keySource, type WebKey, type WebKeyPair } 
 
 const METHODS = ["client_secret_basic", "client_secret_post", "client_secret_jwt", "private_key_jwt", "none"] as const
 
-/** How the app proves itself to the token endpoint, by the names of `token_endpoint_auth_method`. */
+/** How the app authenticates to the token endpoint, by the names of `token_endpoint_auth_method`. */
 export type AuthMethod = (typeof METHODS)[number]
 
 /** The authorization server, and the app as it is registered there. */
@@ -35,15 +35,15 @@ export interface ClientOptions<R = never> {
   readonly certificate?: Secret<R> | undefined
   /** The `aud` of that JWT. Default: the issuer, or the token endpoint if there is none or it is a template. */
   readonly assertionAudience?: string | undefined
-  /** Default: by the secret or key that is given, and what the server says that it supports. */
+  /** Default: chosen from the secret or key that is given, and what the server says that it supports. */
   readonly authMethod?: AuthMethod | undefined
   /** A list is joined with spaces. Default: none is asked for. */
   readonly scope?: string | ReadonlyArray<string> | undefined
-  /** Further parameters, such as `audience` or `resource`. */
+  /** Additional parameters, such as `audience` or `resource`. */
   readonly parameters?: Readonly<Record<string, string | ReadonlyArray<string>>> | undefined
   /** Binds tokens to this private key. `true` makes one in memory, which suits client credentials only. */
   readonly dpop?: boolean | Secret<R> | WebKeyPair | undefined
-  /** Lets secrets go over plain HTTP to other hosts than loopback. Default: `false`. */
+  /** Lets secrets go over plain HTTP to hosts other than loopback. Default: `false`. */
   readonly allowHttp?: boolean | undefined
 }
 

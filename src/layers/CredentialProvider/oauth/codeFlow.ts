@@ -11,7 +11,7 @@ import { type Build } from "./Session.js"
 import { type OAuthError, openSession, orRefuse, toError } from "./signIn.js"
 import type { Tokens } from "./Tokens.js"
 
-/** Give the same to `authorize` and to `exchangeCode`. */
+/** Pass the same options to `authorize` and to `exchangeCode`. */
 export interface AuthorizeOptions<R = never> extends ClientOptions<R> {
   /** Where the server sends the user back to, as it is registered there. */
   readonly redirectUri: string | URL
@@ -25,9 +25,9 @@ export interface Authorization {
   readonly pending: Redacted.Redacted
 }
 
-/** What came back from a sign-in, with the `pending` value that `authorize` gave for it. */
+/** The callback of a sign-in, with the `pending` value that `authorize` returned for it. */
 export interface Callback {
-  /** The URL that the user came back to, whole or from its path on, or its parameters. */
+  /** The URL that the user was redirected to: the full URL, its path and query, or just its parameters. */
   readonly url: string | URL | URLSearchParams
   readonly pending: string | Redacted.Redacted
 }
@@ -72,7 +72,7 @@ const refusedCallback = (thrown: unknown): TokenFailure => {
   return { ...unspent(`the sign-in ended with ${code}${detail}`, code === "temporarily_unavailable"), code }
 }
 
-/** Ends the authorization code flow: checks the callback's state and issuer, and redeems its code. */
+/** Completes the authorization code flow: checks the callback's state and issuer, and redeems its code. */
 export const exchangeCode = <R = never>(
   options: AuthorizeOptions<R>,
   callback: Callback

@@ -18,7 +18,9 @@ import { Tokens } from "./Tokens.js"
 
 /** With `refreshToken` or `tokens` it acts for a user. Otherwise it uses the client credentials grant. */
 export interface Options<R = never> extends ClientOptions<R>, RefreshOptions<R> {
-  /** What a sign-in or `onRefresh` gave, in place of `refreshToken`. Its access token is used while it lasts. */
+  /**
+   * The tokens from a sign-in or `onRefresh`, in place of `refreshToken`. The access token is used until it expires.
+   */
   readonly tokens?: Tokens | undefined
   /**
    * Saves new tokens. `refreshToken` is the one to start with next time. If it fails or takes over 10 seconds, that is

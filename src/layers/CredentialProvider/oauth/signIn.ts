@@ -14,7 +14,7 @@ import { withCause } from "../../../decoding/cause.js"
 
 export { OAuthError }
 
-/** What an authorization server says of itself, under the names of RFC 8414. */
+/** An authorization server's metadata, with the field names of RFC 8414. */
 export interface Metadata {
   readonly issuer: string
   readonly authorization_endpoint?: string

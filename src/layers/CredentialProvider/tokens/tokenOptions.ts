@@ -13,13 +13,16 @@ import { type Origins, origins, type Secret, secret } from "../secretCredential.
 import type { KeeperSettings } from "./TokenKeeper.js"
 
 export interface RefreshOptions<R = never> extends Origins {
-  /** The first refresh token. An Effect runs again when the last one is lost, so it can supply a new login's. */
+  /**
+   * The first refresh token. An Effect runs again when the latest token can no longer be used, so it can supply one
+   * from a new login.
+   */
   readonly refreshToken?: Secret<R> | undefined
-  /** Whether a refresh token may be sent only once. Default: yes, until a refresh has left it unchanged. */
+  /** Whether a refresh token may be sent only once. Default: assumed, until a refresh succeeds without replacing it. */
   readonly singleUse?: boolean | undefined
-  /** How long before its expiry a token is refreshed, but no more than half its life. Default: 1 minute. */
+  /** How long before its expiry a token is refreshed, but no more than half its lifetime. Default: 1 minute. */
   readonly refreshBefore?: DurationInput | undefined
-  /** Whose tokens these are. Credentials that give the same one share cached responses, and tokens in a `store`. */
+  /** Whose tokens these are. Credentials with the same identity share cached responses, and tokens in a `store`. */
   readonly identity?: string | undefined
   /** Shares the tokens between processes. */
   readonly store?: TokenStoreService | undefined

@@ -29,8 +29,8 @@ const using = <A, E, R>(effect: Effect.Effect<A, E, R>, id: string): Effect.Effe
   Effect.annotateLogs(Effect.locally(effect, currentId, id), REQUEST_ID, id)
 
 /**
- * Gives every call inside this request id, and annotates every log inside with it. A new one takes the place of an id
- * that is missing, or is not 1 to 200 visible ASCII characters.
+ * Sets the request id of every call inside the effect, and annotates its logs with it. A new id is generated if this
+ * one is missing, or is not 1 to 200 visible ASCII characters.
  */
 export const withRequestId: {
   (id: string | null | undefined): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>

@@ -11,7 +11,7 @@ export type AllowOptions =
       readonly addresses?: "public" | "any" | AddressPredicate | undefined
       /** If given, a URL's host must match one: `example.com`, `*.example.com`, `example.com:8443` or a CIDR range. */
       readonly hosts?: ReadonlyArray<string> | undefined
-      /** Hosts that are refused, even if `hosts` has them. */
+      /** Hosts that are blocked, even if they match `hosts`. */
       readonly denyHosts?: ReadonlyArray<string> | undefined
     }
 

@@ -4,17 +4,20 @@ import { InputError } from "../../../rules/InputError.js"
 import * as read from "../../../options/read.js"
 import type { DnsSettings } from "../../../net/settings.js"
 
-/** How names become addresses, and how those are tried. */
+/** How host names are resolved, and how their addresses are tried. */
 export interface DnsOptions {
-  /** Fixed addresses by name, as in a hosts file. `Host` and the certificate still go by the name. */
+  /** Fixed addresses by name, as in a hosts file. `Host` and the certificate still use the name. */
   readonly overrides?: Readonly<Record<string, string | ReadonlyArray<string>>> | undefined
   /** DNS servers, such as `"127.0.0.1:8600"`. Default: the system's resolver. */
   readonly servers?: ReadonlyArray<string> | undefined
-  /** The longest that an answer is kept; with `servers`, its own TTL may be shorter. `0` keeps none. Default: 30 s. */
+  /**
+   * The longest that a lookup is cached; with `servers`, its own TTL may be shorter. `0` turns caching off. Default: 30
+   * s.
+   */
   readonly ttl?: DurationInput | undefined
   /** Use only IPv4 or only IPv6 addresses of a name. Default: both. */
   readonly family?: 4 | 6 | undefined
-  /** The head start of each address before the next is tried beside it. Default: 250 ms. */
+  /** How long to wait for one address before also trying the next (Happy Eyeballs). Default: 250 ms. */
   readonly stagger?: DurationInput | undefined
 }
 

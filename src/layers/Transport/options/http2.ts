@@ -5,13 +5,19 @@ import type { Http2Settings } from "../../../net/settings.js"
 
 /** How HTTP/2 is chosen, and how its connections are watched. */
 export interface Http2Options {
-  /** Speaks HTTP/2 without asking, on `http:` too. Default: `false`, so it is chosen by ALPN. */
+  /** Uses HTTP/2 without negotiation, on `http:` too. Default: `false`, so it is chosen by ALPN. */
   readonly priorKnowledge?: boolean | undefined
-  /** How often a connection with open streams is pinged. gRPC servers take more for abuse. Default: 5 min. */
+  /**
+   * How often a connection with open streams is pinged. gRPC servers treat more frequent pings as abuse. Default: 5
+   * min.
+   */
   readonly pingInterval?: DurationInput | undefined
   /** A connection that stays silent this long after a ping is closed. Default: 15 s. */
   readonly pingTimeout?: DurationInput | undefined
-  /** Allows server push. It gets each same-origin response that was pushed, which has by then gone to the cache. */
+  /**
+   * Allows server push. It is called with each pushed response of the same origin, after the response has been offered
+   * to the cache.
+   */
   readonly onPush?: ((response: HttpResponse) => unknown) | undefined
 }
 

@@ -4,9 +4,11 @@ import type { Dialer, PoolSettings } from "../../../net/settings.js"
 
 /** How many connections are opened, and how long they are kept. */
 export interface PoolOptions {
-  /** Connections to one backend. A request that finds none free waits its turn. Default: no limit. */
+  /**
+   * The maximum number of connections to one backend. A request that finds none free waits its turn. Default: no limit.
+   */
   readonly perOrigin?: number | undefined
-  /** Connections in all. An idle one is closed to make room. Default: no limit. */
+  /** The maximum number of connections in total. An idle one is closed to make room. Default: no limit. */
   readonly total?: number | undefined
   /** An idle connection is closed after this long at the latest. Default: 4 s, or up to 1 min if `Keep-Alive` allows. */
   readonly idleTimeout?: DurationInput | undefined
@@ -14,11 +16,14 @@ export interface PoolOptions {
   readonly maxAge?: DurationInput | undefined
   /** `false` closes each connection after one request. Default: `true`. */
   readonly keepAlive?: boolean | undefined
-  /** Silence before TCP starts to probe whether the peer is still there. Default: 1 minute. */
+  /** The idle time before TCP sends keep-alive probes. Default: 1 minute. */
   readonly tcpKeepAlive?: DurationInput | false | undefined
-  /** With `Expect: 100-continue`, how long the body waits for the server's word before it is sent anyway. Default: 1 s. */
+  /**
+   * With `Expect: 100-continue`, how long the body waits for the server's `100 Continue` before it is sent anyway.
+   * Default: 1 s.
+   */
   readonly continueTimeout?: DurationInput | undefined
-  /** TLS, proxies and HTTP run on top of what it gives. */
+  /** Opens connections in place of TCP. TLS, proxies and HTTP run on top of the connection that it returns. */
   readonly dialer?: Dialer | undefined
 }
 

@@ -33,8 +33,8 @@ export type ProxyServer =
     }
 
 /**
- * One proxy, several in rotation, one chosen for each attempt, or none. `NO_PROXY` does not apply to these. Default: as
- * the environment says.
+ * One proxy, several in rotation, one chosen for each attempt, or none. `NO_PROXY` does not apply to these. Default:
+ * from the proxy environment variables.
  */
 export type ProxyOptions =
   ProxyServer | ReadonlyArray<ProxyServer> | ((request: HttpRequest) => ProxyServer | false | undefined) | false

@@ -11,9 +11,9 @@ import { unredacted } from "../../common/unredacted.js"
 /** PEM as text or bytes, or a file that holds it. A file is read again when it changes. */
 export type Pem = string | Uint8Array | Redacted.Redacted<string | Uint8Array> | { readonly file: string | URL }
 
-/** Whom to trust, and which certificate to show, for all hosts or for one. */
+/** Which certificate authorities to trust, and which client certificate to present, for all hosts or for one. */
 export interface HostTlsOptions {
-  /** Authorities to trust besides those that Node does. */
+  /** Certificate authorities to trust in addition to Node's. */
   readonly ca?: Pem | ReadonlyArray<Pem> | undefined
   /** The client's certificate, followed by any intermediates. It needs `key`. */
   readonly cert?: Pem | undefined
@@ -37,7 +37,10 @@ export interface HostTlsOptions {
   readonly pins?: string | ReadonlyArray<string> | false | undefined
   /** Default: `"TLSv1.2"`. */
   readonly minVersion?: "TLSv1.2" | "TLSv1.3" | undefined
-  /** The name to ask for, and to expect in the certificate. With `baseUrl`, only there. Default: the URL's host. */
+  /**
+   * The server name (SNI) to send, and to expect in the certificate. With `baseUrl`, only there. Default: the URL's
+   * host.
+   */
   readonly serverName?: string | undefined
   /** Accepts any certificate that `pins` allows, and logs a warning. Default: `false`. */
   readonly insecure?: boolean | undefined
@@ -47,7 +50,10 @@ export interface HostTlsOptions {
 
 /** TLS for every host, and the exceptions in `hosts`. */
 export type TlsOptions = HostTlsOptions & {
-  /** Options for one host, or for the subdomains in `"*.example.com"`. Each replaces the one beside `hosts`. */
+  /**
+   * Options for one host, or for the subdomains in `"*.example.com"`. Each overrides the general option of the same
+   * name.
+   */
   readonly hosts?: Readonly<Record<string, HostTlsOptions>> | undefined
   /** How often files are checked for a change, in real time. `false` reads them once. Default: 1 s. */
   readonly reloadInterval?: DurationInput | false | undefined

@@ -12,19 +12,25 @@ import { readTls, type TlsOptions } from "./tls.js"
 
 /** What the default transport on Node is built from. */
 export interface TransportOptions {
-  /** Further authorities, a client certificate and pins. Default: Node's authorities, and TLS 1.2 or later. */
+  /**
+   * Additional certificate authorities, a client certificate and pins. Default: Node's authorities, and TLS 1.2 or
+   * later.
+   */
   readonly tls?: TlsOptions | undefined
   /** `false` uses none. Default: as `HTTP_PROXY`, `HTTPS_PROXY`, `ALL_PROXY` and `NO_PROXY` say. */
   readonly proxy?: ProxyOptions | undefined
-  /** Default: the system's resolver, whose answers are kept for 30 s. */
+  /** Default: the system's resolver, whose results are cached for 30 s. */
   readonly dns?: DnsOptions | undefined
   /** Where requests may go, for an app that fetches URLs which its users supply. Default: anywhere. */
   readonly allow?: AllowOptions | undefined
-  /** A unix socket that takes every connection. The URL still gives the scheme, `Host` and the path. */
+  /** A Unix socket to make every connection to. The URL still gives the scheme, `Host` and the path. */
   readonly socketPath?: string | undefined
   /** Default: any number of connections, which are kept for reuse. */
   readonly pool?: PoolOptions | undefined
-  /** `"prior-knowledge"` speaks it without asking, on `http:` too. Default: `true`, where the server offers it over TLS. */
+  /**
+   * `"prior-knowledge"` uses it without negotiation, on `http:` too. Default: `true`, where the server offers it over
+   * TLS.
+   */
   readonly http2?: boolean | "prior-knowledge" | Http2Options | undefined
 }
 
@@ -45,7 +51,7 @@ const refuseConflicts = (settings: TransportSettings): TransportSettings => {
   return settings
 }
 
-/** Throws an `InputError` that names a wrong option. */
+/** Throws an `InputError` that names an invalid option. */
 export const readTransportSettings = (options: Readonly<Record<string, unknown>>): TransportSettings =>
   refuseConflicts({
     tls: readTls(options.tls ?? {}, "tls", options.baseUrl),
