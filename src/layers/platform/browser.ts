@@ -1,9 +1,10 @@
-import { sha256 } from "@noble/hashes/sha2"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { invalid } from "../../pipeline/failures.js"
 import { type AttemptRequest, type Stage } from "../../pipeline/state/RequestState.js"
+import { sha256 } from "../../rules/data/sha256.js"
+import { encodeText } from "../../rules/data/text.js"
 import { InputError } from "../../rules/InputError.js"
 import { Transport } from "../../services/Transport.js"
 import { callOf } from "../../schemas/HttpRequest.js"
@@ -47,7 +48,6 @@ export const browserEnvironment: Environment = {
   // The browser sets these, and one more would cost every call to another origin a preflight. A Worker sets none,
   // and some APIs refuse a request without a user agent.
   defaultHeaders: onWorkers ? { "user-agent": "effect-courier", "accept-encoding": "gzip, br" } : {},
-  // `crypto.subtle` is asynchronous, and absent from pages that came over plain HTTP.
-  digest: (text) => base64Url(sha256(new TextEncoder().encode(text))),
+  digest: (text) => base64Url(sha256(encodeText(text))),
   openFile: () => Promise.reject(new Error(`Body.file cannot work ${HERE}; pass the File or Blob as the body`))
 }
