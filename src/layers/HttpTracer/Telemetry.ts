@@ -4,6 +4,7 @@ import { HttpTracer, type HttpTracerService } from "../../services/HttpTracer.js
 import { sampleAll } from "./metrics/levels.js"
 import { toPrometheus } from "./metrics/prometheus.js"
 import { readings } from "../../runtime/metrics/readings.js"
+import { readTelemetry } from "./telemetryOptions.js"
 import { makeTelemetry } from "./telemetryTracer.js"
 
 export { parentFrom } from "./spans/propagation.js"
@@ -34,7 +35,7 @@ export interface Options {
  * response. A cancelled attempt has no `error.type`. The metrics of all the clients in a process add up, and series
  * past their bound go to one with `otel.metric.overflow="true"`.
  */
-export const make = (options?: Options): HttpTracerService => makeTelemetry(options)
+export const make = (options?: Options): HttpTracerService => makeTelemetry(readTelemetry(options))
 
 /** Replaces the tracer that every client has unless it is given `telemetry: false`. */
 export const layer = (options?: Options): Layer.Layer<never> => HttpTracer.add(Effect.sync(() => make(options)))
