@@ -108,7 +108,7 @@ describe("undici", () => {
 
   it.each([
     ["HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\nConnection: close\r\n\r\n5\r\nab", "ECONNRESET", "closed"],
-    ["HTTP/1.1 101 Go\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n", "EPROTO", "switched protocols unasked"],
+    ["HTTP/1.1 101 Go\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n", "EPROTO", "switched protocols unexpectedly"],
     ["SSH-2.0\r\n\r\n", "EPROTO", "HTTP/1.1 protocol"]
   ])("words its error for %j as expected", async (answer, code, words) => {
     const [, thrown] = (await exchange(answer)).calls.at(-1)

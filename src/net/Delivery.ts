@@ -50,7 +50,7 @@ export class Delivery {
 
   cancel(): void {
     this.#head = undefined
-    this.#queue?.end(new NetError({ code: "ECANCELED", message: "the body was given up", sent: true }))
+    this.#queue?.end(new NetError({ code: "ECANCELED", message: "the body was cancelled", sent: true }))
   }
 
   #respond(head: ResponseHead, body: NetResponse["body"]): void {

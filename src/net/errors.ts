@@ -68,12 +68,12 @@ export const protocolError = (message: string, sent = true): NetError =>
 export const headTooLarge = (): NetError =>
   new NetError({ code: "EHEADERSIZE", message: TOO_LARGE, sent: true, transient: false })
 
-export const unaskedUpgrade = (): NetError => protocolError("the server switched protocols unasked")
+export const unaskedUpgrade = (): NetError => protocolError("the server switched protocols unexpectedly")
 
 /** The failure of a response whose head was refused, which undici words as a closed connection or a short body. */
 export const headError = (thrown: unknown, sent: boolean): NetError => {
   if (codeOf(thrown) === "UND_ERR_RES_CONTENT_LENGTH_MISMATCH") {
-    return protocolError("the response's head is malformed, or states its length in more than one way")
+    return protocolError("the response's headers are malformed, or state its length in more than one way")
   }
   const isUnaskedUpgrade = codeOf(thrown) === "UND_ERR_SOCKET" && messageOf(thrown) === "bad upgrade"
   return isUnaskedUpgrade ? unaskedUpgrade() : networkError(thrown, sent)

@@ -15,7 +15,7 @@ const proxyRefusal = (): NetError =>
   new NetError({
     reason: "Proxy",
     code: "EPROXYAUTH",
-    message: "the proxy wants other credentials: 407",
+    message: "the proxy requires authentication: 407",
     sent: false,
     transient: false
   })
@@ -29,7 +29,7 @@ export const refusalOf = (
   { status, headers }: ResponseHead,
   forwarding: HeaderRecord | undefined
 ): NetError | undefined => {
-  if (status < 200) return protocolError(`the server sent a stray ${String(status)}`)
+  if (status < 200) return protocolError(`the server sent an unexpected ${String(status)}`)
   if (status === 407 && forwarding) return proxyRefusal()
   const transfer = headers["transfer-encoding"]
   return transfer !== undefined && !hasNoContent(method, status) && COMPRESSED_TRANSFER.test(transfer)

@@ -36,7 +36,7 @@ export const isCallOption = (name: string): name is keyof CallOnly => Object.has
 export const readCallOptions = (options: RawOptions, isStream: boolean): CallOnly => {
   if (isStream && (options.schema ?? options.response) !== undefined) {
     const name = options.schema === undefined ? "response" : "schema"
-    throw new InputError(`option "${name}" needs the whole body, which a stream has not`)
+    throw new InputError(`option "${name}" needs the whole body, so it cannot be used with a stream`)
   }
   const checked: Record<string, unknown> = {}
   for (const name in options) {

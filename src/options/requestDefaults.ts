@@ -104,7 +104,9 @@ export const credentials: Merger<ReadonlyArray<Scoped<Credential>>> = (value, na
 
 export const idempotencyKey: Merger<boolean | string> = (value, name, _outer, { level }) => {
   if (typeof value === "string" && level !== "call") {
-    throw new InputError(`option "${name}" can be a string only on a call: a shared key would make all calls one`)
+    throw new InputError(
+      `option "${name}" can be a string only on a call: a shared key would make all calls look like one`
+    )
   }
   return typeof value === "boolean" ? value : headerValue("idempotency-key", read.text(value, name))
 }

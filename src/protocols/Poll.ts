@@ -92,7 +92,7 @@ const watch = (own: Own, { client, url, options }: Order, first: HttpResponse | 
       const result = header === undefined ? yield* judge(own, first) : Option.none()
       if (Option.isSome(result)) return result.value
       if (header === undefined && !cameByGet(first)) {
-        const description = "the job is not over, and no header says where to poll; give Poll.until the status URL"
+        const description = "the job is not done, and no header says where to poll; give Poll.until the status URL"
         return yield* failureIn(first, { _tag: "InvalidRequest", description })
       }
       link = header === undefined ? first.url : yield* linkIn(first, header)

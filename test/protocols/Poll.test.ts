@@ -251,7 +251,7 @@ describe("Poll.until's waits", () => {
 })
 
 it.effect.each([
-  [Reply.never, "was still under way"],
+  [Reply.never, "was still in progress"],
   [Reply.status(503, { headers: { "retry-after": "60" } }), "failed"]
 ] as const)("at the deadline, says how the last poll fared: %#", ([reply, ending]) =>
   Effect.gen(function* () {

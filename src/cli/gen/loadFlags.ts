@@ -10,7 +10,7 @@ const { header, userAgent, referer, cookie } = headerFlags
 
 /** The flags of `gen` that say how the spec is read. */
 export const loadFlags = {
-  overlay: list("FILE", filled, "Mend the spec with this OpenAPI Overlay"),
+  overlay: list("FILE", filled, "Patch the spec with this OpenAPI Overlay"),
   remoteRefs: toggle("Fetch $refs to http: and https: URLs"),
   maxBytes: value("N", integer(1), "The limit for all files read. Default: 64 MiB"),
   header,

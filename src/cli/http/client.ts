@@ -28,7 +28,8 @@ const identityOf = (flags: ConnectionFlags): Effect.Effect<TlsOptions, Failure> 
     const passphrase = flags.pass === undefined ? split?.[2] : yield* readSecret(flags.pass)
     const isPkcs12 = flags.certType ? flags.certType === "P12" : cert[0] === 0x30 && !cert.includes("-----BEGIN")
     if (!isPkcs12) return { cert, key: (yield* pemOf(flags.key)) ?? cert, passphrase }
-    if (flags.key !== undefined) return yield* usageError("--key does not go with a PKCS#12 file, which holds the key")
+    if (flags.key !== undefined)
+      return yield* usageError("--key cannot be used with a PKCS#12 file, which holds the key")
     return { pfx: cert, passphrase }
   })
 
@@ -50,7 +51,7 @@ const proxyOf = ({ proxy: url, proxyUser, noproxy }: ConnectionFlags): Effect.Ef
 
 export const connectionOptions = (flags: ConnectionFlags): Effect.Effect<ClientOptions, Failure> =>
   Effect.gen(function* () {
-    if (flags.ipv4 && flags.ipv6) return yield* usageError("--ipv4 does not go with --ipv6")
+    if (flags.ipv4 && flags.ipv6) return yield* usageError("--ipv4 cannot be used with --ipv6")
     const tls = { ca: yield* pemOf(flags.cacert), ...(yield* identityOf(flags)) }
     if (flags.insecure && !flags.silent) yield* warn("--insecure: the server's certificate is not checked")
     const family = flags.ipv4 ? 4 : flags.ipv6 ? 6 : undefined

@@ -39,7 +39,7 @@ const awsSigner = (
       return yield* usageError("--aws-sigv4 needs --user KEY:SECRET, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
     const { SigV4 } = yield* Effect.tryPromise({
       try: () => import("../../entries/aws.js"),
-      catch: () => usageError("--aws-sigv4 needs a further package: npm install @smithy/signature-v4")
+      catch: () => usageError("--aws-sigv4 needs another package: npm install @smithy/signature-v4")
     })
     return yield* made(() => SigV4.make({ origin, region, service, ...keys }))
   })
@@ -53,7 +53,7 @@ export const credentialsOf = (
     const bearer = flags.bearer ?? flags.oauth2Bearer
     if (bearer !== undefined && (flags.user ?? flags.awsSigv4) !== undefined)
       return yield* usageError(
-        `--${flags.bearer === undefined ? "oauth2-" : ""}bearer does not go with --user or --aws-sigv4`
+        `--${flags.bearer === undefined ? "oauth2-" : ""}bearer cannot be used with --user or --aws-sigv4`
       )
     if (flags.digest && (flags.user ?? flags.netrcFile) === undefined) return yield* usageError("--digest needs --user")
     const login = flags.user === undefined ? undefined : yield* loginOf(flags.user)

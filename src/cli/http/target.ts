@@ -46,7 +46,7 @@ export const targetsOf = (operands: ReadonlyArray<string>, flags: HeaderFlags): 
   if (!urls[0]) return refuse("no URL given; --help shows the usage")
   if (urls.length > 1 && !urls.every((url) => SURELY_URL.test(url)))
     return method === undefined && /^[a-z]+$/i.test(first)
-      ? refuse(`"${first}" is no command or method${suggestion(first, [...COMMANDS, ...METHODS])}`)
+      ? refuse(`"${first}" is not a command or a method${suggestion(first, [...COMMANDS, ...METHODS])}`)
       : refuse("more than one URL given, and not each with its scheme; put a value with spaces in quotes")
   if (method !== undefined && flags.request !== undefined && method !== flags.request.toUpperCase())
     return refuse(`two methods given: ${method} and ${flags.request}`)

@@ -13,7 +13,7 @@ const statuses: Flag.Reader<ReadonlyArray<string>> = (text) => {
 
 export const probeFlags = {
   status: Flag.value("LIST", statuses, "Statuses that pass, as in 200,3xx (2xx)"),
-  maxLatency: Flag.value("TIME", Flag.duration, "Fail an answer that takes longer"),
+  maxLatency: Flag.value("TIME", Flag.duration, "Fail a response that takes longer"),
   minDays: Flag.value("N", Flag.integer(0), "Fail a certificate with fewer days left (0)"),
   watch: Flag.toggle("Keep checking, in a live table", "w"),
   interval: Flag.value("TIME", Flag.duration, "From one round to the next (5s)"),

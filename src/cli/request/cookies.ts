@@ -66,7 +66,7 @@ export const openJar = (
       if (path === "-" || (yield* exists(path)))
         lines = lines.concat((yield* readSource(path)).toString("latin1").split(/\r?\n/))
       // The word is not repeated, as it may be a cookie's value.
-      else if (path !== flags.cookieJar && !flags.silent) yield* warn("--cookie is no NAME=VALUE, and names no file")
+      else if (path !== flags.cookieJar && !flags.silent) yield* warn("--cookie is not NAME=VALUE, and names no file")
     }
     const cookies = yield* loadCookies(Math.max(3000, 2 * lines.length))
     const now = Date.now()

@@ -30,7 +30,7 @@ export const requestFlags = {
   output: Flag.list("FILE", Flag.placed, "Save the body, whole or not at all", "o"),
   remoteName: Flag.marks("The same, under the URL's file name", "O"),
   outputDir: Flag.value("DIR", Flag.text, ""),
-  resume: Flag.toggle("Go on with a download that broke off"),
+  resume: Flag.toggle("Resume an interrupted download"),
   continueAt: Flag.value("-", Flag.oneOf("-"), "", "C"),
   include: Flag.toggle("Print the status and headers too; -I for HEAD", "i"),
   fail: Flag.toggle("Print no body for a 4xx or 5xx", "f"),
@@ -50,7 +50,7 @@ export const requestFlags = {
   cursor: Flag.value("PARAM", Flag.text, "Send that field as this query parameter"),
   limit: Flag.value("N", Flag.integer(1), "Stop after this many events or pages"),
 
-  retry: Flag.value("N", Flag.integer(0, 1000), "Further attempts, where they are safe (2)"),
+  retry: Flag.value("N", Flag.integer(0, 1000), "Retries, where they are safe (2)"),
   retryDelay: Flag.value("TIME", Flag.timeLimit, "A fixed wait in place of backoff"),
   retryMaxTime: Flag.value("TIME", Flag.timeLimit, "Start no retry after this long"),
   retryAllErrors: Flag.toggle("Retry any failure, where that is safe"),

@@ -26,10 +26,10 @@ const conflictOf = (flags: RequestFlags): string | undefined => {
   if (flags.output.some(({ text }) => text === "")) return "--output needs a file name"
   if (flags.dumpHeader === "") return "--dump-header needs a file name"
   if (flags.cookieJar === "") return "--cookie-jar needs a file name"
-  if (flags.fail && flags.failWithBody) return "--fail does not go with --fail-with-body"
-  if (flags.sse && isPaged(flags)) return "--sse does not go with --paginate"
-  if (flags.sse && (flags.include || flags.hedge !== undefined)) return "--sse does not go with --include or --hedge"
-  if (isPaged(flags) && flags.idempotencyKey !== undefined) return "--paginate does not go with --idempotency-key"
+  if (flags.fail && flags.failWithBody) return "--fail cannot be used with --fail-with-body"
+  if (flags.sse && isPaged(flags)) return "--sse cannot be used with --paginate"
+  if (flags.sse && (flags.include || flags.hedge !== undefined)) return "--sse cannot be used with --include or --hedge"
+  if (isPaged(flags) && flags.idempotencyKey !== undefined) return "--paginate cannot be used with --idempotency-key"
   if (flags.lastEventId !== undefined && !flags.sse) return "--last-event-id needs --sse"
   if (flags.cursor !== undefined && flags.next === undefined) return "--cursor needs --next, the field that holds it"
   return flags.limit !== undefined && !flags.sse && !isPaged(flags) ? "--limit needs --sse or --paginate" : undefined
@@ -102,7 +102,7 @@ export const planSteps = (
     const steps: Array<Step> = []
     for (const message of messages) {
       const { headers, body } = message.options
-      if (flags.range !== undefined && body) return yield* usageError("--range does not go with a body")
+      if (flags.range !== undefined && body) return yield* usageError("--range cannot be used with a body")
       if (flags.range !== undefined && !keyOf(headers, "range")) headers.range = `bytes=${flags.range}`
       const output = yield* outputOf(flags, message, urls)
       steps.push({ ...message, output, transfer: yield* transferOf(flags, message, output) })

@@ -82,7 +82,7 @@ export const tolerant = (store: HttpCacheService): Effect.Effect<HttpCacheServic
         if (isDown) probeAt ??= now + PROBE_EVERY_MS
         const why = oneLine(messageOf(Cause.squash(cause)), 200)
         return isNews
-          ? Effect.logWarning(`effect-courier: the cache store failed (${why}). Calls go on without it.`)
+          ? Effect.logWarning(`effect-courier: the cache store failed (${why}). Calls continue without it.`)
           : Effect.void
       })
 

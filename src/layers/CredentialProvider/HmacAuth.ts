@@ -98,7 +98,7 @@ const keyOf = (text: string, encoding: string): Uint8Array => {
 const toBytes = (piece: unknown): Uint8Array => {
   if (typeof piece === "string") return encodeText(piece)
   if (piece instanceof Uint8Array) return piece
-  throw new InputError(`HmacAuth.text must give strings or bytes, not ${kindOf(piece)}`)
+  throw new InputError(`HmacAuth.text must return strings or bytes, not ${kindOf(piece)}`)
 }
 
 const bytesOf = (body: RequestBody, readsStreams: boolean): Effect.Effect<Uint8Array | undefined, unknown> => {

@@ -51,7 +51,7 @@ const settled = (result: ReturnType<Sign>): Effect.Effect<unknown, unknown> => {
 const checked = (result: unknown): Effect.Effect<HttpRequest, InputError> =>
   isRequest(result)
     ? Effect.succeed(result)
-    : Effect.fail(new InputError(`a signer must give a copy of its request, not ${kindOf(result)}`))
+    : Effect.fail(new InputError(`a signer must return a copy of its request, not ${kindOf(result)}`))
 
 const credentialOf = (options: Options, provide: <A>(self: Effect.Effect<A, unknown>) => typeof self): Credential => {
   const id = uniqueId()

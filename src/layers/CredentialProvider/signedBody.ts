@@ -14,7 +14,7 @@ export const scanBody = (
   const take = (chunk: unknown): Effect.Effect<unknown, unknown> =>
     attempt(() => {
       if (chunk instanceof Uint8Array) return onChunk(chunk)
-      throw new InputError(`the body's Stream gave ${kindOf(chunk)}, not a Uint8Array`)
+      throw new InputError(`the body's Stream emitted ${kindOf(chunk)}, not a Uint8Array`)
     })
   if (body._tag === "Empty") return Effect.void
   if (body._tag === "Bytes") return Effect.asVoid(take(body.bytes))

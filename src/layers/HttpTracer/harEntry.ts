@@ -35,7 +35,7 @@ const timingsOf = ({ queue, dns, connect, tls, firstByte, download }: Timings): 
 })
 
 const failureOf = (cause: Cause.Cause<unknown>): { code: string; message: string; sent: boolean } => {
-  if (Cause.isInterruptedOnly(cause)) return { code: "Interrupted", message: "the attempt was given up", sent: true }
+  if (Cause.isInterruptedOnly(cause)) return { code: "Interrupted", message: "the attempt was cancelled", sent: true }
   const error = Cause.squash(cause)
   if (!isCallError(error)) return { code: "Error", message: messageOf(error), sent: true }
   const kind = error instanceof HttpError ? error.reason : error

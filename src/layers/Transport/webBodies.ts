@@ -46,7 +46,7 @@ export const sourceOfStream = (
     async read() {
       const { value } = await reader.read().catch((thrown: unknown) => Promise.reject(explain(thrown)))
       // A web stream that is cancelled ends as if it were whole.
-      if (isCancelled) throw new TransportError({ code: "ECANCELED", message: "the body was given up", sent: true })
+      if (isCancelled) throw new TransportError({ code: "ECANCELED", message: "the body was cancelled", sent: true })
       return value
     },
     cancel() {

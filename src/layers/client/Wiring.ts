@@ -77,7 +77,7 @@ export class Wiring {
     if (this.#warned.has(service)) return
     this.#warned.add(service)
     const problem = `this call can see a ${service} that its client was built without, so it is not used`
-    const fix = "Give it to the client with Layer.provide (or Layer.provideMerge), not Layer.merge"
+    const fix = "Provide it to the client with Layer.provide (or Layer.provideMerge), not Layer.merge"
     forkFrom(fiber, Effect.logWarning(`effect-courier: ${problem}. ${fix}.`))
   }
 }

@@ -75,7 +75,7 @@ export const checkOptions = (
     Option.isSome(Context.getOption(context, Transport)) && TRANSPORT_OPTIONS.find((name) => given[name] !== undefined)
   if (unused) throw new InputError(`option "${unused}" is for the default transport, and this client was given another`)
   if (given.allow !== undefined && given.transports !== undefined) {
-    throw new InputError('option "allow" cannot check what "transports" dial, so a client cannot have both')
+    throw new InputError('option "allow" cannot check where "transports" connect, so a client cannot have both')
   }
   const own = orDefault(Transport, environment.transportFor(given, context))
   const transport = Effect.map(own, readTransports(given.transports ?? {}, "transports"))

@@ -58,7 +58,7 @@ export const whenReady = <Opening extends Socket>(
   toError: (thrown: unknown) => Error
 ): Promise<Opening> =>
   new Promise((resolve, reject) => {
-    const abort = (): void => void socket.destroy(new Error("the dial was given up"))
+    const abort = (): void => void socket.destroy(new Error("connecting was cancelled"))
     // It stays, so that no later error can go unhandled.
     socket.on("error", (error) => {
       signal.removeEventListener("abort", abort)

@@ -20,7 +20,7 @@ export const requestHttpTunnel = async (
   target.onAsked()
   socket.write(`CONNECT ${authority} HTTP/1.1\r\nhost: ${authority}\r\n${fields.join("")}\r\n`, "latin1")
 
-  const notHttp = (): Error => proxyError(proxy, "EPROTO", "did not answer CONNECT in HTTP", false)
+  const notHttp = (): Error => proxyError(proxy, "EPROTO", "sent a non-HTTP response to CONNECT", false)
   let room = MAX_HEAD_BYTES
   const measureHead = (bytes: Buffer): number | undefined => {
     const text = bytes.toString("latin1", 0, room)

@@ -2,7 +2,7 @@ import type { Socket } from "node:net"
 import { NetError } from "../NetError.js"
 import { networkError } from "../errors.js"
 
-const givenUp = (): NetError => new NetError({ code: "ECANCELED", message: "the dial was given up", sent: false })
+const givenUp = (): NetError => new NetError({ code: "ECANCELED", message: "connecting was cancelled", sent: false })
 
 /** Stops waiting on abort, for work that cannot be stopped or must not be. */
 export const unlessAborted = <A>(work: Promise<A>, signal: AbortSignal): Promise<A> =>

@@ -54,7 +54,7 @@ export const requestSocksTunnel = async (
     const [, status] = await ask([LOGIN_VERSION, ...login.flatMap(counted)], 2)
     if (status !== 0) throw proxyError(proxy, "EPROXYAUTH", "refused the user and password", false)
   } else if (method !== Method.none) {
-    throw proxyError(proxy, "EPROXYAUTH", login ? "takes no login by password" : "wants a login", false)
+    throw proxyError(proxy, "EPROXYAUTH", login ? "does not accept a password" : "requires authentication", false)
   }
 
   onAsked()

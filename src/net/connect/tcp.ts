@@ -30,11 +30,11 @@ export const openUnix = async (path: string, options: DialOptions): Promise<net.
 const dialWith = async (dialer: Dialer, address: Address, signal: AbortSignal): Promise<net.Socket> => {
   const stream = await dialer({ ...address, signal })
   if (!(stream instanceof Duplex)) {
-    const message = `option "pool.dialer" must give a Duplex, not ${kindOf(stream)}`
+    const message = `option "pool.dialer" must return a Duplex, not ${kindOf(stream)}`
     throw new NetError({ reason: "InvalidRequest", code: "EINVAL", message, sent: false })
   }
   if (stream.destroyed) {
-    throw new NetError({ code: "ECONNRESET", message: "the dialer gave a closed connection", sent: false })
+    throw new NetError({ code: "ECONNRESET", message: "the dialer returned a closed connection", sent: false })
   }
   // What runs on top uses only what any Duplex has.
   const socket = stream as net.Socket

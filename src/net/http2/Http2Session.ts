@@ -188,7 +188,7 @@ export const openSession = async (
       socket.destroy()
       reject(error)
     }
-    const abort = (): void => refuse(networkError(new Error("the dial was given up"), false))
+    const abort = (): void => refuse(networkError(new Error("connecting was cancelled"), false))
     const failed = (thrown: unknown): void => {
       const isGarbled = (thrown as { readonly code?: string } | undefined)?.code === "ERR_HTTP2_ERROR"
       refuse(isGarbled ? protocolError("the server does not speak HTTP/2", false) : networkError(thrown, false))

@@ -68,7 +68,7 @@ const RULES: Readonly<Record<keyof GenerateOptions, Rule>> = {
 
 /** For callers without a compiler. */
 export const checkOptions = (spec: Partial<Spec> | undefined, options: unknown): void => {
-  if (!isObject(spec?.document)) throw new GenerateError("Spec", "generate takes a spec that loadSpec has given")
+  if (!isObject(spec?.document)) throw new GenerateError("Spec", "generate takes a spec that loadSpec returned")
   if (!isObject(options)) throw new GenerateError("Option", "the options must be an object")
   for (const [name, value] of Object.entries<unknown>(options)) {
     if (!Object.hasOwn(RULES, name)) throw new GenerateError("Option", `unknown option ${JSON.stringify(name)}`)

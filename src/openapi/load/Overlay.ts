@@ -37,7 +37,7 @@ const selectorOf = (at: Located, paths: JSONPathEnvironment): Selector => {
   try {
     return { at, text, query: paths.compile(text.trim()) }
   } catch (error) {
-    const hint = /\.[/\d$]|\.\w+-/.test(text) ? "; write a name with other signs than letters as ['/name']" : ""
+    const hint = /\.[/\d$]|\.\w+-/.test(text) ? "; write a name with characters other than letters as ['/name']" : ""
     throw faultAt(at, `${quoted(text)} is not JSONPath by RFC 9535: ${messageOf(error)}${hint}`)
   }
 }

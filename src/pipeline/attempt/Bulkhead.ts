@@ -140,7 +140,7 @@ export class Bulkhead {
       if (call.attempts === 0) lane.joined++
       const stopShedding = shedWhenLate(lane, request, () => {
         leave()
-        done(overloaded(request, "the backend is at its capacity, and the call would not have been answered in time"))
+        done(overloaded(request, "the backend is at its capacity, and the call would not have finished in time"))
       })
       lane.queue.put(waiter)
       this.#queued++

@@ -45,7 +45,8 @@ export const metered = (request: AttemptRequest, response: ResponseValue, source
   let refuse: ((error: Error) => void) | undefined
   let isCancelled = false
   const watchdog = new Watchdog(request, "the body", (error) => refuse?.(error), false)
-  const cancelled = (): Error => new TransportError({ code: "ECANCELED", message: "the body was given up", sent: true })
+  const cancelled = (): Error =>
+    new TransportError({ code: "ECANCELED", message: "the body was cancelled", sent: true })
   return {
     read: () =>
       new Promise<Uint8Array | undefined>((resolve, reject) => {

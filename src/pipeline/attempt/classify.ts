@@ -25,7 +25,7 @@ export const judge = (request: CallRequest, response: ResponseValue): Outcome =>
     refusingBadInput(request, () => {
       if (Predicate.isNullable(answer)) return Effect.succeed(response)
       const { verdict, after } = typeof answer === "object" ? answer : { verdict: answer, after: undefined }
-      if (!VERDICTS.includes(verdict)) throw new InputError(`classify must give one of "${VERDICTS.join('", "')}"`)
+      if (!VERDICTS.includes(verdict)) throw new InputError(`classify must return one of "${VERDICTS.join('", "')}"`)
       Object.assign(response.notes, { verdict, afterMs: waitOf(after), isClassified: true })
       return Effect.succeed(response)
     })

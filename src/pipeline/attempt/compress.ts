@@ -19,7 +19,7 @@ const FIXES_THE_BYTES = ["content-encoding", "content-range", "content-digest", 
 const compressWhole = async (chunks: AsyncIterable<Uint8Array>, isWanted: () => boolean): Promise<RequestBody> => {
   const services: Array<Uint8Array> = []
   for await (const chunk of chunks) {
-    if (!isWanted()) throw new Error("the call is over")
+    if (!isWanted()) throw new Error("the call has ended")
     services.push(chunk)
   }
   return { _tag: "Bytes", bytes: concatBytes(services) }

@@ -33,7 +33,7 @@ export async function* readStream(
   const pass = check.pass(body.size, body.replayable)
   const stream: unknown = body.open()
   if (!Predicate.hasProperty(stream, Stream.StreamTypeId)) {
-    throw new InputError(`the body's function gave ${kindOf(stream)}, not a Stream`)
+    throw new InputError(`the body's function returned ${kindOf(stream)}, not a Stream`)
   }
   const chunks = Stream.toAsyncIterableRuntime(stream as Stream.Stream<unknown, unknown>, call.runtime())
   const iterator = chunks[Symbol.asyncIterator]()
@@ -52,7 +52,7 @@ export async function* readStream(
     if (next.done) break
     const chunk = next.value
     if (!(chunk instanceof Uint8Array))
-      throw new InputError(`the body's Stream gave ${kindOf(chunk)}, not a Uint8Array`)
+      throw new InputError(`the body's Stream emitted ${kindOf(chunk)}, not a Uint8Array`)
     pass.next(chunk)
     size += chunk.length
     // With its last stated byte the server takes a request for whole, so that waits until the stream has ended.

@@ -31,7 +31,7 @@ export const noCache: Stage<HopRequest> = (next) => {
         mode === "only-if-cached")
     ) {
       hasWarned = true
-      const fix = "Give it one with Layer.provide, such as MemoryCache.layer()"
+      const fix = "Add one with Layer.provide, such as MemoryCache.layer()"
       call.fork(Effect.logWarning(`effect-courier: option "cache" needs a store, and the client has none. ${fix}.`))
     }
     if (call.settings.evicts) return Effect.succeed(bare(request, 204, ""))

@@ -50,7 +50,7 @@ export const encodeByCodec = (
     if (typeof written === "string") return { bytes: encodeText(written), contentType }
     // A copy, as encoders reuse their buffer, and a retry sends these bytes again.
     if (written instanceof Uint8Array) return { bytes: new Uint8Array(written), contentType }
-    throw new InputError(`its codec gave ${kindOf(written)}, not text or bytes`)
+    throw new InputError(`its codec returned ${kindOf(written)}, not text or bytes`)
   } catch (thrown) {
     const why = oneLine(maskedMessage(thrown, redactor), 200)
     throw new InputError(`the body cannot be written as ${oneLine(type, 80)}: ${why}`, { cause: thrown })

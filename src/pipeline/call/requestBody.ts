@@ -109,7 +109,7 @@ export const withBody = (
         Effect.flatMap(describeIssue(issue, call.redactor, false), ({ path, description, cause }) => {
           const place = path.length === 0 ? "" : ` at ${formatPath(path)}`
           return Effect.fail(
-            causedBy(request, cause, invalid(request, `the body does not fit its schema${place}: ${description}`))
+            causedBy(request, cause, invalid(request, `the body does not match its schema${place}: ${description}`))
           )
         })
     )

@@ -6,7 +6,7 @@ import { callOf } from "../../schemas/HttpRequest.js"
 import { httpError } from "../failures.js"
 import type { CallRequest } from "../state/RequestState.js"
 
-const GONE = "the Worker's request that made the call has ended or stands still"
+const GONE = "the Worker's request that made the call has ended or is suspended"
 
 /**
  * On Workers, runs a call in a fork. If its request goes away, another can then interrupt the fork, which frees its

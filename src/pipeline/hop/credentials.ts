@@ -27,7 +27,7 @@ import { causeBehind } from "../../rules/auth/TokenFailure.js"
 const NONE: ReadonlyArray<never> = []
 
 const credentialsError = (request: CallRequest, error: unknown): HttpError => {
-  const description = `its credentials could not be had: ${shownFailure(request, error)}`
+  const description = `its credentials could not be obtained: ${shownFailure(request, error)}`
   const transient = (isCallError(error) && error._tag !== "HttpError") || (isRecord(error) && error.transient === true)
   return causedBy(request, causeBehind(error), httpError(request, { _tag: "Credentials", description }, transient))
 }

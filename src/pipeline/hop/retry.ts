@@ -54,7 +54,7 @@ const dropBody = (response: ResponseValue): void => {
   const notes = response.notes
   if (notes.open === undefined) return
   notes.open.source.cancel()
-  const message = "the body was given up for a retry that could not leave"
+  const message = "the body was discarded for a retry that was never sent"
   const read = (): Promise<never> => Promise.reject(new TransportError({ code: "ECANCELED", message, sent: true }))
   notes.open = { ...notes.open, source: { read, cancel: () => undefined } }
 }

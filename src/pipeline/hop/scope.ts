@@ -13,7 +13,7 @@ const keyFor = (request: CallRequest, key: PolicyKey | undefined, name: string, 
   const given: unknown = key(request)
   if (given === undefined) return undefined
   if (typeof given !== "string" || given === "") {
-    throw new InputError(`option "${name}" must give a string that is not empty, or undefined, not ${kindOf(given)}`)
+    throw new InputError(`option "${name}" must return a string that is not empty, or undefined, not ${kindOf(given)}`)
   }
   // `http.state` shows the key, which may well have been taken from a credential.
   const masked = callOf(request).redactor.credentials(given)

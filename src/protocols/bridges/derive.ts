@@ -20,7 +20,8 @@ export interface Derived {
 /** The client that a bridge calls: every status is a response, for the bridge's caller to judge. */
 export const derive = (client: Client, options: Options): Effect.Effect<Derived> =>
   Effect.sync(() => {
-    if (options.ok !== undefined) throw new InputError('option "ok" cannot be set, as a bridge passes every status on')
+    if (options.ok !== undefined)
+      throw new InputError('option "ok" cannot be set, as every status is returned as a response')
     const http: Client = (ClientBase.internalsOf(client)?.bridged() ?? client).with({ ...options, ok: "any" })
     return { http, settings: settingsOf(http) }
   })

@@ -92,7 +92,7 @@ export const transfer = (http: Client, job: Job, part: PartFile): Effect.Effect<
               )
         )
         if (valueBehind(response).truncated) {
-          const description = "the body was cut at maxBodyBytes, and a part of a file is no download"
+          const description = "the body was cut at maxBodyBytes, so the file would be incomplete"
           return yield* failureIn(response, { _tag: "TooLarge", limit: part.size, description })
         }
         if (part.size !== (end ?? part.size)) return yield* misfit

@@ -154,7 +154,7 @@ export const plan = (
       : Effect.catchAll(encoderOf(schema)(args), (issue) =>
           Effect.flatMap(describeIssue(issue, new Redactor([]), false), ({ path, description, cause }) => {
             const place = path.length === 0 ? "" : ` at ${formatPath(path)}`
-            return Effect.fail(withCause(invalid(`the arguments do not fit the spec${place}: ${description}`), cause))
+            return Effect.fail(withCause(invalid(`the arguments do not match the spec${place}: ${description}`), cause))
           })
         )
   const link = at && "url" in at ? at.url : undefined

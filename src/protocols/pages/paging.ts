@@ -33,7 +33,7 @@ export type Next<A> =
   | (Parameter &
       Ending<A> & {
         readonly by: "page" | "offset"
-        /** Where the server begins unasked. Default: page 1, offset 0. */ readonly first?: number | undefined
+        /** The first page number or offset. Default: page 1, offset 0. */ readonly first?: number | undefined
       })
 
 export interface Visit {

@@ -42,7 +42,9 @@ type Ask = (at: Cursor | undefined) => Effect.Effect<readonly [Response, json: u
 
 const readRoute = ({ from, next, items, ...call }: Unchecked): readonly [Route, call: Unchecked] => {
   if (typeof call.idempotencyKey === "string") {
-    throw new InputError(`option "idempotencyKey" cannot be a string here: a shared key would make all pages one`)
+    throw new InputError(
+      `option "idempotencyKey" cannot be a string here: a shared key would make all pages look like one`
+    )
   }
   const route: Route = {
     from: from === undefined ? undefined : readStart(from, "from"),

@@ -72,7 +72,7 @@ export class Waits {
       if (waitMs === undefined) return yield* Effect.fail(error)
       const now = yield* monotonicTime
       if (now + waitMs < deadline.at) return waitMs
-      const ending = now < deadline.at ? "failed" : "was still under way"
+      const ending = now < deadline.at ? "failed" : "was still in progress"
       return yield* timedOut(error, deadline.limitMs, `the job, whose last poll ${ending}`, error)
     })
   }

@@ -21,7 +21,7 @@ export const linkHeaderOf = (
   const plain = (status === 202 ? ["location", "content-location"] : readsStatus ? ["location"] : []).find(has)
   if (readsStatus) return Effect.succeed(operation ?? plain)
   if (plain !== undefined || operation === undefined) return Effect.succeed(plain)
-  const description = `header "${operation}" leads to a status resource, so option "done" must say when the job is over`
+  const description = `header "${operation}" leads to a status resource, so option "done" must say when the job is done`
   return Effect.fail(failureIn(response, { _tag: "InvalidRequest", description }))
 }
 

@@ -112,7 +112,7 @@ export interface PromiseClient {
   ) => Promise<PromiseStreamedResponse>
   /** Runs an Effect on this client, such as a download or a generated client's call. */
   readonly run: <A>(effect: Effect.Effect<A, unknown, Http>, options?: SignalOptions) => Promise<A>
-  /** Reads a Stream on this client, such as `Sse.stream(…)`. Each loop runs it again, and leaving the loop stops it. */
+  /** Reads a Stream on this client, such as `Sse.stream(…)`. Each loop runs it again, and `break` stops it. */
   readonly iterate: <A>(stream: Stream.Stream<A, unknown, Http>, options?: SignalOptions) => AsyncIterable<A>
   /** A client with other defaults, which shares this one's pools, breakers and limits, and closes with it. */
   readonly with: (options: Options & FailureOptions) => Omit<PromiseClient, "close">

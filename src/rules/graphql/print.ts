@@ -64,6 +64,6 @@ export const printNode = (node: unknown, depth = 0): string => {
     case "EnumValue":
       return String(fields.value)
     default:
-      throw new InputError(`the GraphQL document holds a ${String(fields.kind)}, which is no part of an operation`)
+      throw new InputError(`the GraphQL document holds a ${String(fields.kind)}, which is not part of an operation`)
   }
 }

@@ -20,7 +20,7 @@ export const headerName = (name: string): string => {
     throw new InputError(`header name "${oneLine(name.replace(/[:\s].*/s, "…"), 60)}" is not a valid HTTP token`)
   }
   const lower = name.toLowerCase()
-  if (SET_BY_TRANSPORT.has(lower)) throw new InputError(`header "${lower}" is the transport's to set`)
+  if (SET_BY_TRANSPORT.has(lower)) throw new InputError(`header "${lower}" can be set only by the transport`)
   return lower
 }
 

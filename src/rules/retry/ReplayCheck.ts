@@ -21,7 +21,7 @@ export class ReplayCheck {
     let size = 0
     let hash = EMPTY_FINGERPRINT
     const differs = (how: string): InputError =>
-      new InputError(`the body was ${how} when it was read again, so the repeat was abandoned`)
+      new InputError(`the body was ${how} when it was read again, so the retry was abandoned`)
     const missesLength = (how: string): InputError =>
       new InputError(`the body is ${how} than its stated ${String(declaredSize)} bytes`)
 

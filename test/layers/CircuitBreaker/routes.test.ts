@@ -157,7 +157,7 @@ describe("breaker.key", () => {
     Effect.gen(function* () {
       const error = yield* Effect.flip(Http.get("/users", { breaker: { key: () => 7 } }))
       expect(error).toMatchObject({ sent: false, reason: { _tag: "InvalidRequest" } })
-      expect(error.message).toContain('option "breaker.key" must give a string')
+      expect(error.message).toContain('option "breaker.key" must return a string')
     }).pipe(client(reportsDown))
   )
 })

@@ -52,7 +52,7 @@ const holding = (keys: Keys, expiresAt: number, now: number): Held => ({
 
 const accept = (given: unknown, now: number): Effect.Effect<Held, InputError> => {
   const refuse = (what: string): Effect.Effect<never, InputError> =>
-    Effect.fail(new InputError(`the AWS provider gave ${what}`))
+    Effect.fail(new InputError(`the AWS provider returned ${what}`))
   const { accessKeyId, secretAccessKey, sessionToken, expiration } = read.isRecord(given) ? given : ({} as never)
   const isText = (value: unknown): value is string => typeof value === "string" && value !== ""
   if (!isText(accessKeyId) || !isText(secretAccessKey)) return refuse("no accessKeyId or no secretAccessKey")
@@ -71,7 +71,7 @@ const cached = (provider: Provider): Source => {
   const ask = asked.pipe(
     Effect.timeoutFail({
       duration: PROVIDER_LIMIT_MS,
-      onTimeout: () => new InputError("the AWS provider gave no answer in 30 seconds")
+      onTimeout: () => new InputError("the AWS provider did not respond in 30 seconds")
     }),
     Effect.flatMap((given) => Effect.flatMap(Clock.currentTimeMillis, (now) => accept(given, now)))
   )

@@ -33,7 +33,7 @@ export class Proofs {
         payload.nonce = this.#nonces.get(server)
       }
       return oauth.DPoP({}, { privateKey, publicKey }, { [oauth.modifyAssertion]: stamp })
-    }).pipe(Effect.catchAllCause((cause) => unspentBy(cause, [], "the DPoP key is unfit: ")))
+    }).pipe(Effect.catchAllCause((cause) => unspentBy(cause, [], "the DPoP key cannot be used: ")))
   }
 
   get thumbprint(): Effect.Effect<string, TokenFailure> {

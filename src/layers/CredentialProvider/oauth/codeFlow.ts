@@ -65,7 +65,7 @@ const parametersOf = (url: Callback["url"]): URLSearchParams =>
 
 const refusedCallback = (thrown: unknown): TokenFailure => {
   if (!(thrown instanceof oauth.AuthorizationResponseError)) {
-    return unspent(`the callback is not the answer to this sign-in: ${masked(messageOf(thrown), [])}`, false)
+    return unspent(`the callback does not match this sign-in: ${masked(messageOf(thrown), [])}`, false)
   }
   const code = masked(thrown.error, [])
   const detail = thrown.error_description === undefined ? "" : ` (${masked(thrown.error_description, [])})`
@@ -81,7 +81,7 @@ export const exchangeCode = <R = never>(
     const pending = Redacted.isRedacted(callback.pending) ? Redacted.value(callback.pending) : callback.pending
     const [, state, verifier, nonce] = PENDING.exec(pending) ?? []
     if (state === undefined || verifier === undefined) {
-      return yield* Effect.fail(unspent('"pending" is not what OAuth.authorize gave', false))
+      return yield* Effect.fail(unspent('"pending" is not what OAuth.authorize returned', false))
     }
     const session = yield* openSession(options, ["tokenEndpoint"])
     const redirectUri = yield* redirectUriOf(options)

@@ -36,7 +36,7 @@ const readOptions = read.fields({
   ...refreshReaders,
   tokens: (value, name): Tokens => {
     if (Schema.is(Tokens)(value)) return value
-    throw read.wrong(name, "what a sign-in gave, or what OAuth.Tokens decoded", value)
+    throw read.wrong(name, "what a sign-in returned, or what OAuth.Tokens decoded", value)
   },
   onRefresh: read.callback<NonNullable<Options["onRefresh"]>>()
 })

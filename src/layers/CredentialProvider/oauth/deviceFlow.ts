@@ -41,7 +41,7 @@ const poll = (
       const leftMs = giveUpAt - (yield* monotonicTime)
       yield* Effect.sleep(Math.min(waitMs, Math.max(0, leftMs)))
       if (leftMs <= waitMs) {
-        return yield* Effect.fail({ ...unspent("the user did not answer in time", false), code: "expired_token" })
+        return yield* Effect.fail({ ...unspent("the user did not respond in time", false), code: "expired_token" })
       }
       const result = yield* Effect.either(session.tokens({ build, isRepeatable: false, attempts: 1, signIn: {} }))
       if (Either.isRight(result)) return result.right

@@ -32,6 +32,6 @@ export const serverOfIdToken = (
     const known = isUnresolved ? yield* fetchMetadata(send, new URL(server.issuer)) : server
     const issuer = issuerFor(known.issuer, claims.tid)
     if (issuer !== undefined) return { ...known, issuer }
-    const message = 'the token endpoint gave an invalid answer: its ID token names no tenant in "tid"'
+    const message = 'the token endpoint sent an invalid response: its ID token names no tenant in "tid"'
     return yield* Effect.fail<TokenFailure>({ message, transient: false, fate: "unknown" })
   })

@@ -91,7 +91,7 @@ export const bodyOf = (
     const code = complaint.code && masked(complaint.code, secrets)
     const detail = complaint.description === undefined ? "" : ` (${masked(complaint.description, secrets)})`
     const what = code ?? (isOk ? "with something other than a JSON object" : "")
-    const message = `${endpoint} answered ${String(status)} ${what}`.trim() + detail
+    const message = `${endpoint} returned ${String(status)} ${what}`.trim() + detail
     const { transient, fate } = judgeFailure(status, waitMs !== undefined, complaint)
     const cause = new OAuthError({ message, transient, ...(code !== undefined && { code }) })
     return Effect.fail<TokenFailure>({ message, transient, cause, fate, retryAfterMs: waitMs, code })
@@ -106,7 +106,7 @@ export const checked = <A>(
   Effect.tryPromise({
     try: () => check(new Response(JSON.stringify(json), { headers: { "content-type": "application/json" } })),
     catch: (thrown): TokenFailure => ({
-      message: `${endpoint} gave an invalid answer: ${masked(messageOf(thrown), [])}`,
+      message: `${endpoint} sent an invalid response: ${masked(messageOf(thrown), [])}`,
       transient: false,
       fate: "unknown"
     })

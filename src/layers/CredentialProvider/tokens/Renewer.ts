@@ -85,7 +85,7 @@ export class Renewer {
         const isRisky = this.#isSingleUse(refreshToken)
         // A source that began without a refresh token can begin again.
         if (isRisky && this.#settings.seed !== undefined) {
-          const message = `${turn.left.message}, and another process may have spent the refresh token`
+          const message = `${turn.left.message}, and another process may have used the refresh token`
           return yield* Effect.fail(unspent(message, true, turn.left.cause))
         }
         yield* Effect.logWarning(`${label} fetches a token of its own, because ${turn.left.message}.`)
@@ -166,7 +166,7 @@ export class Renewer {
         }
         const { fate, message } = failure
         const isLost = refreshToken !== undefined && (fate === "revoked" || (isSingleUse && fate === "unknown"))
-        if (isLost) this.#whySpent = `the last was ${fate === "revoked" ? "refused" : "possibly spent"}: ${message}`
+        if (isLost) this.#whySpent = `the last was ${fate === "revoked" ? "refused" : "possibly used"}: ${message}`
         if (isLost || isSingleUse) yield* this.#commit(client, { ...(isLost ? struck : before), revision }, shared)
         // A source that began without a refresh token can begin again.
         const isFinal = isLost && this.#settings.seed !== undefined

@@ -30,7 +30,8 @@ export const headersOf = (request: HttpRequest, exchange: Exchange, isInPage: bo
   if (exchange.body !== undefined && (method === "GET" || method === "HEAD")) {
     throw refusal(`fetch cannot send a body with ${method}`)
   }
-  if (needsCodedBytes(request)) throw refusal('option "decompress" cannot work with fetch, which undoes codings itself')
+  if (needsCodedBytes(request))
+    throw refusal('option "decompress" cannot work with fetch, which decompresses responses itself')
   let kept: Headers
   try {
     kept = new Request(request.url, { method, ...(isInPage && { headers }) }).headers

@@ -22,7 +22,7 @@ const optionInTheWay = (request: HttpRequest): string | undefined => {
   const { isOn, max, allow } = callOf(request).settings.redirects
   if (!isOn || max === 0) return 'option "redirects" is off'
   if (allow) return 'option "redirects.allow" cannot be checked'
-  return max < DEFAULT_SETTINGS.redirects.max ? 'option "redirects.max" cannot be kept' : undefined
+  return max < DEFAULT_SETTINGS.redirects.max ? 'option "redirects.max" cannot be enforced' : undefined
 }
 
 const privatePart = (request: HttpRequest): string | undefined => {

@@ -32,7 +32,7 @@ const warnIfInsecure = ({ general, hosts }: TlsSettings): Effect.Effect<void> =>
   const names = [...hosts].filter(([, { insecure }]) => insecure).map(([name]) => name)
   if (general.insecure !== true && names.length === 0) return Effect.void
   return Effect.logWarning(
-    `effect-courier: tls.insecure is on${general.insecure ? "" : ` for ${names.join(", ")}`}, so certificates are not verified. Unless tls.pins is set, anyone on the way can read and change the traffic. To trust a private authority, use tls.ca.`
+    `effect-courier: tls.insecure is on${general.insecure ? "" : ` for ${names.join(", ")}`}, so certificates are not verified. Unless tls.pins is set, anyone on the network path can read and change the traffic. To trust a private authority, use tls.ca.`
   )
 }
 

@@ -69,7 +69,7 @@ const fromFunction = (choose: (request: HttpRequest) => unknown): ChooseProxy =>
       if (chosen === false || chosen === undefined) return undefined
       if (chosen instanceof Promise) {
         chosen.catch(() => undefined)
-        throw new Error("it must give its answer at once, not a Promise")
+        throw new Error("it must return a value, not a Promise")
       }
       return typeof chosen === "string" ? known.obtain(chosen, parse) : parse(chosen)
     } catch (thrown) {
