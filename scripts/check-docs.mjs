@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process"
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join, normalize, relative } from "node:path"
 import { fileURLToPath } from "node:url"
+import { examplesInComments } from "./docs/comments.mjs"
 import { faultOf, isCompiled } from "./docs/languages.mjs"
 import { parsePage } from "./docs/markdown.mjs"
 import { modulesOf, readPrelude } from "./docs/modules.mjs"
@@ -23,6 +24,8 @@ for (const path of named.length > 0
   : ["README.md", "CONTRIBUTING.md", ...pagesIn("docs"), ...pagesIn("examples")])
   pages.set(path, await read(path))
 const faults = []
+if (named.length === 0)
+  for (const [path, page] of await examplesInComments(root, (fault) => faults.push(fault))) pages.set(path, page)
 
 const checkBlocks = () => {
   for (const [path, { blocks }] of pages)

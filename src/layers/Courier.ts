@@ -9,5 +9,12 @@ import { nodeEnvironment } from "./platform/node.js"
  */
 export const Courier: ClientLayers = clientLayers(nodeEnvironment)
 
-/** A layer that provides `Http` with the default options. */
+/**
+ * A layer that provides `Http` with the default options.
+ *
+ * @example
+ * ```ts
+ * const response = await Effect.runPromise(Http.get("https://example.com").pipe(Effect.provide(HttpLive)))
+ * ```
+ */
 export const HttpLive: Layer.Layer<Http> = Courier.layer()

@@ -102,6 +102,11 @@ const readPlan = ({ client, url, options }: Order, path: unknown): DownloadSetti
 /**
  * Downloads a URL to a file, which appears only when it is complete. After a broken connection or a killed process, it
  * resumes where it stopped, if the file on the server has not changed.
+ *
+ * @example
+ * ```ts
+ * const saved = Download.toFile("https://example.com/data.tar.gz", "data.tar.gz")
+ * ```
  */
 export const toFile = <
   const Url extends string | URL,

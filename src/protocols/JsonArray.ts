@@ -107,5 +107,12 @@ const values = (own: read.Read<typeof READERS>, order: Order): Stream.Stream<unk
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   Stream.unwrap(planCall(method, url, options, READERS, values))
 
-/** Each item of the array, as soon as it arrives. The Stream ends normally only if the whole document is valid. */
+/**
+ * Each item of the array, as soon as it arrives. The Stream ends normally only if the whole document is valid.
+ *
+ * @example
+ * ```ts
+ * const rows = JsonArray.stream("GET", "/export", { at: "rows", schema: Schema.Struct({ id: Schema.Number }) })
+ * ```
+ */
 export const stream = untyped as StreamOf<"values", Options>

@@ -88,5 +88,12 @@ const values = (
 const untyped = (method: string, url: string | URL, options?: unknown): Stream.Stream<unknown, CallError> =>
   Stream.unwrap(planCall(method, url, options, READERS, values))
 
-/** The value of each line, as soon as the line has ended. Blank lines are skipped. */
+/**
+ * The value of each line, as soon as the line has ended. Blank lines are skipped.
+ *
+ * @example
+ * ```ts
+ * const lines = Ndjson.stream("GET", "/logs", { schema: Schema.Struct({ message: Schema.String }) })
+ * ```
+ */
 export const stream = untyped as StreamOf<"values", Options>

@@ -64,7 +64,19 @@ export const stream = <
 // It comes first in the options' type, so that the compiler prints its name on the first line of the error.
 type RequiresItemsWhenThePageIsNotAList = { readonly items: unknown }
 
-/** The items of all pages. `items` finds them in a page that is not itself a list. */
+/**
+ * The items of all pages. `items` finds them in a page that is not itself a list.
+ *
+ * @example
+ * ```ts
+ * const User = Schema.Struct({ id: Schema.Number })
+ * const users = Pages.items("/users", {
+ *   schema: Schema.Struct({ data: Schema.Array(User), next: Schema.NullOr(Schema.String) }),
+ *   items: (page) => page.data,
+ *   next: { by: "cursor", cursor: (page) => page.next }
+ * })
+ * ```
+ */
 export const items = <
   const Url extends string | URL,
   S extends ResponseSchema,

@@ -148,6 +148,14 @@ type Needs<Errors, OnCall, OnAttempt> = AddedContext<Errors, Given<OnCall> | Giv
 /**
  * Polls until a job is done, and returns the result of the last poll. It takes the response that started the job, or a
  * status URL.
+ *
+ * @example
+ * ```ts
+ * const Job = Schema.Struct({ state: Schema.String })
+ * const finished = Http.post("/exports").pipe(
+ *   Effect.flatMap((accepted) => Poll.until(accepted, { schema: Job, done: (job) => job.state === "done" }))
+ * )
+ * ```
  */
 export const until = untyped as <
   const Target extends string | URL | HttpResponse,

@@ -56,5 +56,13 @@ const untyped = (method: string, url: string | URL, options?: unknown): Stream.S
  * The events of a response, each as soon as it is complete. Every run makes its own request. A reconnection is a new
  * call, with the current credentials and the same idempotency key. A comment resets `timeout.idle`, as data does.
  * The cache is not used.
+ *
+ * @example
+ * ```ts
+ * const Delta = Schema.Struct({ text: Schema.String })
+ * const text = Sse.stream("POST", "/chat", { json: { prompt: "Hello" }, schema: Delta, end: "[DONE]" }).pipe(
+ *   Stream.map((event) => event.data.text)
+ * )
+ * ```
  */
 export const stream = untyped as StreamOf<"events", Options>

@@ -124,7 +124,14 @@ export class BodyPart<out R = never> {
 export type Body<R = never> =
   string | ArrayBufferView | ArrayBuffer | Blob | FileBody | EncodedBody | ByteStream<R> | (() => ByteStream<R>)
 
-/** Makes the bodies that are not plain values: encoded by a Schema, read from a file, or a named part. */
+/**
+ * Makes the bodies that are not plain values: encoded by a Schema, read from a file, or a named part.
+ *
+ * @example
+ * ```ts
+ * const upload = Http.put("/backups/latest", { body: Body.file("backup.tar") })
+ * ```
+ */
 export const Body = {
   /** Encodes `value` through `schema`. It is sent as JSON or by the codec for `contentType`; under `form`, as a form. */
   encode: <S extends AnySchema<never>>(

@@ -40,7 +40,17 @@ export type HeadersInput = Readonly<Record<string, HeaderInput>> | Iterable<read
 /** The rest of the pipeline, as a middleware sees it. Each run of its effect sends the request again. */
 export type Handler<E = never, R = never> = (request: HttpRequest) => Effect.Effect<HttpResponse, CallError | E, R>
 
-/** Wraps a call or an attempt. It is applied to `next` once, so it can keep state across calls. */
+/**
+ * Wraps a call or an attempt. It is applied to `next` once, so it can keep state across calls.
+ *
+ * @example
+ * ```ts
+ * import type { Middleware } from "effect-courier"
+ *
+ * const addVersion: Middleware = (next) => (request) => next(HttpRequest.setHeader(request, "x-api-version", "2"))
+ * const ApiLive = Courier.layer({ middleware: addVersion })
+ * ```
+ */
 export type Middleware<E = never, R = never> = (next: Handler) => Handler<E, R>
 
 export type MiddlewareList<E = never, R = never> = Middleware<E, R> | ReadonlyArray<Middleware<E, R>>

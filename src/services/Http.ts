@@ -13,13 +13,42 @@ type Untyped = (...args: ReadonlyArray<unknown>) => Effect.Effect<unknown, unkno
 const forward = (method: Exclude<keyof Client, "state" | "reset" | "with" | "cache">): never =>
   ((...args: ReadonlyArray<unknown>) => Effect.flatMap(Http, (http) => (http[method] as Untyped)(...args))) as never
 
-/** The HTTP client. Each of its methods is also on the tag, as an effect that needs `Http`. */
+/**
+ * The HTTP client. Each of its methods is also on the tag, as an effect that needs `Http`.
+ *
+ * @example
+ * ```ts
+ * const User = Schema.Struct({ id: Schema.Number, name: Schema.String })
+ *
+ * const program = Effect.gen(function* () {
+ *   const http = yield* Http
+ *   return yield* http.get("https://api.example.com/users/7", { schema: User })
+ * })
+ *
+ * await Effect.runPromise(Effect.provide(program, HttpLive))
+ * ```
+ */
 export class Http extends Context.Tag("effect-courier/Http")<Http, Client>() {
-  /** Sends a GET. Returns the response or, with `schema`, the decoded body. By default only a 2xx status succeeds. */
+  /**
+   * Sends a GET. Returns the response or, with `schema`, the decoded body. By default only a 2xx status succeeds.
+   *
+   * @example
+   * ```ts
+   * const User = Schema.Struct({ id: Schema.Number, name: Schema.String })
+   * const user = Http.get("/users/{id}", { path: { id: 7 }, query: { expand: "team" }, schema: User })
+   * ```
+   */
   static readonly get: CallMethod<never, Http> = forward("get")
   /** Sends a HEAD, whose response has no body. */
   static readonly head: CallMethod<never, Http> = forward("head")
-  /** Sends a POST. Once the server may have processed it, it is retried only with `idempotencyKey` or `idempotent`. */
+  /**
+   * Sends a POST. Once the server may have processed it, it is retried only with `idempotencyKey` or `idempotent`.
+   *
+   * @example
+   * ```ts
+   * const order = Http.post("/orders", { json: { sku: "A-1", quantity: 2 }, idempotencyKey: true })
+   * ```
+   */
   static readonly post: CallMethod<never, Http> = forward("post")
   /** Sends a PUT, which is idempotent, and so is retried like a GET. */
   static readonly put: CallMethod<never, Http> = forward("put")
@@ -34,12 +63,30 @@ export class Http extends Context.Tag("effect-courier/Http")<Http, Client>() {
   /**
    * Returns the response as soon as its headers arrive, and streams its body. From then on there are no retries, and
    * `timeout.idle` applies in place of `timeout.total`.
+   *
+   * @example
+   * ```ts
+   * const printChunks = Http.stream("GET", "/export").pipe(
+   *   Effect.flatMap(({ body }) => Stream.runForEach(body, (chunk) => Effect.log(chunk.length))),
+   *   Effect.scoped
+   * )
+   * ```
    */
   static readonly stream: StreamMethod<never, Http> = forward("stream")
   /** Charges `cost` to a quota without making a call, or refunds it if negative. */
   static readonly charge: (...args: Parameters<Client["charge"]>) => Effect.Effect<void, never, Http> =
     forward("charge")
-  /** A client with other defaults, which shares this one's pools, breakers and limits. */
+  /**
+   * A client with other defaults, which shares this one's pools, breakers and limits.
+   *
+   * @example
+   * ```ts
+   * const repos = Effect.gen(function* () {
+   *   const github = yield* Http.with({ baseUrl: "https://api.github.com", timeout: "10 seconds" })
+   *   return yield* github.get("/user/repos")
+   * })
+   * ```
+   */
   static readonly with: WithMethod<never, never, Http> = (options) => Effect.map(Http, (http) => http.with(options))
   /** A snapshot of the circuit breakers, rate limits and connection pools. */
   static readonly state: Effect.Effect<ClientState, never, Http> = Effect.flatMap(Http, (http) => http.state)
@@ -56,6 +103,11 @@ export class Http extends Context.Tag("effect-courier/Http")<Http, Client>() {
 
   /**
    * Makes every call inside the effect end within `duration` from now. It can shorten a deadline, but never extend one.
+   *
+   * @example
+   * ```ts
+   * const both = Effect.all([Http.get("/cart"), Http.get("/prices")]).pipe(Http.withDeadline("2 seconds"))
+   * ```
    */
   static readonly withDeadline: {
     <A, E, R>(effect: Effect.Effect<A, E, R>, duration: DurationInput): Effect.Effect<A, E, R>
@@ -68,6 +120,11 @@ export class Http extends Context.Tag("effect-courier/Http")<Http, Client>() {
   /**
    * Applies options to every call inside the effect, whichever client makes it. They override a client's options, and a
    * call's own options override them.
+   *
+   * @example
+   * ```ts
+   * const both = Effect.all([Http.get("/cart"), Http.get("/prices")]).pipe(Http.withOptions({ retry: false }))
+   * ```
    */
   static readonly withOptions: {
     <A, E, R>(effect: Effect.Effect<A, E, R>, options: AmbientOptions): Effect.Effect<A, E, R>

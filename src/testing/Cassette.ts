@@ -89,6 +89,14 @@ const transportOf = (
  * any entry, from 4 characters up, or from 8 if only its name marks it as secret. A body in which one was masked
  * replays uncompressed. An attempt that was cancelled before any response is not recorded. Tests may share a file in
  * the mode `"missing"`.
+ *
+ * @example
+ * ```ts
+ * import { Cassette } from "effect-courier/testing"
+ *
+ * const cassette = Cassette.layer({ path: "test/users.har", mode: process.env.CI ? "replay" : "missing" })
+ * const TestClient = Courier.layer({ baseUrl: "https://api.example.com" }).pipe(Layer.provide(cassette))
+ * ```
  */
 export class Cassette extends Context.Tag("effect-courier/Cassette")<
   Cassette,

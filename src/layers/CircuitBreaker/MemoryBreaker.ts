@@ -24,5 +24,13 @@ export const make = (options: Options = {}): Effect.Effect<CircuitBreakerService
     return localService(yield* makeLocalBreakers(readOptions(options, "MemoryBreaker")))
   })
 
-/** The default breaker, with other thresholds. Clients that are given one layer share its state. */
+/**
+ * The default breaker, with other thresholds. Clients that are given one layer share its state.
+ *
+ * @example
+ * ```ts
+ * const breaker = MemoryBreaker.layer({ consecutiveFailures: 5, openFor: "30 seconds" })
+ * const ApiLive = Courier.layer().pipe(Layer.provide(breaker))
+ * ```
+ */
 export const layer = (options?: Options): Layer.Layer<CircuitBreaker> => Layer.scoped(CircuitBreaker, make(options))

@@ -42,7 +42,15 @@ export const make = (options: Options): Credential => {
   )
 }
 
-/** Adds an API key to the client's credentials. */
+/**
+ * Adds an API key to the client's credentials.
+ *
+ * @example
+ * ```ts
+ * const apiKey = ApiKey.layer({ origin: "https://api.example.com", key: Redacted.make("my-key"), header: "api-key" })
+ * const ApiLive = Courier.layer().pipe(Layer.provide(apiKey))
+ * ```
+ */
 export const layer = <Key extends Secret<unknown>, Where extends LayerOrigin = Origin>(
   options: Options<Key, Where>
 ): Layer.Layer<never, ErrorOf<Key | Where>, ContextOf<Key>> => credentialLayer(options, make)

@@ -47,7 +47,15 @@ export const make = (options: Options): Credential => {
   )
 }
 
-/** Adds a user name and password to the client's credentials. */
+/**
+ * Adds a user name and password to the client's credentials.
+ *
+ * @example
+ * ```ts
+ * const login = BasicAuth.layer({ origin: "https://api.example.com", username: "ada", password: Redacted.make("pw") })
+ * const ApiLive = Courier.layer().pipe(Layer.provide(login))
+ * ```
+ */
 export const layer = <
   Username extends Secret<unknown>,
   Password extends Secret<unknown>,

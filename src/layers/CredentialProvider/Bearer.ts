@@ -14,7 +14,15 @@ export interface Options<Token = Secret, Where = Origin> extends Origins<Where> 
 
 const readOptions = read.fields({ origin: origins, token: secret })
 
-/** `Authorization: Bearer …`, as a value for the `credentials` option. */
+/**
+ * `Authorization: Bearer …`, as a value for the `credentials` option.
+ *
+ * @example
+ * ```ts
+ * const profileOf = (token: Redacted.Redacted) =>
+ *   Http.get("/me", { credentials: Bearer.make({ origin: "https://api.example.com", token }) })
+ * ```
+ */
 export const make = (options: Options): Credential => {
   const given = readOptions(options, "Bearer")
   const token = read.required(given.token, "Bearer.token")
@@ -26,7 +34,15 @@ export const make = (options: Options): Credential => {
   )
 }
 
-/** Adds a bearer token to the client's credentials. */
+/**
+ * Adds a bearer token to the client's credentials.
+ *
+ * @example
+ * ```ts
+ * const bearer = Bearer.layer({ origin: "https://api.example.com", token: Redacted.make("my-token") })
+ * const ApiLive = Courier.layer().pipe(Layer.provide(bearer))
+ * ```
+ */
 export const layer = <Token extends Secret<unknown>, Where extends LayerOrigin = Origin>(
   options: Options<Token, Where>
 ): Layer.Layer<never, ErrorOf<Token | Where>, ContextOf<Token>> => credentialLayer(options, make)

@@ -15,6 +15,21 @@ export { Tokens } from "./oauth/Tokens.js"
  */
 export const make = (options: Options): Credential => oauthCredential(options, false)
 
-/** Adds OAuth 2 access tokens that refresh themselves to the client's credentials. */
+/**
+ * Adds OAuth 2 access tokens that refresh themselves to the client's credentials.
+ *
+ * @example
+ * ```ts
+ * import { OAuth } from "effect-courier/oauth"
+ *
+ * const oauth = OAuth.layer({
+ *   origin: "https://api.example.com",
+ *   issuer: "https://login.example.com",
+ *   clientId: "billing",
+ *   clientSecret: Redacted.make("my-secret")
+ * })
+ * const ApiLive = Courier.layer().pipe(Layer.provide(oauth))
+ * ```
+ */
 export const layer = <Given extends InLayer<Options<unknown>>>(options: OnlyKnown<Given, Options>): TokenLayer<Given> =>
   tokenLayer<Given>(options, (resolved) => oauthCredential(resolved, true))

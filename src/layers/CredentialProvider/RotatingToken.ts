@@ -194,6 +194,19 @@ const build = (options: unknown, hasTimer: boolean): Credential => {
  */
 export const make = (options: Options): Credential => build(options, false)
 
-/** Adds a token that refreshes itself to the client's credentials. */
+/**
+ * Adds a token that refreshes itself to the client's credentials.
+ *
+ * @example
+ * ```ts
+ * const Session = Schema.Struct({ token: Schema.String })
+ * const session = RotatingToken.layer({
+ *   origin: "https://api.example.com",
+ *   fetch: ({ send }) =>
+ *     send("POST", "https://api.example.com/sessions").pipe(Effect.flatMap((response) => response.decode(Session)))
+ * })
+ * const ApiLive = Courier.layer().pipe(Layer.provide(session))
+ * ```
+ */
 export const layer = <Given extends InLayer<Options<unknown>>>(options: OnlyKnown<Given, Options>): TokenLayer<Given> =>
   tokenLayer<Given>(options, (resolved) => build(resolved, true))

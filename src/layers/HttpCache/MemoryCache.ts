@@ -52,5 +52,12 @@ export const make = (options: Options = {}): HttpCacheService => {
   })
 }
 
-/** Provides the client with a cache in memory. Clients that are given one layer share its entries. */
+/**
+ * Provides the client with a cache in memory. Clients that are given one layer share its entries.
+ *
+ * @example
+ * ```ts
+ * const ApiLive = Courier.layer().pipe(Layer.provide(MemoryCache.layer({ maxBytes: 16 * 1024 * 1024 })))
+ * ```
+ */
 export const layer = (options?: Options): Layer.Layer<HttpCache> => Layer.sync(HttpCache, () => make(options))

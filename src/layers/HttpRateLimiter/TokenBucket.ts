@@ -25,7 +25,14 @@ export const make = (options: Options): HttpRateLimiterService => {
   return memoryLimiter(ratesFor(bucketRate(given, "TokenBucket"), given))
 }
 
-/** Adds a token bucket to the client's limiters. */
+/**
+ * Adds a token bucket to the client's limiters.
+ *
+ * @example
+ * ```ts
+ * const ApiLive = Courier.layer().pipe(Layer.provide(TokenBucket.layer({ limit: 100, per: "1 minute" })))
+ * ```
+ */
 export const layer = (options: Options): Layer.Layer<never> => HttpRateLimiter.add(Effect.sync(() => make(options)))
 
 /** Like `layer`, but the options, or any of their fields, may be `Config`s. An invalid option is a `ConfigError`. */

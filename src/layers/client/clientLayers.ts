@@ -36,6 +36,15 @@ export interface ClientLayers {
   /**
    * Provides `Http`, configured with these options. An invalid option is a defect that names it, raised when the layer
    * is built.
+   *
+   * @example
+   * ```ts
+   * const ApiLive = Courier.layer({
+   *   baseUrl: "https://api.example.com",
+   *   timeout: "10 seconds",
+   *   retry: { attempts: 5 }
+   * }).pipe(Layer.provide(MemoryCache.layer()))
+   * ```
    */
   readonly layer: <const OnCall extends Infallible = Infallible, const OnAttempt extends Infallible = Infallible>(
     options?: Plain & Slots<OnCall, OnAttempt>
