@@ -9,9 +9,9 @@ const hasComment = (node) =>
 const sourceOf = (surface, node) =>
   `src/${relative(surface.dist, node.getSourceFile().fileName).replace(/\.d\.ts$/, ".ts")}`
 
-/** `_tag`, and a field such as `query?: undefined` that only rules out another. */
+/** `_tag`, and a field such as `query?: undefined` that only rules out another. `BodyOptions` spells it `Others`. */
 const explainsItself = (member) =>
-  member.name.getText() === "_tag" || member.type?.kind === ts.SyntaxKind.UndefinedKeyword
+  member.name.getText() === "_tag" || ["undefined", "Others"].includes(member.type?.getText())
 
 /** The members of a class or of an object such as `Reply`, and the fields of an options type, inherited ones too. */
 const membersOf = ({ checker }, { name, symbol }) => {

@@ -35,7 +35,7 @@ export interface Options {
   readonly wait?: Duration.DurationInput | undefined
   /** The minimum time between the starts of two polls, which protects a server that responds at once. Default: 1 s. */
   readonly interval?: Duration.DurationInput | undefined
-  /** Whether to go on after a transient failure, once a poll has succeeded. Default: on. */
+  /** Whether to continue after a transient failure, once a poll has succeeded. Default: on. */
   readonly reconnect?: boolean | Schedule.Schedule<unknown, CallError> | undefined
 }
 

@@ -34,7 +34,7 @@ export interface HttpRateLimiterService {
 }
 
 /**
- * Fixed rates, on top of the limits that servers announce. One limiter also keeps each call's `limits`: one that
+ * Fixed rates, on top of the limits that servers announce. One limiter also enforces each call's `limits`: one that
  * processes share (it has `pausedFor`), or else the innermost.
  */
 export class HttpRateLimiter extends Context.Tag("effect-courier/HttpRateLimiter")<

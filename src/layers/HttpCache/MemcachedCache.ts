@@ -23,8 +23,9 @@ export type Options = (
     }
   | {
       /**
-       * The app's own `MemcacheClient`, as for TLS. The cache never shuts it down. It must have one server, since the
-       * library picks among several at random and a delete would miss the others. Put a proxy in front of a pool.
+       * The app's own `MemcacheClient`, for example to use TLS. The cache never shuts it down. It must have one server,
+       * since the library picks among several at random and a delete would miss the others. Put a proxy in front of a
+       * pool.
        */
       readonly client: Client
       readonly url?: undefined

@@ -34,8 +34,8 @@ const readOptions = read.fields({ ...redisReaders, ...bucketReaders, localShare:
 /**
  * A token bucket, calls' own `limits` and servers' pauses, shared by the processes that use the same prefix. A long
  * pause is shared for a minute, and in full once the server confirms it. Remaining counts that a server announces stay
- * local. `Http.reset` refills the limits and lifts the stored pauses that this process has met, but another that has
- * learnt of a pause keeps it.
+ * local. `Http.reset` refills the limits and clears the stored pauses that this process has seen. Another process that
+ * already knows of a pause keeps it.
  */
 export const make = <Url extends RedisUrl = string>(
   options: Options<Url>

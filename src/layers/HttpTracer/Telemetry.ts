@@ -33,7 +33,7 @@ export interface Options {
  *
  * Headers are recorded as `http.request.header.<name>` and bodies as `http.request.body.content`, and likewise for the
  * response. A cancelled attempt has no `error.type`. The metrics of all the clients in a process add up, and series
- * past their bound go to one with `otel.metric.overflow="true"`.
+ * over the limit are merged into one with `otel.metric.overflow="true"`.
  */
 export const make = (options?: Options): HttpTracerService => makeTelemetry(readTelemetry(options))
 

@@ -43,7 +43,7 @@ const checkOptions = ({
  * Files may be UTF-8, UTF-16 or Windows-1252. JSON may have comments and trailing commas, and YAML anchors and merge
  * keys. Loosely typed values are read as meant: `version: 1.10` is text, and `"maximum": "10"` a number. A repeated
  * key, a custom tag and a second YAML document are rejected. Swagger 2 is upgraded to 3.0. `$ref`s may form cycles, and
- * go by JSON pointer, `$id`, `$self` or `$anchor`. `$dynamicRef` is not followed.
+ * resolve by JSON pointer, `$id`, `$self` or `$anchor`. `$dynamicRef` is not followed.
  */
 export const loadSpec = (source: string | URL, options: LoadOptions = {}): Effect.Effect<Spec, SpecError> =>
   Effect.gen(function* () {

@@ -134,7 +134,7 @@ it.scopedLive("refuses by name what it cannot do, and sends nothing", () =>
       ["URL/[1-99999999999]", "10,000"],
       ["URL -d abc -H Content-Length:2", "of 3 bytes"],
       ["URL -r a-b", "--range must be"],
-      ["URL -r 0-1 -d a", "--range does not go"],
+      ["URL -r 0-1 -d a", "--range cannot be used"],
       ["URL --resolve a.test:1", "HOST:PORT:ADDRESS"],
       ["URL -F a=b;encoder=rot13", "rot13"],
       ["URL -H Transfer-Encoding:gzip -d a", "only be chunked"],

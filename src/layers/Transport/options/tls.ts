@@ -32,7 +32,7 @@ export interface HostTlsOptions {
   readonly passphrase?: string | Redacted.Redacted | undefined
   /**
    * SHA-256 hashes of public keys, as `"sha256/<base64>"`. One must be in the server's verified chain, or with
-   * `insecure` be the server's own key. In `hosts`, `false` lifts the pins.
+   * `insecure` be the server's own key. In `hosts`, `false` turns pinning off.
    */
   readonly pins?: string | ReadonlyArray<string> | false | undefined
   /** Default: `"TLSv1.2"`. */
