@@ -3,9 +3,10 @@
 import type * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import type * as ParseResult from "effect/ParseResult"
-import * as AST from "effect/SchemaAST"
+import type * as AST from "effect/SchemaAST"
 import { array, record, struct } from "./quickDecoder/containers.js"
-import { Run, type Step, STOP } from "./quickDecoder/Step.js"
+import { isOrdinary, Run, type Step, STOP } from "./quickDecoder/Step.js"
+import { taped, withTape } from "./quickDecoder/tape.js"
 import { declaration, refinement, transformation } from "./quickDecoder/transformations.js"
 import { union } from "./quickDecoder/unions.js"
 
@@ -22,9 +23,8 @@ const onFirstUse = (make: () => Step): Step => {
 const makeStep = (ast: AST.AST, parserOf: ParserOf): Step => {
   const inner = (part: AST.AST): Step => stepFor(part, parserOf)
   let parse: Parser | undefined
-  const byEffect: Step = (input, run) => run.settle((parse ??= parserOf(ast))(input))
-  if (AST.ParseOptionsAnnotationId in ast.annotations || AST.DecodingFallbackAnnotationId in ast.annotations)
-    return byEffect
+  const byEffect: Step = (input, run) => run.settle((parse ??= parserOf(taped(ast)))(input))
+  if (!isOrdinary(ast)) return byEffect
 
   switch (ast._tag) {
     case "StringKeyword":
@@ -52,7 +52,7 @@ const makeStep = (ast: AST.AST, parserOf: ParserOf): Step => {
     case "Refinement":
       return refinement(ast, inner)
     case "Transformation":
-      return transformation(ast, inner)
+      return transformation(ast, inner) ?? byEffect
     case "Declaration":
       return declaration(ast)
     case "Union":
@@ -83,8 +83,12 @@ export const quickDecoder = (ast: AST.AST, parserOf: ParserOf): Parser => {
   return (input) => {
     if (whole) return whole(input)
     const run = new Run()
-    const value = step(input, run)
-    if (value !== STOP) return Either.right(value)
-    return run.issue ? Either.left(run.issue) : (whole = parserOf(ast))(input)
+    return withTape(run.tape, () => {
+      const value = step(input, run)
+      if (value !== STOP) return Either.right(value)
+      if (run.issue) return Either.left(run.issue)
+      if (run.hasMetEffect) whole = parserOf(ast)
+      return run.tape.replay(0, () => parserOf(taped(ast))(input))
+    })
   }
 }

@@ -1,16 +1,24 @@
 import type * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
+import type * as Either from "effect/Either"
 import * as ParseResult from "effect/ParseResult"
-import type * as AST from "effect/SchemaAST"
+import * as AST from "effect/SchemaAST"
+import { Tape } from "./tape.js"
 
 export const STOP = Symbol()
 
 /** The state of one decoding. Steps are shared between schemas, and have none. */
 export class Run {
-  /** Why the latest step gave `STOP`. Without it, that step met an effect, which only Effect's parser can wait for. */
+  /** Why the latest step gave `STOP`. Without it, the rest is for Effect's parser, as when the step met an effect. */
   issue: ParseResult.ParseIssue | undefined = undefined
   /** Set inside a transformation, which may change what it is given and keep what it gives. */
   mustCopy = false
+  hasMetEffect = false
+  readonly tape = new Tape()
+
+  giveUp(): typeof STOP {
+    this.issue = undefined
+    return STOP
+  }
 
   refuse(issue: ParseResult.ParseIssue): typeof STOP {
     this.issue = issue
@@ -27,16 +35,27 @@ export class Run {
     return STOP
   }
 
+  /** Passes on the `STOP` of one side of a transformation. */
+  stopIn(ast: AST.Transformation, side: ParseResult.Transformation["kind"], input: unknown): typeof STOP {
+    this.issue &&= new ParseResult.Transformation(ast, input, side, this.issue)
+    return STOP
+  }
+
   /** The value of a parser or a transformation, if it has one at once. */
   settle(result: Effect.Effect<unknown, ParseResult.ParseIssue, unknown>): unknown {
-    const either = Either.isEither(result) ? (result as Either.Either<unknown, ParseResult.ParseIssue>) : undefined
-    if (either?._tag === "Right") return either.right
-    this.issue = either?.left
-    return STOP
+    const either = result as Either.Either<unknown, ParseResult.ParseIssue> | { readonly _tag?: never }
+    if (either._tag === "Right") return either.right
+    if (either._tag === "Left") return this.refuse(either.left)
+    this.hasMetEffect = true
+    return this.giveUp()
   }
 }
 
 /** Gives what Effect's parser would, or `STOP`. */
 export type Step = (input: unknown, run: Run) => unknown
+
+/** Options and fallbacks change how a node and its parts are parsed. */
+export const isOrdinary = ({ annotations }: AST.AST): boolean =>
+  !(AST.ParseOptionsAnnotationId in annotations || AST.DecodingFallbackAnnotationId in annotations)
 
 export type StepFor = (ast: AST.AST) => Step

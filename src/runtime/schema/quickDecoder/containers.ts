@@ -33,22 +33,31 @@ const checkInPlace = (ast: AST.AST, input: Struct, fields: ReadonlyArray<Field>,
   return output
 }
 
+export const ABSENT = Symbol()
+
+export const readField = (ast: AST.AST, input: Struct, { name, signature, step }: Field, run: Run): unknown => {
+  if (signature.isOptional && !Object.hasOwn(input, name)) return ABSENT
+  const value = step(input[name], run)
+  if (value !== STOP) return value
+  if (!Object.hasOwn(input, name)) run.issue &&= new ParseResult.Missing(signature)
+  return run.stopAt(ast, input, name)
+}
+
 const pick = (ast: AST.AST, input: Struct, fields: ReadonlyArray<Field>, run: Run): unknown => {
   const output: Struct = {}
-  for (const { name, signature, step } of fields) {
-    if (signature.isOptional && !Object.hasOwn(input, name)) continue
-    const value = step(input[name], run)
-    if (value === STOP) {
-      if (!Object.hasOwn(input, name)) run.issue &&= new ParseResult.Missing(signature)
-      return run.stopAt(ast, input, name)
-    }
-    output[name] = value
+  for (const field of fields) {
+    const value = readField(ast, input, field, run)
+    if (value === STOP) return STOP
+    if (value !== ABSENT) output[field.name] = value
   }
   return output
 }
 
+export const fieldsOf = (ast: AST.TypeLiteral, stepFor: StepFor): ReadonlyArray<Field> =>
+  ast.propertySignatures.map((each) => ({ name: each.name, signature: each, step: stepFor(each.type) }))
+
 export const struct = (ast: AST.TypeLiteral, stepFor: StepFor): Step => {
-  const fields = ast.propertySignatures.map((each) => ({ name: each.name, signature: each, step: stepFor(each.type) }))
+  const fields = fieldsOf(ast, stepFor)
   return (input, run) => {
     if (!isRecord(input)) return run.mismatch(ast, input)
     return (!run.mustCopy && hasJust(input, fields) ? checkInPlace : pick)(ast, input, fields, run)
@@ -72,7 +81,7 @@ export const array =
   (ast: AST.AST, item: Step): Step =>
   (input, run) => {
     if (!Array.isArray(input)) return run.mismatch(ast, input)
-    let output: Array<unknown> = run.mustCopy ? [] : input
+    let output: Array<unknown> = run.mustCopy ? input.slice() : input
     for (let at = 0; at < input.length; at++) {
       const value = item(input[at], run)
       if (value === STOP) return run.stopAt(ast, input, at)

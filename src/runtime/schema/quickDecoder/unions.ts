@@ -59,7 +59,10 @@ export const union = (ast: AST.Union, stepFor: StepFor, byEffect: Step): Step =>
   return (input, run) => {
     const hasKey = typeof input === "object" && input !== null && Object.hasOwn(input, key)
     const members = hasKey ? byTag.get(String((input as Record<PropertyKey, unknown>)[key])) : undefined
-    const value = firstFit(ast, members ?? untagged, input, run)
-    return value === STOP && members === undefined && run.issue ? byEffect(input, run) : value
+    if (members) return firstFit(ast, members, input, run)
+    const start = run.tape.length
+    const value = firstFit(ast, untagged, input, run)
+    if (value !== STOP || run.issue === undefined) return value
+    return run.tape.replay(start, () => byEffect(input, run))
   }
 }

@@ -1,0 +1,71 @@
+// When a decoding meets an effect, Effect's parser starts it again. The results of the transformations that have run
+// are then played back to that parser, so that none runs twice.
+import type * as AST from "effect/SchemaAST"
+
+type Decode = (...args: Array<never>) => unknown
+
+const NOT_PLAYING = -1
+
+/** Each transformation that has run, followed by its result. */
+export class Tape {
+  readonly #entries: Array<unknown> = []
+  #played = NOT_PLAYING
+
+  add<Result>(owner: object, result: Result): Result {
+    this.#entries.push(owner, result)
+    this.#played = NOT_PLAYING
+    return result
+  }
+
+  get length(): number {
+    return this.#entries.length
+  }
+
+  replay<A>(from: number, decode: () => A): A {
+    this.#played = from
+    const result = decode()
+    this.#played = NOT_PLAYING
+    return result
+  }
+
+  call(owner: { readonly decode: Decode }, args: Array<never>): unknown {
+    if (this.#entries[this.#played] === owner) return this.#entries[(this.#played += 2) - 1]
+    return this.add(owner, owner.decode(...args))
+  }
+}
+
+let current: Tape | undefined
+
+export const withTape = <A>(tape: Tape, decode: () => A): A => {
+  const outer = current
+  current = tape
+  try {
+    return decode()
+  } finally {
+    current = outer
+  }
+}
+
+const PARTS =
+  /^(?:from|to|types?|rest|elements|typeParameters|transformation|(?:property|index)Signature(?:Transformation)?s)$/
+
+const copies = new WeakMap<object, object>()
+
+const copyOf = (node: unknown): unknown => {
+  if (Array.isArray(node)) return node.map(copyOf)
+  if (typeof node !== "object" || node === null) return node
+  if (copies.has(node)) return copies.get(node)
+  const copy = Object.create(node) as Record<string, unknown>
+  const owner = node as { readonly decode: Decode; readonly f: () => AST.AST }
+  for (const [key, part] of Object.entries(node)) {
+    if (PARTS.test(key)) copy[key] = copyOf(part)
+    else if (key === "f") copy.f = () => copyOf(owner.f())
+    else if (key === "decode")
+      copy.decode = (...args: Array<never>) => (current ? current.call(owner, args) : owner.decode(...args))
+  }
+  copies.set(node, copy)
+  return copy
+}
+
+/** The same schema, but that its transformations use the tape. It is for the parts that Effect's parser takes. */
+export const taped = copyOf as (ast: AST.AST) => AST.AST
