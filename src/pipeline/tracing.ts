@@ -4,12 +4,11 @@ import type { ClientState } from "../schemas/ClientState.js"
 import type { HttpResponse } from "../schemas/HttpResponse.js"
 import { type ResponseValue } from "../schemas/ResponseValue.js"
 import type { HttpTracerService, TracedAttempt, TracedCall } from "../services/HttpTracer.js"
-import { isNonWaiting, neverWaits } from "../internal/neverWaits.js"
 import { callOf, stateOf } from "../schemas/HttpRequest.js"
 import type { Dispatcher } from "./state/Call.js"
 import { adopt, exposed } from "./foreign.js"
 import { type AttemptRequest, type CallRequest, type Outcome, type Stage } from "./state/RequestState.js"
-import { guard } from "./waiting/wait.js"
+import { guard } from "./waiting/guard.js"
 
 /** The part of a client's state that is cheap to read. Limits are left out, as each key may cost a trip to a store. */
 export type Load = Pick<ClientState, "breakers" | "backends" | "pools">
@@ -25,7 +24,7 @@ export interface Hooks {
 
 const HooksKey = Symbol("effect-courier/Hooks")
 
-export const ownTracer = (hooks: Hooks): HttpTracerService => neverWaits({ [HooksKey]: hooks } as HttpTracerService)
+export const ownTracer = (hooks: Hooks): HttpTracerService => ({ [HooksKey]: hooks }) as HttpTracerService
 
 export const hooksOf = (tracer: HttpTracerService): Hooks | undefined => (tracer as { [HooksKey]?: Hooks })[HooksKey]
 
@@ -44,7 +43,7 @@ export const traceCall = (
   return tracers.reduceRight((inner, tracer) => {
     if (tracer.call === undefined) return hooksOf(tracer)?.call?.(request, call, inner) ?? inner
     const traced = (): Outcome => (tracer.call?.(call, inner) ?? inner) as Outcome
-    return isNonWaiting(tracer) ? traced() : guard(request, "a tracer", traced, WRAPS_STAGES)
+    return guard(request, "a tracer", Effect.suspend(traced), WRAPS_STAGES)
   }, run)
 }
 
@@ -53,14 +52,12 @@ export const traceAttempt =
   (next) => {
     if (tracer.attempt === undefined) return hooksOf(tracer)?.attempt?.(next) ?? next
     const wrap = tracer.attempt.bind(tracer)
-    const isOurs = isNonWaiting(tracer)
-    const inner = isOurs ? (next as ReturnType<typeof exposed>) : exposed(next)
+    const inner = exposed(next)
     return (request) => {
       const { call, attempt } = stateOf(request)
       const { backend, isHedge, resendCount } = attempt
       const traced: TracedAttempt = { backend, isHedge, resendCount, isFailure, redact: call.redactor }
-      if (isOurs) return wrap(request, traced, inner) as Outcome
       const run = (): Outcome => Effect.map(wrap(request, traced, inner), (response) => adopt(request, response))
-      return guard(request, "a tracer", run, WRAPS_STAGES)
+      return guard(request, "a tracer", Effect.suspend(run), WRAPS_STAGES)
     }
   }

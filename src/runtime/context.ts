@@ -41,7 +41,7 @@ export const adding =
 /** Every service in a context by its key. */
 export const servicesByKey = (context: Context.Context<never>): ReadonlyMap<string, unknown> => context.unsafeMap
 
-export const kindOfKey = (key: string): string => key.split("#", 1)[0] ?? key
+export const kindOfKey = (key: string): string => (key.includes("#") ? key.slice(0, key.indexOf("#")) : key)
 
 /** Every service of a kind in a context, the outermost first. */
 export const allOf = <Service>(

@@ -1,11 +1,12 @@
-// All that reaches into a fiber. Its twin, fiber.v4.ts, does the same for Effect 4.
+// What the client reads of a fiber, and how it starts and ends one. Its twin, fiber.v4.ts, does the same for Effect 4.
 import * as Clock from "effect/Clock"
 import * as Context from "effect/Context"
 import * as DefaultServices from "effect/DefaultServices"
 import * as Effect from "effect/Effect"
+import type * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as FiberId from "effect/FiberId"
-import * as FiberRef from "effect/FiberRef"
+import type * as FiberRef from "effect/FiberRef"
 import * as Option from "effect/Option"
 import * as Random from "effect/Random"
 import * as Runtime from "effect/Runtime"
@@ -21,13 +22,19 @@ export const withFiber = <A, E = never, R = never>(
 
 export const contextOf = (fiber: AnyFiber): Context.Context<never> => fiber.currentContext
 
+/** `Context.getOption`, at a tenth of the cost. */
+export const serviceIn = <Service>(
+  context: Context.Context<never>,
+  tag: { readonly key: string; readonly Service: Service }
+): Service | undefined => context.unsafeMap.get(tag.key) as Service | undefined
+
 export const refIn = <A>(fiber: AnyFiber, ref: FiberRef.FiberRef<A>): A => fiber.getFiberRef(ref)
 
 /** For code that an effect is running. It saves the step of `Effect.withFiberRuntime`. */
 export const currentFiber = (): AnyFiber => Option.getOrThrow(Fiber.getCurrentFiber())
 
 /** A fiber has no public way to give these at once. See docs/private-apis.md. */
-const flagsOf = (fiber: AnyFiber): RuntimeFlags.RuntimeFlags =>
+export const flagsOf = (fiber: AnyFiber): RuntimeFlags.RuntimeFlags =>
   RuntimeFlags.disable(
     RuntimeFlags.enable(
       (fiber as { readonly currentRuntimeFlags?: RuntimeFlags.RuntimeFlags }).currentRuntimeFlags ??
@@ -45,30 +52,6 @@ export const runtimeOf = (fiber: AnyFiber, context = fiber.currentContext): Runt
 export const forkFrom = <A, E>(parent: AnyFiber, effect: Effect.Effect<A, E>): Fiber.RuntimeFiber<A, E> =>
   Runtime.runFork(runtimeOf(parent))(effect)
 
-/** Runs `effect` in `to`, once that has the values of the references and the flags of `from`. */
-export const continueFrom = <A, E>(from: AnyFiber, to: AnyFiber, effect: Effect.Effect<A, E>): Effect.Effect<A, E> => {
-  let continued = effect
-  for (const ref of from.getFiberRefs().locals.keys()) {
-    const value: unknown = from.getFiberRef(ref)
-    // That one says whether its own fiber has been interrupted.
-    if (!Object.is(value, to.getFiberRef(ref)) && ref !== FiberRef.interruptedCause) {
-      continued = Effect.zipRight(FiberRef.set(ref, value), continued)
-    }
-  }
-  if (flagsOf(from) === flagsOf(to)) return continued
-  return Effect.zipRight(Effect.patchRuntimeFlags(RuntimeFlags.diff(flagsOf(to), flagsOf(from))), continued)
-}
-
-/**
- * A fork that takes the place of its parent, which waits for it and then goes on with `continueFrom`. Its references
- * are the parent's as they are, whatever each does on a fork or a join.
- */
-export const forkInPlace = <A, E>(parent: AnyFiber, make: () => Effect.Effect<A, E>): Fiber.RuntimeFiber<A, E> =>
-  forkFrom(
-    parent,
-    withFiber((child) => continueFrom(parent, child, Effect.suspend(make)))
-  )
-
 export const isRunning = <F extends AnyFiber>(fiber: F | undefined): fiber is F & { readonly running: true } =>
   fiber?.unsafePoll() === null
 
@@ -77,8 +60,8 @@ export const interrupt = (fiber: AnyFiber | undefined, by?: AnyFiber): void => {
   if (isRunning(fiber)) fiber.unsafeInterruptAsFork(by?.id() ?? FiberId.none)
 }
 
-/** For an effect that never waits. No interruption comes between a `sync` in it and the `flatMap` that takes its value. */
-export const inOneStep = <A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A, E> => effect
+export const exitOf = <A, E>(fiber: Fiber.RuntimeFiber<A, E>): Exit.Exit<A, E> | undefined =>
+  fiber.unsafePoll() ?? undefined
 
 export const clockOf = (fiber: AnyFiber): Clock.Clock => Context.unsafeGet(fiber.currentDefaultServices, Clock.Clock)
 

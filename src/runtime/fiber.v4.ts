@@ -2,6 +2,7 @@
 import * as Clock from "effect/Clock"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import type * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as Random from "effect/Random"
 import * as Scheduler from "effect/Scheduler"
@@ -17,6 +18,9 @@ export const withFiber = <A, E = never, R = never>(
 
 export const contextOf = (fiber: AnyFiber): Services => fiber.context
 
+export const serviceIn = <Id, Service>(context: Services, key: Context.Key<Id, Service>): Service | undefined =>
+  Context.getOrUndefined(context, key)
+
 export const refIn = <A>(fiber: AnyFiber, ref: Context.Reference<A>): A => fiber.getRef(ref)
 
 export const currentFiber = (): AnyFiber => Fiber.getCurrent() as AnyFiber
@@ -26,20 +30,12 @@ export const runtimeOf = (fiber: AnyFiber, context = fiber.context): Services =>
 export const forkFrom = <A, E>(parent: AnyFiber, effect: Effect.Effect<A, E>): Fiber.Fiber<A, E> =>
   Effect.runForkWith(parent.context)(effect)
 
-/** A reference is a service here, which no effect can change for the one that runs it. There are no flags. */
-export const continueFrom = <A, E>(_from: AnyFiber, _to: AnyFiber, effect: Effect.Effect<A, E>): Effect.Effect<A, E> =>
-  effect
-
-export const forkInPlace = <A, E>(parent: AnyFiber, make: () => Effect.Effect<A, E>): Fiber.Fiber<A, E> =>
-  forkFrom(parent, Effect.suspend(make))
-
 export const isRunning = <F extends AnyFiber>(fiber: F | undefined): fiber is F & { readonly running: true } =>
   fiber !== undefined && fiber.pollUnsafe() === undefined
 
 export const interrupt = (fiber: AnyFiber | undefined, by?: AnyFiber): void => fiber?.interruptUnsafe(by?.id)
 
-/** Effect 4 may yield between the two, and a breaker's probe that was granted there would never be given back. */
-export const inOneStep = <A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A, E> => Effect.uninterruptible(effect)
+export const exitOf = <A, E>(fiber: Fiber.Fiber<A, E>): Exit.Exit<A, E> | undefined => fiber.pollUnsafe()
 
 export const clockOf = (fiber: AnyFiber): Clock.Clock => fiber.getRef(Clock.Clock)
 

@@ -1,11 +1,10 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
-import * as Option from "effect/Option"
 import { applyOptions } from "../options/applyOptions.js"
 import type { Settings } from "../options/Settings.js"
 import { InputError } from "../rules/InputError.js"
-import { type AnyFiber, contextOf } from "../runtime/fiber.js"
+import { type AnyFiber, contextOf, serviceIn } from "../runtime/fiber.js"
 
 /** The options of one `Http.withOptions`, and of those around it. */
 export interface OptionScope {
@@ -29,8 +28,7 @@ const scopeOf = (options: unknown, outer: OptionScope | undefined): OptionScope 
   }
 }
 
-const scopeIn = (context: Context.Context<never>): OptionScope | undefined =>
-  Option.getOrUndefined(Context.getOption(context, ScopedOptions))
+const scopeIn = (context: Context.Context<never>): OptionScope | undefined => serviceIn(context, ScopedOptions)
 
 export const withOptions: {
   <A, E, R>(effect: Effect.Effect<A, E, R>, options: unknown): Effect.Effect<A, E, R>

@@ -8,7 +8,7 @@ import type * as Scope from "effect/Scope"
 import { messageOf } from "../../rules/InputError.js"
 import { oneLine } from "../../rules/data/text.js"
 import type { HttpCacheService } from "../../services/HttpCacheService.js"
-import { isNonWaiting } from "../neverWaits.js"
+import { markTolerant, Tolerant } from "./tolerantMark.js"
 import { awaitShared } from "../../runtime/awaitShared.js"
 import { timeOn } from "../../runtime/clock.js"
 import { EVERY_KEY, PendingChanges, type Target } from "./PendingChanges.js"
@@ -26,17 +26,6 @@ interface Change {
   readonly target: Target
 }
 
-/** A store that already never fails or stalls, though it may wait. A copy that was made by spreading is not one. */
-class Tolerant {
-  readonly #isTolerant = true
-
-  static is(store: object): boolean {
-    return #isTolerant in store
-  }
-}
-
-export const markTolerant = (store: HttpCacheService): HttpCacheService => Object.assign(new Tolerant(), store)
-
 /**
  * A store that never fails and never stalls. Once it has, calls skip it, and their coming starts a probe now and then
  * in the background. Deletions that it missed are made up for before it is read again, or it would serve what a write
@@ -44,7 +33,7 @@ export const markTolerant = (store: HttpCacheService): HttpCacheService => Objec
  */
 export const tolerant = (store: HttpCacheService): Effect.Effect<HttpCacheService, never, Scope.Scope> =>
   Effect.gen(function* () {
-    if (isNonWaiting(store) || Tolerant.is(store)) return store
+    if (Tolerant.is(store)) return store
     const patienceMs = store.patienceMs ?? DEFAULT_PATIENCE_MS
     const running = new Set<Fiber.RuntimeFiber<unknown, unknown>>()
     const pending = new PendingChanges()

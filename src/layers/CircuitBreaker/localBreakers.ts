@@ -6,7 +6,6 @@ import { NO_ADVICE } from "../../rules/breaker/Outage.js"
 import { RecentMap } from "../../rules/collections/RecentMap.js"
 import type { BreakerState } from "../../schemas/ClientState.js"
 import type { Admission, Applicant, CircuitBreakerService, Refusal } from "../../services/CircuitBreaker.js"
-import { neverWaits } from "../../internal/neverWaits.js"
 import type { HealthChecks } from "./healthChecks.js"
 
 /** Up to twice as many keys are remembered, and as many routes. */
@@ -112,13 +111,12 @@ export class LocalBreakers {
 }
 
 /** The service that asks these breakers and no others. */
-export const localService = (local: LocalBreakers): CircuitBreakerService =>
-  neverWaits<CircuitBreakerService>({
-    check: (key, now, _onChange, applicant) => Effect.sync(() => local.check(key, now, applicant)),
-    admit: (key, applicant) => Effect.sync(() => local.admit(key, applicant)),
-    refuse: (key, applicant) => local.refuse(key, applicant.now(), applicant),
-    state: (now) => Effect.sync(() => local.state(now)),
-    reset: Effect.sync(() => {
-      local.reset()
-    })
+export const localService = (local: LocalBreakers): CircuitBreakerService => ({
+  check: (key, now, _onChange, applicant) => Effect.sync(() => local.check(key, now, applicant)),
+  admit: (key, applicant) => Effect.sync(() => local.admit(key, applicant)),
+  refuse: (key, applicant) => local.refuse(key, applicant.now(), applicant),
+  state: (now) => Effect.sync(() => local.state(now)),
+  reset: Effect.sync(() => {
+    local.reset()
   })
+})

@@ -2,9 +2,8 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as read from "../../options/read.js"
 import type { CookieJarService } from "../../services/CookieJarService.js"
-import { neverWaits } from "../../internal/neverWaits.js"
 import { uniqueId } from "../../runtime/randomUuid.js"
-import { wallTimeOn } from "../../runtime/clock.js"
+import { atWallTime } from "../../runtime/instant.js"
 import { CookieJar } from "../../services/CookieJar.js"
 import { loadCookies } from "./Cookies.js"
 
@@ -19,12 +18,11 @@ export const make = (options: Options = {}): Effect.Effect<CookieJarService> =>
   Effect.gen(function* () {
     const { maxCookies } = read.fields({ maxCookies: read.count(1) })(options, "MemoryCookieJar")
     const cookies = yield* loadCookies(maxCookies)
-    return neverWaits<CookieJarService>({
+    return {
       identity: uniqueId(),
-      header: (url) => Effect.clockWith((clock) => Effect.succeed(cookies.header(url, wallTimeOn(clock)))),
-      store: (url, lines) =>
-        Effect.clockWith((clock) => Effect.sync(() => cookies.store(url, lines, wallTimeOn(clock))))
-    })
+      header: (url) => atWallTime((now) => cookies.header(url, now)),
+      store: (url, lines) => atWallTime((now) => cookies.store(url, lines, now))
+    }
   })
 
 /** Provides the client with a jar. Clients that are given one layer share its cookies. */

@@ -4,7 +4,6 @@ import type { Backend } from "../../rules/concurrency/balancer.js"
 import { InputError } from "../../rules/InputError.js"
 import * as read from "../../options/read.js"
 import type { DiscoveryService } from "../../services/DiscoveryService.js"
-import { neverWaits } from "../../internal/neverWaits.js"
 import { Discovery } from "../../services/Discovery.js"
 import { type DiscoveryOptions, discoveryReaders } from "./discoveryOptions.js"
 
@@ -30,11 +29,11 @@ export const make = (options: Options): DiscoveryService => {
   if (backends.length === 0) throw new InputError('option "StaticBackends.backends" must name at least one backend')
   const repeated = backends.find((each, at) => backends.findIndex((other) => other.origin === each.origin) < at)
   if (repeated) throw new InputError(`option "StaticBackends.backends" has ${repeated.origin} twice; give it a weight`)
-  return neverWaits<DiscoveryService>({
+  return {
     origin: read.required(origin, "StaticBackends.origin"),
     strategy,
     backends: Effect.succeed(backends)
-  })
+  }
 }
 
 /** Balances the calls to one origin across a fixed list. */

@@ -4,8 +4,8 @@ import * as Option from "effect/Option"
 import { LRUCache } from "lru-cache"
 import * as read from "../../options/read.js"
 import type { HttpCacheService } from "../../services/HttpCacheService.js"
-import { neverWaits } from "../../internal/neverWaits.js"
-import { wallTimeOn } from "../../runtime/clock.js"
+import { markTolerant } from "../../internal/cache/tolerantMark.js"
+import { atWallTime } from "../../runtime/instant.js"
 import { HttpCache } from "../../services/HttpCache.js"
 
 /** The cache's size limits. */
@@ -29,19 +29,17 @@ export const make = (options: Options = {}): HttpCacheService => {
     maxSize: maxBytes,
     sizeCalculation: ({ bytes }) => bytes.length + OVERHEAD_BYTES
   })
-  const atNow = <A>(use: (now: number) => A): Effect.Effect<A> =>
-    Effect.clockWith((clock) => Effect.succeed(use(wallTimeOn(clock))))
 
-  return neverWaits<HttpCacheService>({
+  return markTolerant({
     get: (key) =>
-      atNow((now) => {
+      atWallTime((now) => {
         const entry = entries.get(key)
         if (entry !== undefined && now < entry.expiresAt) return Option.some(entry.bytes)
         entries.delete(key)
         return Option.none()
       }),
     set: (key, entry, ttlMs) =>
-      atNow((now) => {
+      atWallTime((now) => {
         // A view would keep a larger buffer alive than is counted.
         const bytes = entry.byteLength === entry.buffer.byteLength ? entry : new Uint8Array(entry)
         if (bytes.length > maxEntryBytes) entries.delete(key)

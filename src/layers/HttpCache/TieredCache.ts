@@ -8,7 +8,8 @@ import * as read from "../../options/read.js"
 import type { HttpCacheService } from "../../services/HttpCacheService.js"
 import { HttpCache } from "../../services/HttpCache.js"
 import * as MemoryCache from "./MemoryCache.js"
-import { markTolerant, tolerant } from "../../internal/cache/tolerant.js"
+import { markTolerant } from "../../internal/cache/tolerantMark.js"
+import { tolerant } from "../../internal/cache/tolerant.js"
 
 /** The two tiers. `Shared` is a layer for `layer`, and a service for `make`. */
 export interface Options<Shared> {

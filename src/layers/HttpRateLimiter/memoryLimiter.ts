@@ -1,12 +1,13 @@
 import * as Effect from "effect/Effect"
-import * as Random from "effect/Random"
+import { chanceIn, contextOf, currentFiber } from "../../runtime/fiber.js"
 import { Counts } from "../../rules/limits/Counts.js"
 import { capacityOf, makeMeter, type Meter, type Rate } from "../../rules/limits/meters.js"
 import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
-import { neverWaits } from "../../internal/neverWaits.js"
 
 const METERS_KEPT = 2500
-const NO_CHANCE = Effect.succeed(0)
+
+const chanceFor = ({ _tag }: Rate): number =>
+  _tag === "Spacing" ? chanceIn(currentFiber(), contextOf(currentFiber())) : 0
 
 /** Keeps rates in this process's memory. A rate is forgotten only once that can no longer let it be exceeded. */
 export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateLimiterService => {
@@ -17,13 +18,13 @@ export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateL
     return meters.of(rate)
   }
 
-  return neverWaits<HttpRateLimiterService>({
+  return {
     rates,
     take: (rate, cost, now) =>
-      Effect.map(rate._tag === "Spacing" ? Random.next : NO_CHANCE, (chance) => {
+      Effect.sync(() => {
         const meter = meterOf(rate, now)
         const waitMs = meter.waitFor(cost, now, capacityOf(rate))
-        if (waitMs === 0) meter.spend(cost, now, chance)
+        if (waitMs === 0) meter.spend(cost, now, chanceFor(rate))
         return waitMs
       }),
     waitFor: (rate, cost, now) => Effect.sync(() => meterOf(rate, now).waitFor(cost, now, capacityOf(rate))),
@@ -36,5 +37,5 @@ export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateL
     reset: Effect.sync(() => {
       meters.clear()
     })
-  })
+  }
 }

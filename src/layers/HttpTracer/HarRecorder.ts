@@ -7,7 +7,6 @@ import { HAR_HEAD } from "../../rules/http/har.js"
 import type { Har, HarEntry } from "../../schemas/Har.js"
 import * as read from "../../options/read.js"
 import { HttpTracer, type HttpTracerService } from "../../services/HttpTracer.js"
-import { neverWaits } from "../../internal/neverWaits.js"
 import { timeOn, wallTimeOn } from "../../runtime/clock.js"
 import { harEntry } from "./harEntry.js"
 import { addition } from "../../runtime/context.js"
@@ -74,17 +73,16 @@ class Log {
   })
 }
 
-const tracerOf = (log: Log, maxBodyBytes: number): HttpTracerService =>
-  neverWaits<HttpTracerService>({
-    attempt: (request, _, next) =>
-      Effect.clockWith((clock) => {
-        const [startedAt, began] = [wallTimeOn(clock), timeOn(clock)]
-        return Effect.onExit(next(request), (exit) => {
-          const tookMs = Math.round(timeOn(clock) - began)
-          return Effect.sync(() => log.add(harEntry({ request, exit, startedAt, tookMs }, maxBodyBytes)))
-        })
+const tracerOf = (log: Log, maxBodyBytes: number): HttpTracerService => ({
+  attempt: (request, _, next) =>
+    Effect.clockWith((clock) => {
+      const [startedAt, began] = [wallTimeOn(clock), timeOn(clock)]
+      return Effect.onExit(next(request), (exit) => {
+        const tookMs = Math.round(timeOn(clock) - began)
+        return Effect.sync(() => log.add(harEntry({ request, exit, startedAt, tookMs }, maxBodyBytes)))
       })
-  })
+    })
+})
 
 /**
  * Keeps the latest attempts as HAR 1.2, with their timings and without their secrets. Time in queues is `blocked`. An

@@ -9,7 +9,6 @@ import type { HttpRequest } from "../../schemas/HttpRequest.js"
 import type { HttpResponse } from "../../schemas/HttpResponse.js"
 import * as read from "../../options/read.js"
 import { HttpTracer, type HttpTracerService, type TracedAttempt, type TracedCall } from "../../services/HttpTracer.js"
-import { neverWaits } from "../../internal/neverWaits.js"
 import { kindOfHttpError } from "./conventions.js"
 import { runningSentry, unreachableSentry } from "./runningSentry.js"
 
@@ -116,7 +115,7 @@ export const make = (options: Options = {}): HttpTracerService => {
     return warn(`cannot reach Sentry ${stray}. Call its init first, or pass your SDK as "sentry".`)
   }
 
-  return neverWaits<HttpTracerService>({
+  return {
     call: (call, run) =>
       Effect.tapErrorCause(run, (cause) => {
         const failure = Cause.failureOption(cause)
@@ -128,7 +127,7 @@ export const make = (options: Options = {}): HttpTracerService => {
       breadcrumbs
         ? Effect.onExit(next(request), (exit) => tell((sdk) => sdk.addBreadcrumb(breadcrumbOf(request, attempt, exit))))
         : next(request)
-  })
+  }
 }
 
 /** Adds Sentry to the client's tracers. The app initialises the SDK. */

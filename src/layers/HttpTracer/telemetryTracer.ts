@@ -4,7 +4,7 @@ import type { HttpTracerService } from "../../services/HttpTracer.js"
 import { makeCatalogs } from "./metrics/Catalog.js"
 import { watchState } from "./metrics/levels.js"
 import { measureAttempt, tally } from "./metrics/measure.js"
-import { attemptSpan, callSpan, type SpanSettings } from "./spans/spans.js"
+import { attemptSpan, callSpans, type SpanSettings } from "./spans/spans.js"
 
 /** What only an option turns on is given as a function, so that a client with the defaults does not import it. */
 export interface TelemetrySettings extends SpanSettings {
@@ -31,7 +31,7 @@ export const makeTelemetry = (settings: TelemetrySettings): HttpTracerService =>
   const makeTracer = (): HttpTracerService => {
     const catalogOf = makeCatalogs()
     return ownTracer({
-      call: traces ? callSpan : undefined,
+      call: traces ? callSpans() : undefined,
       attempt: (next) => {
         const spanned = traces || propagate !== false ? attemptSpan(settings)(next) : next
         const forwarding = forwardBaggage?.(spanned) ?? spanned

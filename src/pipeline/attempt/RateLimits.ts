@@ -11,7 +11,9 @@ import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import { httpError, invalid } from "../failures.js"
 import type { Services } from "../state/Services.js"
 import { type AttemptRequest, type Stage } from "../state/RequestState.js"
-import { ask, park } from "../waiting/wait.js"
+import { flatMapNow } from "../../runtime/instant.js"
+import { ask } from "../waiting/guard.js"
+import { park } from "../waiting/wait.js"
 import { ACTIVITY, type Claim, correctAll, giveBack, hintsFor, refundUnsent } from "./claims.js"
 import { stateOfRate, statesOfQuotas } from "./limitStates.js"
 import { Quotas, type QuotaTarget } from "./Quotas.js"
@@ -189,7 +191,7 @@ export class RateLimits {
     const estimates = claims.map((claim) => {
       const { limiter, rate } = claim
       const cost = queues.costAhead(rate.key, place) + claim.cost
-      const estimate = ask(request, ACTIVITY, limiter, () => limiter.waitFor(rate, cost, now, hintsFor(request, now)))
+      const estimate = ask(request, ACTIVITY, () => limiter.waitFor(rate, cost, now, hintsFor(request, now)))
       return Effect.map(estimate, (ms): Obstacle => ({ ms, isCertain: true, claim, nearest }))
     })
     // It takes its place before asking, so that those who come while a store answers count it too.
@@ -257,12 +259,14 @@ export class RateLimits {
       const { limiter, rate, cost } = claim
       const now = callOf(request).now()
       const hints = hintsFor(request, now, place.lane?.costs.get(rate.key))
-      const asked = ask(request, ACTIVITY, limiter, () => limiter.take(rate, cost, now, hints))
-      return Effect.flatMap(asked, (ms) => {
-        if (ms > 0) return stopAt({ ms, isCertain: true, claim })
-        claim.takenAt = now
-        return takeFrom(index + 1)
-      })
+      const take = (): Effect.Effect<number> =>
+        flatMapNow(limiter.take(rate, cost, now, hints), (ms) => {
+          if (!(ms > 0)) claim.takenAt = now
+          return Effect.succeed(ms)
+        })
+      return Effect.flatMap(ask(request, ACTIVITY, take), (ms) =>
+        ms > 0 ? stopAt({ ms, isCertain: true, claim }) : takeFrom(index + 1)
+      )
     }
     return takeFrom(0)
   }

@@ -8,7 +8,7 @@ import { parseOrigin } from "../../rules/url/url.js"
 import { causedBy, httpError, shownFailure } from "../failures.js"
 import type { AttemptRequest, Stage } from "../state/RequestState.js"
 import type { Upstreams } from "../state/Upstreams.js"
-import { ask } from "../waiting/wait.js"
+import { ask } from "../waiting/guard.js"
 import type { SetUp } from "../optionalStages.js"
 import { breakerDelay } from "./breaker.js"
 
@@ -28,10 +28,12 @@ const pickBackend =
     const discovery = discoveries.get(hop.origin)
     if (discovery === undefined) return next(request)
 
-    const listed = ask(request, "discovery", discovery, () =>
-      Effect.mapError(discovery.backends, (error) =>
-        causedBy(request, error, noBackend(request, shownFailure(request, error)))
-      )
+    const listed = ask(
+      request,
+      "discovery",
+      () => discovery.backends,
+      (backends) =>
+        Effect.mapError(backends, (error) => causedBy(request, error, noBackend(request, shownFailure(request, error))))
     )
     const waits = (backends: ReadonlyArray<Backend>): Effect.Effect<ReadonlyArray<number>, unknown> =>
       call.settings.breaker.isOn && hop.scope.breakerKey === undefined

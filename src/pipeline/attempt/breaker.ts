@@ -9,7 +9,8 @@ import { callFieldsOf, callOf, stateOf } from "../../schemas/HttpRequest.js"
 import type { Admission, Applicant, CircuitBreakerService } from "../../services/CircuitBreaker.js"
 import { waitAskedBy } from "../failures.js"
 import { type AttemptRequest, type HopRequest, type Stage } from "../state/RequestState.js"
-import { ask } from "../waiting/wait.js"
+import { flatMapNow } from "../../runtime/instant.js"
+import { ask } from "../waiting/guard.js"
 
 export const BREAKER_ACTIVITY = "the circuit breaker"
 
@@ -39,7 +40,7 @@ export const breakerDelay = (
   request: HopRequest,
   backend: string
 ): Effect.Effect<number, CallError> =>
-  ask(request, BREAKER_ACTIVITY, breaker, () => {
+  ask(request, BREAKER_ACTIVITY, () => {
     const applicant = applicantOf(request, backend)
     const onChange: Applicant["onChange"] = (key, from, to) => applicant.onChange(key, from, to)
     return breaker.check(keyOf(request, backend), applicant.now(), onChange, applicant)
@@ -65,7 +66,7 @@ export const checkBreaker =
   (request) => {
     const { call, hop, attempt } = stateOf(request)
     if (!call.settings.breaker.isOn) return next(request)
-    return Effect.flatMap(breakerDelay(breaker, request, attempt.backend), (retryInMs) => {
+    return flatMapNow(breakerDelay(breaker, request, attempt.backend), (retryInMs) => {
       if (retryInMs > 0) return refuse(breaker, request, retryInMs)
       hop.waiter?.onChecked()
       return next(request)
@@ -83,7 +84,7 @@ export const admitToBreaker =
     hop.wasQueued ||= attempt.queuedMs !== undefined
     // The attempt takes the admission over in the same step as it is granted, which `Effect.map` would not be.
     const admit = (): Effect.Effect<Admission> =>
-      Effect.flatMap(breaker.admit(key, applicantOf(request, attempt.backend)), (admission) => {
+      flatMapNow(breaker.admit(key, applicantOf(request, attempt.backend)), (admission) => {
         if (admission._tag === "Admitted") {
           attempt.onSettled(({ health, latencyMs, response }) => {
             admission.settle(
@@ -96,7 +97,7 @@ export const admitToBreaker =
         }
         return Effect.succeed(admission)
       })
-    return Effect.flatMap(ask(request, BREAKER_ACTIVITY, breaker, admit), (admission) =>
+    return flatMapNow(ask(request, BREAKER_ACTIVITY, admit), (admission) =>
       admission._tag === "Refused" ? refuse(breaker, request, admission.retryInMs) : next(request)
     )
   }

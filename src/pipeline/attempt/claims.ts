@@ -5,7 +5,7 @@ import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRa
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import type { OwnLimit } from "../../options/policies.js"
 import { type AttemptRequest, copyOf } from "../state/RequestState.js"
-import { ask, settle } from "../waiting/wait.js"
+import { ask, settle } from "../waiting/guard.js"
 import { keeping } from "./bodySources.js"
 import type { RateQueues } from "./RateQueues.js"
 
@@ -34,7 +34,7 @@ export const hintsFor = (request: AttemptRequest, now: number, queuedCost = 0): 
 const adjust = (request: AttemptRequest, claim: Claim, cost: number): Effect.Effect<void, CallError> => {
   const now = callOf(request).now()
   const { limiter, rate, takenAt = now } = claim
-  return ask(request, ACTIVITY, limiter, () => limiter.adjust(rate, cost, now - takenAt, now, hintsFor(request, now)))
+  return ask(request, ACTIVITY, () => limiter.adjust(rate, cost, now - takenAt, now, hintsFor(request, now)))
 }
 
 export const giveBack = (request: AttemptRequest, claim: Claim): Effect.Effect<void, CallError> =>

@@ -7,7 +7,7 @@ import * as read from "../../options/read.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import { refusingBadInput } from "../failures.js"
 import { type AttemptRequest, type CallRequest, type Outcome, type Stage } from "../state/RequestState.js"
-import { settle } from "../waiting/wait.js"
+import { settle } from "../waiting/guard.js"
 
 /** The wait is usually worked out from what the server sent, so a senseless one is only ignored. */
 const waitOf = (after: unknown): number | undefined => {

@@ -6,7 +6,7 @@ import type { Attempt } from "../state/Attempt.js"
 import { refusingBadInput } from "../failures.js"
 import { forkFrom, withFiber } from "../../runtime/fiber.js"
 import { type AttemptRequest, type CallRequest, type Stage, withHeader } from "../state/RequestState.js"
-import { ask } from "../waiting/wait.js"
+import { ask } from "../waiting/guard.js"
 import type { SetUp } from "../optionalStages.js"
 import type { Hop } from "../state/Hop.js"
 
@@ -30,7 +30,7 @@ const withStoredCookies = <Request extends CallRequest>(
   request: Request
 ): Effect.Effect<Request, unknown> =>
   Effect.flatMap(
-    ask(request, ACTIVITY, jar, () => jar.header(request.url)),
+    ask(request, ACTIVITY, () => jar.header(request.url)),
     (stored) =>
       refusingBadInput(request, () =>
         Effect.succeed(stored._tag === "Some" ? withCookies(request, stored.value) : request)
@@ -60,7 +60,7 @@ const cookies =
       const own = answered ?? received
       // Those of attempts that may yet lose go first, so that they are there for the next call and undo no winner's.
       const lines = racer ? [...(racers.get(hop) ?? []).flatMap(takeLines), ...own] : own
-      return lines.length > 0 ? ask(request, ACTIVITY, jar, () => jar.store(url, lines)) : Effect.void
+      return lines.length > 0 ? ask(request, ACTIVITY, () => jar.store(url, lines)) : Effect.void
     }
     // In a fork, so that a slow jar does not hold up the interruption.
     const storeOnCancel = withFiber((fiber) => {

@@ -7,7 +7,7 @@ import type { Gate, QuotaStatus } from "../../rules/limits/quotaRecords.js"
 import type { CallError } from "../../schemas/errors.js"
 import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
 import { callOf } from "../../schemas/HttpRequest.js"
-import { ask } from "../waiting/wait.js"
+import { ask } from "../waiting/guard.js"
 import { ACTIVITY } from "./claims.js"
 import type { QuotaTarget } from "./Quotas.js"
 
@@ -80,7 +80,7 @@ export const hearPauses = (
     )
     return Effect.map(Effect.all([unscoped, ofUrl, ...scoped], { concurrency: "unbounded" }), (all) => Math.max(...all))
   }
-  return ask(request, ACTIVITY, limiter, () =>
+  return ask(request, ACTIVITY, () =>
     Effect.flatMap(pausedFor(target.account), (ms) => (ms > 0 ? askGates(ms) : Effect.succeed(0)))
   )
 }

@@ -4,11 +4,10 @@ import { decodeEntry, encodeEntry, ENTRY_VERSION } from "../../rules/cache/entry
 import type { Stored } from "../../rules/cache/Stored.js"
 import type { HeaderRecord } from "../../rules/http/headers.js"
 import type { HttpCacheService } from "../../services/HttpCacheService.js"
-import { isNonWaiting } from "../../internal/neverWaits.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import type { Call } from "../state/Call.js"
 import { copyOf, type HopRequest } from "../state/RequestState.js"
-import { guard } from "../waiting/wait.js"
+import { ask } from "../waiting/guard.js"
 import { Slots } from "./Slots.js"
 
 /** The most of its remaining time that a call spends on one question to the store. */
@@ -92,10 +91,9 @@ export class Entries {
 
   /** The client has wrapped any store that can fail, and that goes on with the work when a call stops waiting for it. */
   #ask<A>(request: HopRequest, question: () => Effect.Effect<A, unknown>): Effect.Effect<A | undefined> {
-    if (isNonWaiting(this.#store)) return question() as Effect.Effect<A>
     const now = callOf(request).now()
     const hurried = copyOf(request)
     hurried.deadline = now + Math.max(0, request.deadline - now) * SHARE_OF_DEADLINE
-    return Effect.orElseSucceed(guard(hurried, "the cache", question), () => undefined)
+    return Effect.orElseSucceed(ask(hurried, "the cache", question), () => undefined)
   }
 }

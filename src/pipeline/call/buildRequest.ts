@@ -46,6 +46,9 @@ const pathValues = (path: unknown, call: Call): Record<string, TemplateValue | u
 const appliesTo = ({ origins }: Scoped<unknown>, origin: string): boolean =>
   origins === undefined || origins.includes(origin)
 
+/** It has none, nor a fragment, nor a final space, which a URL parser drops. */
+const TAKES_A_QUERY = /^[^?#]*(?<![\0- ])$/
+
 const urlOf = (target: unknown, options: RawOptions, call: Call): URL => {
   if (target instanceof ServerLink) return target.seenFrom(urlOf(target.first, options, call))
   const { settings } = call
@@ -54,19 +57,22 @@ const urlOf = (target: unknown, options: RawOptions, call: Call): URL => {
   if (options.path !== undefined)
     text = expandUrl(templates.obtain(text, compileTemplate), pathValues(options.path, call))
   if (settings.pageUrl && !settings.baseUrl) text = fromPage(text as string, settings.pageUrl(), "the URL")
-  const url = resolveUrl(text as string, settings.baseUrl)
+  const own = options.query === undefined ? undefined : toParams(options.query, "query", call.redactor)
+  // To set a URL's query parses it again.
+  const isAppended = own !== undefined && settings.query.length === 0 && TAKES_A_QUERY.test(text as string)
+  const search = isAppended ? mergeQuery("", [], own, settings.encoding) : ""
+  const url = resolveUrl(search === "" ? (text as string) : `${text as string}?${search}`, settings.baseUrl)
   if (options.path !== undefined && typeof target === "string") call.template = { text: target, path: url.pathname }
   // `hash` does not show an empty fragment.
   if (url.href.includes("#")) url.hash = ""
-  if (settings.query.length === 0 && options.query === undefined) return url
+  if (isAppended || (settings.query.length === 0 && own === undefined)) return url
 
   const origin = originOf(url)
   const defaults = settings.query.reduce<Params>(
     (merged, scoped) => (appliesTo(scoped, origin) ? overrideParams(merged, scoped.value) : merged),
     []
   )
-  const own = options.query === undefined ? [] : toParams(options.query, "query", call.redactor)
-  url.search = mergeQuery(url.search, defaults, own, settings.encoding)
+  url.search = mergeQuery(url.search, defaults, own ?? [], settings.encoding)
   return url
 }
 

@@ -15,7 +15,7 @@ import type { Call } from "../state/Call.js"
 import { causedBy, invalid, refusingBadInput } from "../failures.js"
 import type { Platform } from "../state/Services.js"
 import { type CallRequest, type Outcome } from "../state/RequestState.js"
-import { guard } from "../waiting/wait.js"
+import { guard } from "../waiting/guard.js"
 import { encodeByCodec } from "./encodeBody.js"
 
 export interface TypedBody {
@@ -113,12 +113,10 @@ export const withBody = (
           )
         })
     )
-    return Effect.flatMap(
-      guard(request, "the body's schema", () => encoded),
-      (plain) =>
-        refusingBadInput(request, () =>
-          next(name === "form" ? ofForm(plain, call) : ofValue(plain, request, value.contentType))
-        )
+    return Effect.flatMap(guard(request, "the body's schema", encoded), (plain) =>
+      refusingBadInput(request, () =>
+        next(name === "form" ? ofForm(plain, call) : ofValue(plain, request, value.contentType))
+      )
     )
   }
   if (name !== "body" && isRaw(value))
@@ -131,9 +129,8 @@ export const withBody = (
       catch: (thrown) =>
         causedBy(request, thrown, invalid(request, `the body's file cannot be read: ${messageOf(thrown)}`))
     })
-    return Effect.flatMap(
-      guard(request, "the body's file", () => opened),
-      ({ open, size }) => refusingBadInput(request, () => next(ofStream(open, size, true, value.options.contentType)))
+    return Effect.flatMap(guard(request, "the body's file", opened), ({ open, size }) =>
+      refusingBadInput(request, () => next(ofStream(open, size, true, value.options.contentType)))
     )
   }
   return next(name === "json" ? ofValue(value, request) : name === "form" ? ofForm(value, call) : ofBody(value))

@@ -17,7 +17,7 @@ import type { Call } from "../state/Call.js"
 import { invalid, refusingBadInput } from "../failures.js"
 import type { Services } from "../state/Services.js"
 import { type CallRequest, type Handler, type Outcome, RequestState } from "../state/RequestState.js"
-import { guard } from "../waiting/wait.js"
+import { guard } from "../waiting/guard.js"
 import { traceCall } from "../tracing.js"
 import { addHeaders, startRequest } from "./buildRequest.js"
 import { keepBoundary, withMultipart } from "./multipartBody.js"
@@ -68,7 +68,7 @@ const finish = (request: CallRequest, response: ResponseValue, schema: unknown):
   if (!isAccepted(settings, response)) return rejection(request, response)
   if (!isResponseSchema(schema)) return Effect.succeed(response)
   const decoded = decodeBody<CallError>(response, schema, (decoding) =>
-    guard(request, "the response's schema", () => decoding)
+    guard(request, "the response's schema", decoding)
   )
   return Effect.flatMap(response.evictingOnFailure(decoded), (value) => {
     response.value = value

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
-import { continueFrom, forkInPlace, interrupt, withFiber } from "../../runtime/fiber.js"
+import { interrupt, withFiber } from "../../runtime/fiber.js"
+import { continueFrom, forkInPlace } from "../../runtime/inPlace.js"
 import { inThisRequest, watchRequest } from "../../runtime/workers.js"
 import { callOf } from "../../schemas/HttpRequest.js"
 import { httpError } from "../failures.js"
@@ -18,7 +19,7 @@ export const withinRequest = <A>(
   onGone: () => void
 ): Effect.Effect<A, unknown> =>
   withFiber((parent) => {
-    const fork = forkInPlace(parent, () => outcome)
+    const fork = forkInPlace(parent, outcome)
     const waiting = Effect.async<A, unknown>((resume) => {
       const goOn = inThisRequest(resume)
       const stopWatching = watchRequest(() => {

@@ -7,6 +7,7 @@ import { isRecord } from "../../options/read.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import type { Scoped } from "../../options/Setting.js"
 import { currentFiber } from "../../runtime/fiber.js"
+import { flatMapNow } from "../../runtime/instant.js"
 import { withoutOptions } from "../../services/ScopedOptions.js"
 import { causedBy, httpError, refusingBadInput, shownFailure } from "../failures.js"
 import { passOn } from "../foreign.js"
@@ -19,7 +20,7 @@ import {
   type Outcome,
   type Stage
 } from "../state/RequestState.js"
-import { ask } from "../waiting/wait.js"
+import { ask } from "../waiting/guard.js"
 import { Hop, type PreparedCredential } from "../state/Hop.js"
 import { scopeOf } from "./scope.js"
 import { causeBehind } from "../../rules/auth/TokenFailure.js"
@@ -32,13 +33,9 @@ const credentialsError = (request: CallRequest, error: unknown): HttpError => {
   return causedBy(request, causeBehind(error), httpError(request, { _tag: "Credentials", description }, transient))
 }
 
-const consult = <A>(
-  request: CallRequest,
-  credential: Credential,
-  question: () => Effect.Effect<A, unknown>
-): Effect.Effect<A, CallError> =>
-  ask(request, "credentials", credential, () =>
-    Effect.mapError(withoutOptions(question(), currentFiber()), (error) => credentialsError(request, error))
+const consult = <A>(request: CallRequest, question: () => Effect.Effect<A, unknown>): Effect.Effect<A, CallError> =>
+  ask(request, "credentials", question, (answer) =>
+    Effect.mapError(withoutOptions(answer, currentFiber()), (error) => credentialsError(request, error))
   )
 
 const hasCookie = ({ headers }: CallRequest, name: string): boolean =>
@@ -67,8 +64,8 @@ const prepareAll = (
 ): Effect.Effect<ReadonlyArray<PreparedCredential>, CallError> => {
   const credential = credentials[done.length]
   if (credential === undefined) return Effect.succeed(done)
-  return Effect.flatMap(
-    consult(request, credential, () => credential.prepare(request, callOf(request).dispatcher.send)),
+  return flatMapNow(
+    consult(request, () => credential.prepare(request, callOf(request).dispatcher.send)),
     ({ token, identity }) => prepareAll(request, credentials, done.concat({ credential, token, identity }))
   )
 }
@@ -110,7 +107,7 @@ export const prepareCredentials =
         request,
         origin
       )
-      return Effect.flatMap(prepareAll(request, selected), (credentials) => start(request, origin, credentials))
+      return flatMapNow(prepareAll(request, selected), (credentials) => start(request, origin, credentials))
     }
   }
 
@@ -124,7 +121,6 @@ export const challenge: Stage<HopRequest> = (next) => (request) => {
       const answers = yield* Effect.forEach(hop.credentials, ({ credential, token }) =>
         consult(
           request,
-          credential,
           () => credential.challenge?.(response, token, request, call.dispatcher.send) ?? Effect.succeed(false)
         )
       )
@@ -149,8 +145,8 @@ export const sign: Stage<AttemptRequest> = (next) => {
     if (prepared === undefined || (request.url !== hop.url && originOf(request.url) !== hop.origin))
       return next(request)
     const { credential, token } = prepared
-    const outcome = Effect.flatMap(
-      consult(request, credential, () => credential.sign(request, token, call.dispatcher.send)),
+    const outcome = flatMapNow(
+      consult(request, () => credential.sign(request, token, call.dispatcher.send)),
       (signed) => passOn(signed, (checked: AttemptRequest) => signFrom(checked, position + 1))
     )
     if (!("observe" in credential)) return outcome

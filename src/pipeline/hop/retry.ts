@@ -14,7 +14,8 @@ import { breakerDelay } from "../attempt/breaker.js"
 import { statusError, waitAskedBy } from "../failures.js"
 import { type Handler, type HopRequest, type Outcome, type Stage } from "../state/RequestState.js"
 import type { Upstreams } from "../state/Upstreams.js"
-import { guard, sleep } from "../waiting/wait.js"
+import { ask } from "../waiting/guard.js"
+import { sleep } from "../waiting/wait.js"
 import { refusalIn, refusesAtOnce } from "./breakerWait.js"
 import { mayHaveMetItself } from "./conditionalWrites.js"
 import { mayRepeatAfterError, mayRepeatAfterResponse } from "./repeats.js"
@@ -101,7 +102,7 @@ const retries = (
       if (mayHaveBeenProcessed(request, latest)) inDoubt ??= latest
       const floorMs = response ? waitAskedBy(request, response) : waitAfterRefusal(request, error)
       const backoffMs = nextDelay
-        ? yield* guard(request, "the retry Schedule", () => nextDelay(error))
+        ? yield* ask(request, "the retry Schedule", () => nextDelay(error))
         : hop.hasUntriedBackend
           ? 0
           : fullJitter(DEFAULT_BACKOFF, made - 1, yield* Random.next)

@@ -9,10 +9,9 @@
 // Work that no single caller waits for (a shared request, a cache's refresh, a server's push) runs in a `child` call.
 // Code outside the pipeline sees a Call only as a CallRecord.
 import * as Cause from "effect/Cause"
-import * as Context from "effect/Context"
+import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
-import * as Option from "effect/Option"
 import * as Runtime from "effect/Runtime"
 import { messageOf } from "../../rules/InputError.js"
 import { Redactor } from "../../rules/secrets/Redactor.js"
@@ -28,7 +27,7 @@ import type { Progress } from "../../schemas/Options.js"
 import type { Settings } from "../../options/Settings.js"
 import type { TracedCall } from "../../services/HttpTracer.js"
 import type { TransportService } from "../../services/Transport.js"
-import { type AnyFiber, chanceIn, contextOf, isRunning, runtimeOf } from "../../runtime/fiber.js"
+import { type AnyFiber, chanceIn, contextOf, isRunning, runtimeOf, serviceIn } from "../../runtime/fiber.js"
 import type { Timer } from "../../runtime/Timer.js"
 import type { CallRecord } from "../../schemas/CallRecord.js"
 import { BackgroundTasks } from "../../runtime/BackgroundTasks.js"
@@ -121,7 +120,7 @@ export class Call implements CallRecord {
 
   /** What the server's request that led to this call hands down. */
   get incoming(): (typeof Incoming)["Service"] | undefined {
-    return Option.getOrUndefined(Context.getOption(this.#services, Incoming))
+    return serviceIn(this.#services, Incoming)
   }
 
   get sent(): boolean {

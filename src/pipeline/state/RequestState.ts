@@ -1,6 +1,7 @@
 // What lives as long as a call is a class instance, and not a literal. After one slow burst V8 allocates a literal's
 // objects in the old generation for good, where each, though dead, keeps its whole call alive until a full collection.
 import type * as Effect from "effect/Effect"
+import { withField } from "../../rules/http/headers.js"
 import { RequestValue, stateOf } from "../../schemas/HttpRequest.js"
 import type { ResponseValue } from "../../schemas/ResponseValue.js"
 import type { Attempt } from "./Attempt.js"
@@ -57,6 +58,6 @@ export const withHeader = <Depth extends CallState>(
   value: string
 ): RequestValue<Depth> => {
   const copy = copyOf(request)
-  copy.headers = { ...request.headers, [name]: value }
+  copy.headers = withField(request.headers, name, value)
   return copy
 }

@@ -31,6 +31,13 @@ export const headerValue = (name: string, value: string): string => {
   return value
 }
 
+/** Not by spreading: V8 would give each such copy a shape of its own, which slows all that reads it. */
+export const withField = (headers: HeaderRecord, name: string, value: string): Record<string, string> => {
+  const copy: Record<string, string> = Object.assign({}, headers)
+  copy[name] = value
+  return copy
+}
+
 /** Checks headers that code outside the client has written, and lower-cases their names. */
 export const checkedHeaders = (
   headers: Readonly<Record<string, unknown>>,

@@ -1,5 +1,5 @@
 import type { HeaderRecord } from "../http/headers.js"
-import { maskSecrets, REDACTED, Sought } from "./mask.js"
+import { maskSecrets, mayHoldAny, REDACTED, Sought } from "./mask.js"
 
 export { REDACTED }
 
@@ -10,7 +10,7 @@ const MIN_SECRET_LENGTH = 4
 const MIN_GUESSED_LENGTH = 8
 // A redirect lets a server choose the query, and each value costs a pass over the text.
 const MAX_QUERY_VALUES = 100
-const LATER_REQUESTS_KEPT = 15
+const REQUESTS_KEPT = 16
 const NONE: ReadonlyArray<never> = []
 const JSON_FIELD = /"((?:[^"\\]|\\.){1,80})"(\s*:\s*)(?:"(?:[^"\\]|\\.)*(?:"|\\?$)|(-?\d[\d.e+-]*))/gis
 const FORM_FIELD = /(^|[?&\s;"'])([\w.-]{1,80})=[^&\s"'<>\\]+/g
@@ -27,13 +27,24 @@ interface Known {
   readonly queried: ReadonlySet<string>
 }
 
+const indexOrEnd = (text: string, char: string, from: number, end: number): number => {
+  const at = text.indexOf(char, from)
+  return at === -1 || at > end ? end : at
+}
+
 /** A URL or a reference without its query values, fragment and user information. */
 export const withoutValues = (url: string): string => {
-  const [, path = "", query] = /^([^?#]*)(?:\?([^#]*))?/s.exec(url) ?? []
-  const bare = path.replace(/^((?:[a-z][a-z0-9+.-]*:)?\/\/)[^/]*@/i, "$1")
-  if (query === undefined) return bare
-  const names = query.split("&").map((pair) => (pair.includes("=") ? pair.replace(/=.*/s, `=${REDACTED}`) : REDACTED))
-  return `${bare}?${names.join("&")}`
+  const end = indexOrEnd(url, "#", 0, url.length)
+  let at = indexOrEnd(url, "?", 0, end)
+  let shown = url.slice(0, at)
+  if (shown.includes("@")) shown = shown.replace(/^((?:[a-z][a-z0-9+.-]*:)?\/\/)[^/]*@/i, "$1")
+  while (at < end) {
+    const next = indexOrEnd(url, "&", at + 1, end)
+    const pair = url.slice(at, next)
+    shown += pair.slice(0, pair.indexOf("=") + 1 || 1) + REDACTED
+    at = next
+  }
+  return shown
 }
 
 interface InUrls {
@@ -61,8 +72,7 @@ export class Redactor {
   readonly #names: ReadonlyArray<string | RegExp>
   #secrets: Set<string> | undefined = undefined
   #inUrls: InUrls | undefined = undefined
-  #firstSent: Sent | undefined
-  #laterSent: ReadonlyArray<Sent> = NONE
+  readonly #sent: Array<Sent> = []
   #known: Known | undefined = undefined
 
   /** `names` are further headers and body fields whose values are secret; strings are in lower case. */
@@ -79,15 +89,14 @@ export class Redactor {
   /** Notes a request, whose credentials, cookies and query values are then masked too. */
   watch(request: Sent): void {
     // The first and the latest suffice, and an hour of retries must not pile up.
-    if (this.#firstSent === undefined) this.#firstSent = request
-    else this.#laterSent = this.#laterSent.slice(1 - LATER_REQUESTS_KEPT).concat(request)
+    if (this.#sent.push(request) > REQUESTS_KEPT) this.#sent.splice(1, 1)
     this.#known = undefined
   }
 
   /** Takes over what another call knows, when its outcome is shared. */
   learnFrom(other: Redactor): void {
     for (const secret of other.#secrets ?? NONE) this.add(secret)
-    for (const request of other.#sent) this.watch(request)
+    for (const request of [...other.#sent]) this.watch(request)
   }
 
   /** What it has been told, for a recording, which must hide the secrets of each call in all the others. */
@@ -106,7 +115,7 @@ export class Redactor {
 
   url(url: URL | string): string {
     const bare = withoutValues(String(url))
-    if (this.#secrets === undefined) return bare
+    if (this.#secrets === undefined || !mayHoldAny(bare, this.#secrets)) return bare
     const [, origin = "", rest = ""] = /^((?:[^/]*\/\/[^/]*)?)(.*)$/s.exec(bare) ?? []
     const { inHost, inRest } = (this.#inUrls ??= inUrls(this.#secrets))
     return maskSecrets(origin, inHost) + maskSecrets(rest, inRest)
@@ -167,10 +176,6 @@ export class Redactor {
       .replace(FORM_FIELD, (field, before: string, name: string) =>
         this.isSecretName(name) || queried.has(name) ? `${before}${name}=${REDACTED}` : field
       )
-  }
-
-  get #sent(): ReadonlyArray<Sent> {
-    return this.#firstSent ? [this.#firstSent, ...this.#laterSent] : NONE
   }
 
   #learn(): Known {

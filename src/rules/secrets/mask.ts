@@ -11,7 +11,11 @@ export interface Needle {
 
 const ENTITIES: Readonly<Record<string, string>> = { "&": "amp", "<": "lt", ">": "gt", '"': "quot", "'": "#39" }
 
-const PLAIN_START = /^[\w.-]*/
+/** Up to so many secrets are sought one by one, which is quicker than indexing them. */
+const FEW = 64
+
+/** What every spelling of a secret starts with. */
+const startOf = (secret: string): string => /^[\w.-]*/.exec(secret)?.[0] ?? ""
 
 const unicodeEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`
 
@@ -39,18 +43,27 @@ export const spellings = (secret: string): ReadonlyArray<string> => {
   ]
 }
 
+/** Whether some spelling of a secret could be in the text, in either case. It is quick, and is mostly `false`. */
+export const mayHoldAny = (text: string, secrets: ReadonlySet<string>): boolean => {
+  if (secrets.size > FEW) return true
+  const lower = text.toLowerCase()
+  for (const secret of secrets) {
+    if (secret.length <= text.length && lower.includes(startOf(secret).toLowerCase())) return true
+  }
+  return false
+}
+
 /** A secret that is spelled out only for a text that might hold it, as that takes longer than a call. */
 export class Sought {
   readonly #secret: string
   readonly #isWord: boolean
-  /** What every spelling starts with. */
   readonly #start: string
   #needles: ReadonlyArray<Needle> | undefined
 
   constructor(secret: string, isWord: boolean) {
     this.#secret = secret
     this.#isWord = isWord
-    this.#start = PLAIN_START.exec(secret)?.[0] ?? ""
+    this.#start = startOf(secret)
   }
 
   get needles(): ReadonlyArray<Needle> {
@@ -108,9 +121,6 @@ export const mask = (
   }
   return masked
 }
-
-/** Up to so many secrets are sought one by one, which is quicker than indexing them. */
-const FEW = 64
 
 const indexes = new WeakMap<ReadonlyArray<Sought>, NeedleIndex<Needle>>()
 

@@ -2,7 +2,7 @@
 const queryAsWritten = (text: string): string => new URL(`x:/${/^[^?#]*(\?.*)/s.exec(text)?.[1] ?? ""}`).search
 
 /** How `URL` writes a query. */
-export const escapeApostrophes = (query: string): string => query.replaceAll("'", "%27")
+export const escapeApostrophes = (query: string): string => (query.includes("'") ? query.replaceAll("'", "%27") : query)
 
 /**
  * A URL whose query stays as it was written. Of the characters that a query may hold, `URL` escapes one, the

@@ -3,8 +3,9 @@ import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import * as Tracer from "effect/Tracer"
 import { type AttemptRequest, copyOf } from "../../../pipeline/state/RequestState.js"
+import { withField } from "../../../rules/http/headers.js"
 import { callOf } from "../../../schemas/HttpRequest.js"
-import { annotationsOf, withAnnotations } from "../../../runtime/fiber.js"
+import { annotationsOf, withAnnotations, serviceIn } from "../../../runtime/fiber.js"
 
 // By its key, so that the optional package is not loaded.
 const TraceState = Context.GenericTag<{ serialize(): string }>("@effect/opentelemetry/Tracer/OtelTraceState")
@@ -33,8 +34,8 @@ const stateOf = (start: Tracer.AnySpan): string => {
   for (let span: Tracer.AnySpan | undefined = start; span?.traceId === start.traceId;) {
     const state =
       (span as SdkSpan).span?.spanContext?.().traceState?.serialize() ??
-      Option.getOrUndefined(Context.getOption(annotationsOf(span), TraceState))?.serialize() ??
-      Option.getOrUndefined(Context.getOption(annotationsOf(span), InboundState))
+      serviceIn(annotationsOf(span), TraceState)?.serialize() ??
+      serviceIn(annotationsOf(span), InboundState)
     if (state) return soundState(state)
     span = span._tag === "Span" ? Option.getOrUndefined(span.parent) : undefined
   }
@@ -50,7 +51,7 @@ export const traceparentOf = ({ traceId, spanId, sampled }: Tracer.AnySpan): str
 export const withTraceContext = (request: AttemptRequest, span: Tracer.AnySpan): AttemptRequest => {
   const traceparent = traceparentOf(span)
   if (traceparent === undefined) return request
-  const headers: Record<string, string> = { ...request.headers, traceparent }
+  const headers = withField(request.headers, "traceparent", traceparent)
   const { incoming } = callOf(request)
   const state = stateOf(span) || (incoming?.traceId === span.traceId ? incoming.tracestate : "")
   if (state !== "") headers.tracestate = state
