@@ -1,4 +1,3 @@
-import * as Redacted from "effect/Redacted"
 import type { ClientOnlyOptions } from "../schemas/Options.js"
 import * as read from "./read.js"
 
@@ -24,8 +23,8 @@ export interface ClientSettings {
   readonly shutdownGraceMs: number
   readonly telemetry: boolean
   readonly takesPushes: boolean
-  /** The options that say who the client is or whom it reaches, as text that may hold secrets. Empty if there are none. */
-  readonly connectionIdentity: string
+  /** As the app gave them, for a stage that goes by the transport's. */
+  readonly options: Readonly<Record<string, unknown>>
 }
 
 const concurrencyFields = read.fields({
@@ -42,25 +41,11 @@ const concurrency: read.Reader<ConcurrencySettings> = (value, name) => {
   return { ...defaults, ...concurrencyFields(value, name) }
 }
 
-function writeOut(this: Readonly<Record<string, unknown>>, name: string, converted: unknown): unknown {
-  const value = this[name]
-  if (Redacted.isRedacted(value)) return Redacted.value(value)
-  return typeof value === "function" ? String(value) : converted
-}
-
-const connectionIdentityOf = ({ tls, socketPath, allow, dns }: Readonly<Record<string, unknown>>): string => {
-  const text = JSON.stringify(
-    { tls, socketPath, allow, overrides: read.isRecord(dns) ? dns.overrides : undefined },
-    writeOut
-  )
-  return text === "{}" ? "" : text
-}
-
 export const readClientSettings = (options: Readonly<Record<string, unknown>>): ClientSettings => ({
   concurrency: concurrency(options.concurrency ?? {}, "concurrency"),
   // Within the 10 s that Docker allows before it kills a process.
   shutdownGraceMs: read.duration(options.shutdownGrace ?? 5000, "shutdownGrace"),
-  connectionIdentity: connectionIdentityOf(options),
+  options,
   takesPushes: read.isRecord(options.http2) && options.http2.onPush !== undefined,
   telemetry: read.boolean(options.telemetry ?? true, "telemetry")
 })
