@@ -1,7 +1,11 @@
 import { fileURLToPath } from "node:url"
 import { defineConfig } from "vitest/config"
 
-const source = fileURLToPath(new URL("src", import.meta.url))
+// With COURIER_BUILT=true they get what bundlers read, whose private names the build has shortened.
+const entry = (name: string) => {
+  const path = process.env.COURIER_BUILT === "true" ? `dist/entries/${name}.js` : `src/entries/${name}.ts`
+  return fileURLToPath(new URL(path, import.meta.url))
+}
 const typeTests = process.env.COURIER_SKIP_TYPE_TESTS === "true" ? ["test/types/compile.test.ts"] : []
 // These are for the Effect 4 edition, where they lose the mark.
 const twins = ["**/*.v4.test.ts"]
@@ -10,8 +14,8 @@ export default defineConfig({
   // Tests import the package by its name, as users do, and get the source.
   resolve: {
     alias: [
-      { find: /^effect-courier$/, replacement: `${source}/entries/index.ts` },
-      { find: /^effect-courier\/(.+)$/, replacement: `${source}/entries/$1.ts` }
+      { find: /^effect-courier$/, replacement: entry("index") },
+      { find: /^effect-courier\/(.+)$/, replacement: entry("$1") }
     ]
   },
   test: {

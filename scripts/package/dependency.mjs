@@ -33,7 +33,7 @@ const PROGRAM = `
   }
 `
 
-/** Node takes the joined files, and a bundler the separate modules. */
+/** Node takes the joined files, and a bundler the core and the separate modules. */
 const useJoinedAndBundled = async (app) => {
   writeFileSync(join(app, "program.js"), PROGRAM)
   assert.match(
@@ -50,7 +50,7 @@ const useJoinedAndBundled = async (app) => {
   const kept = readFileSync(bundle, "utf8")
     .match(/^\/\/ \S*node_modules\/\S+/gm)
     .join("\n")
-  assert.match(kept, /dist\/pipeline\/hop\/retry\.js/)
+  assert.match(kept, /dist\/core\.js/)
   assert.doesNotMatch(kept, /dist\/(node|protocols)\/|tough-cookie/)
 }
 

@@ -10,10 +10,11 @@ import { describeIf, locate } from "./support/program.js"
 
 const inRepository = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url))
 
-/** The whole of what the `browser` condition leads to, from its source. */
+/** The whole of what the `browser` condition leads to, from its source unless `COURIER_BUILT` is set. */
 const bundle = async () => {
   const { exports } = JSON.parse(readFileSync(inRepository("package.json"), "utf8"))
-  const sourceOf = (built: string) => inRepository(built.replace(/dist(.*)\.js/, "src$1.ts"))
+  const sourceOf = (built: string) =>
+    inRepository(process.env.COURIER_BUILT === "true" ? built : built.replace(/dist(.*)\.js/, "src$1.ts"))
   const alias = {
     "effect-courier/promise": sourceOf(exports["./promise"].browser),
     "effect-courier": sourceOf(exports["."].browser.default)
