@@ -2,12 +2,13 @@
 // bytecode, and the small file that runs it. Node would otherwise read and compile some 400 modules for each request.
 //
 // Those parts are at the locked versions, so a fix in either reaches the command only with our next release.
-import { readdir, readFile, writeFile } from "node:fs/promises"
+import { writeFile } from "node:fs/promises"
 import { isBuiltin } from "node:module"
 import { dirname, isAbsolute, join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { build, transform } from "esbuild"
 import { rollup } from "rollup"
+import { writeLicences } from "./licences.mjs"
 
 /** The ES modules that every request needs. Any other package is loaded from where it is installed, when it is used. */
 const BUNDLED = /^(effect|@noble\/hashes|@std-uritemplate|eventsource-parser|lru-cache)(\/|$)/
@@ -15,20 +16,6 @@ const BUNDLED = /^(effect|@noble\/hashes|@std-uritemplate|eventsource-parser|lru
 const PACKED = ["undici/lib/dispatcher/client.js", "ipaddr.js"]
 /** They are inside the first of those. */
 const PARSERS = /^undici\/lib\/llhttp\//
-
-/** The standard text, for a package that names this licence and ships no copy. */
-const APACHE = new URL("LICENSE.txt", import.meta.resolve("typescript/package.json"))
-
-const packageOf = (file) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0]
-
-const noticeOf = async (folder) => {
-  const { name, version, license, author } = JSON.parse(await readFile(join(folder, "package.json"), "utf8"))
-  const file = (await readdir(folder)).find((each) => /^licen[cs]e/i.test(each))
-  if (file === undefined && license !== "Apache-2.0") throw new Error(`${name} is bundled, and has no licence file`)
-  const text = await readFile(file === undefined ? APACHE : join(folder, file), "utf8")
-  const by = author ? `, by ${author.name ?? author}` : ""
-  return `${name} ${version} (${license})${by}\n\n${text.trim()}\n`
-}
 
 const bundling = {
   name: "bundling",
@@ -102,9 +89,7 @@ export const bundleCommand = async (root, bin) => {
     .replace(/[\x80-\uffff]/g, (each) => `\\u${each.charCodeAt(0).toString(16).padStart(4, "0")}`)
   const folder = dirname(join(root, bin))
   await writeFile(join(folder, "command.js"), `// Holds other packages: see command.LICENSES.txt.\n${ascii}`)
-  const packages = [...new Set(files.map(packageOf).filter(Boolean))].sort()
-  const notices = await Promise.all(packages.map(noticeOf))
-  await writeFile(join(folder, "command.LICENSES.txt"), notices.join(`\n${"-".repeat(80)}\n\n`))
+  await writeLicences(join(folder, "command.LICENSES.txt"), files)
 
   await build({
     ...forNode,

@@ -6,9 +6,11 @@
 import { readdir, readFile, rm, writeFile } from "node:fs/promises"
 import { basename, isAbsolute, join, sep } from "node:path"
 import { fileURLToPath } from "node:url"
+import { build as bundle, transform } from "esbuild"
 import MagicString from "magic-string"
 import { rollup } from "rollup"
 import { bundleCommand } from "./bundle-command.mjs"
+import { writeLicences } from "./licences.mjs"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 const manifest = JSON.parse(await readFile(join(root, "package.json"), "utf8"))
@@ -19,7 +21,28 @@ const input = Object.fromEntries(entries.map((entry) => [basename(entry.default,
 /** Hands tsc's maps to rollup, so that the joined files map to src/. */
 const sourceMaps = {
   name: "source-maps",
-  load: async (file) => ({ code: await readFile(file, "utf8"), map: await readFile(`${file}.map`, "utf8") })
+  load: async (file) => ({
+    code: await readFile(file, "utf8"),
+    map: await readFile(`${file}.map`, "utf8"),
+    moduleSideEffects: "no-treeshake"
+  })
+}
+
+/** The small libraries that the root imports at once. Finding and reading them took a fifth of its time. */
+const INLINED = /^(@noble\/hashes|@std-uritemplate|eventsource-parser|ipaddr\.js|lru-cache)(\/|$)/
+const inlinedFiles = []
+
+const libraries = {
+  name: "libraries",
+  resolveId: (id) => (INLINED.test(id) ? fileURLToPath(import.meta.resolve(id)) : null),
+  async load(file) {
+    if (file.startsWith(join(root, "dist"))) return null
+    inlinedFiles.push(file)
+    // Rollup does not read CommonJS. The empty map says that this is none of our source.
+    const options = { bundle: true, external: ["*"], format: "esm", write: false }
+    const { outputFiles } = await bundle({ ...options, entryPoints: [file], legalComments: "none" })
+    return { code: outputFiles[0].text, map: { mappings: "" } }
+  }
 }
 
 /**
@@ -38,17 +61,30 @@ const plainFunctions = {
       edited.overwrite(arrow, arrow + 2, init.expression ? "{ return (" : "")
       if (init.expression) edited.appendLeft(init.end, ") }")
     }
-    // A stack trace needs only the lines. Columns would make the maps twice the size of the code.
-    return { code: edited.toString(), map: edited.generateMap() }
+    return { code: edited.toString(), map: edited.generateMap({ hires: "boundary" }) }
+  }
+}
+
+/** Where a scope calls `eval`, esbuild keeps its names, and a stack trace needs those of the top level. */
+const KEEP_NAMES = 'eval("keep")'
+
+/** V8 reads all of a file before it runs any, and that was a quarter of the time to a first response. */
+const minified = {
+  name: "minified",
+  async renderChunk(source) {
+    // Node prints the whole line of an uncaught error.
+    const options = { minify: true, lineLimit: 200, target: "node20", sourcemap: true, sourcesContent: false }
+    const { code, map } = await transform(`${source}\n;${KEEP_NAMES}`, options)
+    if (!code.includes(KEEP_NAMES)) throw new Error(`the minifier has rewritten ${KEEP_NAMES}`)
+    return { code: code.replace(KEEP_NAMES, "0".padEnd(KEEP_NAMES.length)), map }
   }
 }
 
 // One build for all entry points: each module lands in one file, so they all share its classes, symbols and maps.
 const build = await rollup({
   input,
-  external: (id) => !id.startsWith(".") && !isAbsolute(id),
-  plugins: [sourceMaps, plainFunctions],
-  treeshake: false,
+  external: (id) => !id.startsWith(".") && !isAbsolute(id) && !INLINED.test(id),
+  plugins: [libraries, sourceMaps, plainFunctions, minified],
   onwarn(warning) {
     // The modules of a cycle run in the same order joined as apart.
     if (warning.code !== "CIRCULAR_DEPENDENCY") throw new Error(warning.message)
@@ -76,6 +112,7 @@ await build.write({
   sourcemapExcludeSources: true
 })
 
+await writeLicences(join(root, "dist/node/LICENSES.txt"), inlinedFiles)
 await bundleCommand(root, manifest.bin.courier)
 
 // tsc's maps have served. They would double the number of files that a user installs.

@@ -15,9 +15,9 @@ const used = process.cpuUsage()
 const start = performance.now()
 const loaded = await import(client)
 const imported = performance.now()
-const { user, system } = process.cpuUsage(used)
 await firstCalls[client](loaded)
 const answered = performance.now()
+const { user, system } = process.cpuUsage(used)
 // `start` counts from the start of the process.
 console.log(
   JSON.stringify({ before: start, import: imported - start, cpu: (user + system) / 1000, firstCall: answered - start })

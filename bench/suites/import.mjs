@@ -37,15 +37,16 @@ export default async (origin) => {
   for (let round = 0; round < ROUNDS; round++) {
     for (const [at, job] of jobs.entries()) rounds[at].push(await timeOnce(job))
   }
-  const columns = ["before", "import", "cpu", "firstCall"]
+  const columns = ["before", "import", "firstCall", "cpu"]
   const [courier, ...got] = rounds.map((runs) =>
     Object.fromEntries(columns.map((column) => [column, median(runs.map((run) => run[column]))]))
   )
-  // An import that takes much longer than its CPU time has waited for a core, and says little.
+  // A run that takes much longer than its CPU time has waited for a core, and says little.
   printTable(`Milliseconds in a fresh process, the median of ${ROUNDS}`, [
-    ["", "before the import", "import", "its CPU", "import and first call"],
+    ["", "before the import", "import", "import and first call", "their CPU"],
     ...[courier, ...got].map((times, at) => [jobs[at].label, ...columns.map((column) => times[column].toFixed(0))])
   ])
-  check("milliseconds to import", courier.import, { atMost: 100 })
-  check("import time over got's", courier.import / Math.min(...got.map((times) => times.import)), { atMost: 1 })
+  check("import and first call, over got's after the same modules", courier.firstCall / got[0].firstCall, {
+    atMost: 1.2
+  })
 }

@@ -1,6 +1,6 @@
 import type Client from "undici/lib/dispatcher/client.js"
 import { lacksDescriptors } from "../../rules/concurrency/shortage.js"
-import { importOrRequire, requireAfter, requireModule } from "../loading/commonJs.js"
+import { importOrRequire, isAsInstalled, requireAfter, requireModule } from "../loading/commonJs.js"
 import { loadOnce } from "../loading/lazyModule.js"
 import { isBundled, withRequire } from "../loading/lendRequire.js"
 
@@ -34,11 +34,17 @@ const loadParsers = async (): Promise<void> => {
   }
 }
 
+/** To import CommonJS, Node first starts a lexer and scans the file, so only what may be a bundle does. */
+const loadClientFile = async (): Promise<unknown> => {
+  if (isAsInstalled()) return requireModule("undici/lib/dispatcher/client.js")
+  const imported = import("undici/lib/dispatcher/client.js").then((module) => module.default)
+  return importOrRequire("undici/lib/dispatcher/client.js", imported)
+}
+
 /** undici is loaded at the first dial, which waits anyway. Importing this package should not wait for it. */
 export const loadUndici = loadOnce("undici", 1, () =>
   withRequire(async (): Promise<typeof Client> => {
-    const imported = import("undici/lib/dispatcher/client.js").then((module) => module.default)
-    const Undici = await clientFrom(importOrRequire("undici/lib/dispatcher/client.js", imported))
+    const Undici = await clientFrom(loadClientFile())
     await loadParsers()
     return Undici
   })

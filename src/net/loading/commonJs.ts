@@ -1,5 +1,8 @@
 import { lacksDescriptors } from "../../rules/concurrency/shortage.js"
 
+/** Whether this runs from the package's own files for Node. From a bundle, `require` may find another version, or none. */
+export const isAsInstalled = (): boolean => /\/dist\/node\/chunks\/root\.js$/.test(import.meta.url)
+
 export const requireModule = (name: string): unknown =>
   process.getBuiltinModule("node:module").createRequire(import.meta.url)(name)
 
