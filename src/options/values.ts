@@ -40,7 +40,7 @@ const scalar = (value: unknown, what: string, secrets: Secrets, writeDate: (date
 const isoDate = (date: Date): string => date.toISOString()
 
 export const toParam = (input: unknown, what: string, secrets: Secrets, depth = 0): Param | undefined => {
-  if (typeof input === "string") return input
+  if (typeof input === "string" || Number.isFinite(input)) return String(input)
   const value = present(input)
   if (value === undefined) return undefined
   if (depth > MAX_DEPTH) throw new InputError(`${what} is nested more than ${String(MAX_DEPTH)} deep`)

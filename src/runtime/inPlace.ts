@@ -56,12 +56,18 @@ export const continueFrom = <A, E>(from: AnyFiber, to: AnyFiber, effect: Effect.
   return Effect.zipRight(Effect.patchRuntimeFlags(RuntimeFlags.diff(flagsOf(to), flagsOf(from))), continued)
 }
 
+/** `new Map(map)` makes two objects for each entry. */
+export const copyOfMap = <Key, Value>(map: ReadonlyMap<Key, Value>): Map<Key, Value> => {
+  const copy = new Map<Key, Value>()
+  map.forEach((value, key) => copy.set(key, value))
+  return copy
+}
+
 /** The values that a reference has had, the latest first, each with the fiber that set it. */
 type History = ReturnType<FiberRefs.FiberRefs["locals"]["get"]>
 
 const withHistory = ({ locals }: FiberRefs.FiberRefs, history: History): FiberRefs.FiberRefs => {
-  const copy = new Map<FiberRef.FiberRef<unknown>, NonNullable<History>>()
-  locals.forEach((each, ref) => copy.set(ref, each))
+  const copy = copyOfMap(locals)
   const ref = FiberRef.currentContext as FiberRef.FiberRef<unknown>
   if (history) copy.set(ref, history)
   else copy.delete(ref)

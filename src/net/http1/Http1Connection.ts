@@ -6,6 +6,7 @@ import { closedError, resetError } from "../errors.js"
 import { FieldReader } from "../fields.js"
 import type { Lifetime } from "../pool/Lifetime.js"
 import { MAX_HEADER_BYTES } from "./HeadRepair.js"
+import { RawHandler } from "./RawHandler.js"
 import { SocketTap } from "./SocketTap.js"
 
 /**
@@ -88,7 +89,7 @@ export class Http1Connection {
     this.handler = handler
     // undici reconnects when the server name changes, and would work it out from each Host header.
     const options = { method, path, headers, body, upgrade, servername: "fixed" }
-    this.#client.dispatch(options as never, handler)
+    this.#client.dispatch(options as never, new RawHandler(handler) as never)
   }
 
   /** Closes it under a request, which must fail even if its body would end with the connection. */

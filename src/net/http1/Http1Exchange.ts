@@ -170,7 +170,10 @@ export class Http1Exchange implements ResponseHandler, Producer {
   }
 
   #headOf(status: number, { rawHeaders }: Controller, statusText: string): ResponseHead {
-    const { headers, setCookies } = this.#connection.fields.read(rawHeaders as Array<Buffer>)
+    const raw = rawHeaders as Array<Buffer>
+    const { headers, setCookies } = this.#connection.fields.read(raw)
+    // undici made the list a response ago, so it is in the old generation, where it would keep the bytes of this one.
+    raw.length = 0
     const { httpVersion } = this.#connection.tap.head
     this.#endsWithConnection =
       headers["content-length"] === undefined && !/chunked$/i.test(headers["transfer-encoding"] ?? "")

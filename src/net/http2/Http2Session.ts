@@ -1,5 +1,7 @@
 import type { ClientHttp2Session, ClientHttp2Stream, IncomingHttpHeaders, Settings } from "node:http2"
 import type { Socket } from "node:net"
+import { Bag } from "../../rules/collections/Bag.js"
+import type { HeapItem } from "../../rules/collections/Heap.js"
 import { LONGEST_TIMER_MS } from "../../rules/longestTimer.js"
 import type { Receiver } from "../Exchange.js"
 import type { Http2Settings } from "../settings.js"
@@ -20,7 +22,7 @@ const MAX_EARLY_PINGS = 2
 /** The default interval is the least that gRPC servers allow, and their clock may be a little slower than ours. */
 const PING_INTERVAL_MARGIN = 1.01
 
-export interface SessionUser {
+export interface SessionUser extends HeapItem {
   readonly receiver: Receiver
   /** The connection has ended under it. */
   abort(error: Error): void
@@ -38,7 +40,7 @@ export type OnPush = (session: Http2Session, stream: ClientHttp2Stream, promised
 export class Http2Session {
   readonly _tag = "Http2"
   readonly session: ClientHttp2Session
-  readonly users = new Set<SessionUser>()
+  readonly users = new Bag<SessionUser>()
   /** From a GOAWAY: streams with a higher id were not processed. */
   lastAccepted = Infinity
   goawayCode: number | undefined
@@ -139,7 +141,7 @@ export class Http2Session {
     clearInterval(this.#resetWatch)
     clearTimeout(this.#ping)
     this.#isRetired = true
-    if (error) for (const user of [...this.users]) user.abort(error)
+    if (error) for (const user of this.users.toArray()) user.abort(error)
     this.session.destroy()
     // Node waits for its goodbye to be written, which to a peer that has gone it never is.
     setImmediate(() => this.#socket.destroy())

@@ -99,7 +99,7 @@ export const sendOnHttp2 = (request: NetRequest, exchange: Exchange, receiver: R
     receiver.respond(answer)
   }
   const response = new Http2Stream(stream, session, { respond, fail }, cancel)
-  const user: SessionUser = { receiver, abort: (error) => response.fail(error) }
+  const user: SessionUser = { slot: -1, receiver, abort: (error) => response.fail(error) }
   session.enter(user)
   stream.once("close", () => session.leave(user))
   exchange.report("sending")

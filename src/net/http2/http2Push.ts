@@ -12,11 +12,11 @@ export const takePush: OnPush = (session, stream, promised) => {
   const refuse = (): void => {
     if (!stream.closed && !stream.destroyed) stream.close(CANCEL)
   }
-  const all = [...session.users].map(({ receiver }) => receiver.pushes)
+  const all = session.users.toArray().map(({ receiver }) => receiver.pushes)
   const [pushes] = all
   const target = `${promised[":scheme"] ?? ""}://${promised[":authority"] ?? ""}${promised[":path"] ?? ""}`
   const url = URL.canParse(target) && promised[":method"] === "GET" ? new URL(target) : undefined
-  const [first] = session.users
+  const [first] = session.users.toArray()
   const isOneCaller = all.every((other) => other?.caller === pushes?.caller)
   if (!first || !pushes || !isOneCaller || url?.origin !== pushes.origin) {
     refuse()
@@ -24,7 +24,7 @@ export const takePush: OnPush = (session, stream, promised) => {
   }
 
   let reading: Http2Stream | undefined
-  const user: SessionUser = { receiver: first.receiver, abort: (error) => reading?.fail(error) }
+  const user: SessionUser = { slot: -1, receiver: first.receiver, abort: (error) => reading?.fail(error) }
   const cancel = (): void => {
     reading?.cancel()
     refuse()

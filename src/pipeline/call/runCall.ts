@@ -17,6 +17,7 @@ import type { Call } from "../state/Call.js"
 import { invalid, refusingBadInput } from "../failures.js"
 import type { Services } from "../state/Services.js"
 import { type CallRequest, type Handler, type Outcome, RequestState } from "../state/RequestState.js"
+import { flatMapNow } from "../../runtime/instant.js"
 import { guard } from "../waiting/guard.js"
 import { traceCall } from "../tracing.js"
 import { addHeaders, startRequest } from "./buildRequest.js"
@@ -70,7 +71,7 @@ const finish = (request: CallRequest, response: ResponseValue, schema: unknown):
   const decoded = decodeBody<CallError>(response, schema, (decoding) =>
     guard(request, "the response's schema", decoding)
   )
-  return Effect.flatMap(response.evictingOnFailure(decoded), (value) => {
+  return flatMapNow(response.evictingOnFailure(decoded), (value) => {
     response.value = value
     return Effect.succeed(response)
   })

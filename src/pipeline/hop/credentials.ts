@@ -66,7 +66,7 @@ const prepareAll = (
   if (credential === undefined) return Effect.succeed(done)
   return flatMapNow(
     consult(request, () => credential.prepare(request, callOf(request).dispatcher.send)),
-    ({ token, identity }) => prepareAll(request, credentials, done.concat({ credential, token, identity }))
+    ({ token, identity }) => prepareAll(request, credentials, [...done, { credential, token, identity }])
   )
 }
 
@@ -74,13 +74,21 @@ const prepareAll = (
 export const prepareCredentials =
   (services: Services, routes: RouteTable): Stage<CallRequest, HopRequest> =>
   (next) => {
+    let latest = { parts: NONE as ReadonlyArray<unknown>, identity: "" }
+    // It is the key of several tables, and a string that they have met before needs no hashing.
+    const identityOf = (parts: ReadonlyArray<unknown>): string => {
+      const isSame = parts.length === latest.parts.length && parts.every((part, at) => part === latest.parts[at])
+      if (!isSame) latest = { parts, identity: JSON.stringify(parts) }
+      return latest.identity
+    }
+
     const start = (request: CallRequest, origin: string, credentials: ReadonlyArray<PreparedCredential>): Outcome => {
       const { authorization, cookie } = request.headers
       const isAnonymous =
         credentials.length === 0 && !services.jar && authorization === undefined && cookie === undefined
       const identity = isAnonymous
         ? ""
-        : JSON.stringify([authorization, cookie, services.jar?.identity, ...credentials.map((each) => each.identity)])
+        : identityOf([authorization, cookie, services.jar?.identity, ...credentials.map((each) => each.identity)])
       return refusingBadInput(request, () =>
         next(
           onHop(

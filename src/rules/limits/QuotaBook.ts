@@ -108,7 +108,7 @@ export class QuotaBook {
       isPast ||= quota.isHeld(now)
     }
     const isScout = caller.quota.isScout(ticket)
-    const flight = { target, caller, route, url, announced, ticket, isFirstOfRoute, isScout }
+    const flight = { target, caller, route, url, announced, ticket, isFirstOfRoute, isScout, slot: -1 }
     if (announced === undefined) caller.loose.add(flight)
     return flight
   }
@@ -238,7 +238,7 @@ export class QuotaBook {
     route.hasAnswered = true
     route.announced = announced
     if (announced === undefined || !(isNowFirm || leftAs.quota.inFlight > 1)) return
-    for (const other of caller.loose) {
+    for (const other of caller.loose.toArray()) {
       const guess = isNowFirm && other.isFirstOfRoute ? this.#guess(caller, other.target) : undefined
       const isKin = guess?.isFirm === true && guess.value === announced
       if (!isKin && (other.route !== leftAs || this.#routeOf(caller, other.target) !== route)) continue

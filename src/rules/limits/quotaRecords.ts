@@ -1,6 +1,8 @@
 import type { Announcement } from "./announcement.js"
 import { type Hold, Quota } from "./Quota.js"
 import type { QuotaScope, Split } from "./quotaScope.js"
+import { Bag } from "../collections/Bag.js"
+import type { HeapItem } from "../collections/Heap.js"
 import { RecentMap } from "../collections/RecentMap.js"
 
 /** A request, as announced quotas see it. No part of it is secret. */
@@ -62,7 +64,7 @@ export class Caller extends Pausable {
   split: Split | undefined = undefined
   hasQuotas = false
   /** Requests in flight that no announced quota counts. */
-  readonly loose = new Set<Flight>()
+  readonly loose = new Bag<Flight>()
 }
 
 export class Route extends Pausable {
@@ -108,7 +110,7 @@ export interface QuotaStatus {
   readonly hold: Hold | undefined
 }
 
-export interface Flight extends Omit<QuotaStatus, "queue" | "hold"> {
+export interface Flight extends Omit<QuotaStatus, "queue" | "hold">, HeapItem {
   announced: Announced | undefined
   readonly ticket: number
   readonly isFirstOfRoute: boolean

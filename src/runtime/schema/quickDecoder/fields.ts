@@ -56,12 +56,12 @@ export const changedFields = (
       return run.stopIn(ast, "Encoded", input)
     }
     const values = none.slice()
+    const { mustCopy } = run
+    run.mustCopy = true
     let slot = 0
-    for (const field of given) {
-      const value = readField(from, input, field, run)
-      if (value === STOP) return run.stopIn(ast, "Encoded", input)
-      values[slot++] = value
-    }
+    for (const field of given) if ((values[slot++] = readField(from, input, field, run)) === STOP) break
+    run.mustCopy = mustCopy
+    if (values[slot - 1] === STOP) return run.stopIn(ast, "Encoded", input)
     for (const { change, source, target } of changes) {
       const old = values[source]
       const value: Option.Option<unknown> = change.decode(old === ABSENT ? Option.none() : Option.some(old))

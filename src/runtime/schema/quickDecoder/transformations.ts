@@ -10,13 +10,14 @@ const OPTIONS = { isEffectAllowed: true } as AST.ParseOptions
 
 export const refinement = (ast: AST.Refinement, stepFor: StepFor): Step => {
   const from = stepFor(ast.from)
+  const { filter } = ast
   return (input, run) => {
     const value = from(input, run)
     if (value === STOP) {
       run.issue &&= new ParseResult.Refinement(ast, input, "From", run.issue)
       return STOP
     }
-    const fault = ast.filter(value, OPTIONS, ast)
+    const fault = filter(value, OPTIONS, ast)
     return fault._tag === "None" ? value : run.refuse(new ParseResult.Refinement(ast, input, "Predicate", fault.value))
   }
 }
@@ -27,31 +28,25 @@ export const declaration = (ast: AST.Declaration): Step => {
     run.settle((parse ??= ast.decodeUnknown(...ast.typeParameters.map(taped)))(input, OPTIONS, ast))
 }
 
-const inTurn = (ast: AST.Transformation, stepFor: StepFor): Step => {
-  const [from, to, kind] = [stepFor(ast.from), stepFor(ast.to), ast.transformation]
-  return (input, run) => {
-    let value = from(input, run)
-    if (value === STOP) return run.stopIn(ast, "Encoded", input)
-    if (kind._tag === "FinalTransformation") {
-      value = run.settle(run.tape.add(kind, kind.decode(value, OPTIONS, ast, input)))
-      if (value === STOP) return run.stopIn(ast, "Transformation", input)
-    }
-    value = to(value, run)
-    return value === STOP ? run.stopIn(ast, "Type", input) : value
-  }
-}
-
 export const transformation = (ast: AST.Transformation, stepFor: StepFor): Step | undefined => {
   const kind = ast.transformation
-  const transform = kind._tag === "TypeLiteralTransformation" ? changedFields(ast, kind, stepFor) : inTurn(ast, stepFor)
-  return (
-    transform &&
-    ((input, run) => {
-      const { mustCopy } = run
-      run.mustCopy = true
-      const value = transform(input, run)
-      run.mustCopy = mustCopy
-      return value
-    })
-  )
+  if (kind._tag === "TypeLiteralTransformation") return changedFields(ast, kind, stepFor)
+  const [from, to] = [stepFor(ast.from), stepFor(ast.to)]
+  const final = kind._tag === "FinalTransformation" ? kind : undefined
+  return (input, run) => {
+    const { mustCopy } = run
+    run.mustCopy = true
+    let side: ParseResult.Transformation["kind"] = "Encoded"
+    let value = from(input, run)
+    if (value !== STOP && final) {
+      side = "Transformation"
+      value = run.settle(run.tape.add(final, final.decode(value, OPTIONS, ast, input)))
+    }
+    if (value !== STOP) {
+      side = "Type"
+      value = to(value, run)
+    }
+    run.mustCopy = mustCopy
+    return value === STOP ? run.stopIn(ast, side, input) : value
+  }
 }
