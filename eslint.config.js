@@ -95,7 +95,7 @@ export default defineConfig(
   ...LAYERS.slice(1, LAYERS.indexOf("net")).map((folder) => restrict(folder, above(folder), noNode)),
   // So that only an app that can provide the service has its stage.
   restrict(
-    ["HttpCache", "CookieJar", "Discovery"].map((tag) => `services/${tag}.ts`),
+    ["HttpCache", "CookieJar", "Discovery", "HttpRateLimiter"].map((tag) => `services/${tag}.ts`),
     above("pipeline"),
     noNode
   ),

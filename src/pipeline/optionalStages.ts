@@ -1,4 +1,4 @@
-// The cache, cookie and backend stages must stay out of the bundle of an app that does not use them, so the client does
+// The cache, cookies, backends and shared pauses must stay out of the bundle of an app that has none, so the client does
 // not import them. Their tags do: nobody can provide a service without its tag, so a bundle has a stage just when the
 // app can use it. A context keeps only a tag's key, which is why there is a table here.
 import type * as Context from "effect/Context"
@@ -11,7 +11,12 @@ import type { OptionalStages, Platform } from "./state/Services.js"
 
 export const COOKIE_JAR = "effect-courier/CookieJar"
 
-export const OPTIONAL_SERVICES = ["effect-courier/HttpCache", COOKIE_JAR, "effect-courier/Discovery"] as const
+export const OPTIONAL_SERVICES = [
+  "effect-courier/HttpCache",
+  COOKIE_JAR,
+  "effect-courier/Discovery",
+  "effect-courier/HttpRateLimiter"
+] as const
 
 /** Makes the stage for the services of one kind that a client was given: at least one, the outermost first. */
 export type SetUp<Service> = (

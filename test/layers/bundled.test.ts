@@ -54,7 +54,7 @@ describe("a browser bundle", { timeout: 60_000 }, () => {
     const { run, files } = await bundle("", "getTwice(Layer.empty)")
     expect(await run()).toMatchObject({ cache: ["none", "none"], logs: [] })
     const optional =
-      /\/(cache|Entries|tolerant|cookies|backend|pushes|compress|logTracer|balancer|healthChecks)\.ts$|lru-cache|\/node\//
+      /\/(cache|Entries|tolerant|cookies|backend|pushes|compress|logTracer|balancer|healthChecks|sharedPauses|excerpts)\.ts$|lru-cache|\/node\//
     expect(files).toContain("src/pipeline/hop/retry.ts")
     expect(files.filter((file) => optional.test(file))).toEqual([])
     expect(files.filter((file) => file.startsWith("src/net/"))).toEqual([])

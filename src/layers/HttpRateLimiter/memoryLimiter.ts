@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { chanceIn, contextOf, currentFiber } from "../../runtime/fiber.js"
 import { Counts } from "../../rules/limits/Counts.js"
-import { capacityOf, makeMeter, type Meter, type Rate } from "../../rules/limits/meters.js"
+import { capacityOf, makeMeter, type Meter, type Rate, Window } from "../../rules/limits/meters.js"
 import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
 
 const METERS_KEPT = 2500
@@ -9,10 +9,9 @@ const METERS_KEPT = 2500
 const chanceFor = ({ _tag }: Rate): number =>
   _tag === "Spacing" ? chanceIn(currentFiber(), contextOf(currentFiber())) : 0
 
-/** Keeps rates in this process's memory. A rate is forgotten only once that can no longer let it be exceeded. */
-export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateLimiterService => {
+const limiterOf = (rates: HttpRateLimiterService["rates"], make: (rate: Rate) => Meter): HttpRateLimiterService => {
   let latest = 0
-  const meters = new Counts(METERS_KEPT, makeMeter, (meter) => meter.restedAt > latest)
+  const meters = new Counts(METERS_KEPT, make, (meter) => meter.restedAt > latest)
   const meterOf = (rate: Rate, now: number): Meter => {
     latest = now
     return meters.of(rate)
@@ -39,3 +38,14 @@ export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateL
     })
   }
 }
+
+/** Keeps rates in this process's memory. A rate is forgotten only once that can no longer let it be exceeded. */
+export const memoryLimiter = (rates: HttpRateLimiterService["rates"]): HttpRateLimiterService =>
+  limiterOf(rates, makeMeter)
+
+/** Keeps the calls' own limits for a client that was given no limiter. Those are all windows. */
+export const ownLimiter = (): HttpRateLimiterService =>
+  limiterOf(
+    () => [],
+    (rate) => new Window((rate as Rate & { _tag: "SlidingWindow" }).perMs)
+  )

@@ -5,7 +5,6 @@ import { type AnyFiber, contextOf, forkFrom } from "../../runtime/fiber.js"
 import { allOf, kindOfKey, servicesByKey } from "../../runtime/context.js"
 import { CircuitBreaker } from "../../services/CircuitBreaker.js"
 import { CredentialProvider } from "../../services/CredentialProvider.js"
-import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
 import { HttpTracer } from "../../services/HttpTracer.js"
 import { TestTransport, type TestTransportService } from "../../services/TestTransport.js"
 import { Transport, type TransportService } from "../../services/Transport.js"
@@ -13,7 +12,7 @@ import { OPTIONAL_SERVICES } from "../../pipeline/optionalStages.js"
 
 const PREFIX = "effect-courier/"
 const READ_AT_BUILD = new Set<string>([
-  ...[Transport, HttpRateLimiter, CircuitBreaker, CredentialProvider, HttpTracer].map(({ key }) => key),
+  ...[Transport, CircuitBreaker, CredentialProvider, HttpTracer].map(({ key }) => key),
   ...OPTIONAL_SERVICES
 ])
 

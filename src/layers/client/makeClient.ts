@@ -26,7 +26,6 @@ import { DEFAULT_SETTINGS, NO_BREAKER, type Settings } from "../../options/Setti
 import { allOf } from "../../runtime/context.js"
 import { CircuitBreaker } from "../../services/CircuitBreaker.js"
 import { CredentialProvider } from "../../services/CredentialProvider.js"
-import { HttpRateLimiter } from "../../services/HttpRateLimiter.js"
 import { HttpTracer, type HttpTracerService } from "../../services/HttpTracer.js"
 import { Transport, type TransportService } from "../../services/Transport.js"
 import { timeOn } from "../../runtime/clock.js"
@@ -34,7 +33,7 @@ import { withFiber } from "../../runtime/fiber.js"
 import { ClientBase } from "../../internal/client.js"
 import { scopedCredential } from "../../options/requestDefaults.js"
 import { LocalBreakers, localService } from "../CircuitBreaker/localBreakers.js"
-import { memoryLimiter } from "../HttpRateLimiter/memoryLimiter.js"
+import { ownLimiter } from "../HttpRateLimiter/memoryLimiter.js"
 import { clientTracers } from "../HttpTracer/clientTracers.js"
 import { readTransports } from "../Transport/byScheme.js"
 import { optionalStages } from "../../pipeline/optionalStages.js"
@@ -109,7 +108,7 @@ const gatherServices = (
       tracers,
       concurrency: client.concurrency,
       takesPushes: client.takesPushes,
-      limiters: [memoryLimiter(() => []), ...allOf(context, HttpRateLimiter)],
+      limiters: [ownLimiter(), ...(optional.limiters ?? [])],
       credentials: allOf(context, CredentialProvider).map((each) => scopedCredential(each, "CredentialProvider"))
     })
   )
@@ -118,7 +117,8 @@ const gatherServices = (
 const bare = (services: Services): Services => ({
   ...services,
   concurrency: { limit: Infinity, perOrigin: Infinity, queue: 0 },
-  limiters: [memoryLimiter(() => [])],
+  limiters: [ownLimiter()],
+  sharedPauses: undefined,
   credentials: [],
   cache: undefined,
   jar: undefined

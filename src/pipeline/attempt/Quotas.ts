@@ -1,17 +1,16 @@
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import { readAnnouncement } from "../../rules/limits/announcement.js"
-import { QuotaBook } from "../../rules/limits/QuotaBook.js"
+import { QuotaBook, type QuotaUpdate } from "../../rules/limits/QuotaBook.js"
 import type { Answer, QuotaStatus, Target } from "../../rules/limits/quotaRecords.js"
 import { callerMarks, channelIn, modelIn, readScope, type Split } from "../../rules/limits/quotaScope.js"
 import { RecentMap } from "../../rules/collections/RecentMap.js"
 import type { CallError } from "../../schemas/errors.js"
 import { type ResponseValue } from "../../schemas/ResponseValue.js"
-import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
+import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiterService.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import { waitAskedBy } from "../failures.js"
 import { type AttemptRequest } from "../state/RequestState.js"
 import type { RateQueues } from "./RateQueues.js"
-import { hearPauses, tellPauses } from "./sharedPauses.js"
 
 const HASHES_KEPT = 100
 
@@ -58,6 +57,14 @@ export class QuotaTarget implements Target {
   }
 }
 
+/** The way to other processes, if a limiter shares pauses with them. */
+export interface SharedPauses {
+  readonly innermost: HttpRateLimiterService
+  tell(target: QuotaTarget, update: QuotaUpdate, now: number): void
+  /** Takes in the pauses that other processes were told of. */
+  hear(quotas: Quotas, queues: RateQueues, target: QuotaTarget, hints: LimiterHints): Effect.Effect<void, CallError>
+}
+
 const answerIn = (request: AttemptRequest, response: ResponseValue | undefined): Answer | undefined => {
   // A response that a cache on the way has kept tells of an earlier time, or of another caller.
   if (response === undefined || Number(response.headers.age) > 0) return undefined
@@ -74,12 +81,12 @@ export class Quotas {
   readonly book = new QuotaBook()
   readonly #queues: RateQueues
   readonly #digest: (text: string) => string
-  readonly #sharers: ReadonlyArray<HttpRateLimiterService>
+  readonly #shared: SharedPauses | undefined
   /** Most clients have few identities, which are then hashed once. */
   readonly #hashes = new RecentMap<string>(HASHES_KEPT)
 
-  constructor(queues: RateQueues, digest: (text: string) => string, sharers: ReadonlyArray<HttpRateLimiterService>) {
-    this.#sharers = sharers
+  constructor(queues: RateQueues, digest: (text: string) => string, shared: SharedPauses | undefined) {
+    this.#shared = shared
     this.#queues = queues
     this.#digest = digest
   }
@@ -101,20 +108,6 @@ export class Quotas {
     return this.book.statusOf(target, callOf(request).deadlineOf(request) - now, now)
   }
 
-  /** Takes in the pauses that other processes were told of. */
-  hear(target: QuotaTarget, hints: LimiterHints): Effect.Effect<void, CallError> {
-    const call = callOf(target.request)
-    const hearFrom = (limiter: HttpRateLimiterService): Effect.Effect<void, CallError> => {
-      const quotaStatus = this.statusOf(target, call.now())
-      return Effect.map(hearPauses(limiter, this.book, target, quotaStatus, hints), (ms) => {
-        if (!(ms > 0)) return
-        this.book.keep(this.statusOf(target, call.now()), call.now())
-        this.#queues.wakeDueBy(target.caller, call.now() + ms)
-      })
-    }
-    return Effect.forEach(this.#sharers, hearFrom, { discard: true })
-  }
-
   /** Lets the attempt leave, and learns from its response. */
   take(target: QuotaTarget, quotaStatus: QuotaStatus, leavesAt: number): void {
     const { request } = target
@@ -124,7 +117,7 @@ export class Quotas {
       const update = this.book.settle(flight, attempt.mayBeSent, answerIn(request, response), now)
       const { announced, refused, isUnexpected } = update
       const queues = this.#queues
-      if (refused || announced) tellPauses(this.#sharers, target, update, now)
+      if (refused || announced) this.#shared?.tell(target, update, now)
       if (queues.isEmpty) return
       const hold = (refused ?? announced ?? flight.announced)?.quota.hold(now)
       // Those who cannot outwait a pause fail now.

@@ -6,7 +6,7 @@ import type { QuotaStatus } from "../../rules/limits/quotaRecords.js"
 import { RecentMap } from "../../rules/collections/RecentMap.js"
 import type { LimitState } from "../../schemas/ClientState.js"
 import type { CallError } from "../../schemas/errors.js"
-import type { HttpRateLimiterService } from "../../services/HttpRateLimiter.js"
+import type { HttpRateLimiterService } from "../../services/HttpRateLimiterService.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import { httpError, invalid } from "../failures.js"
 import type { Services } from "../state/Services.js"
@@ -16,7 +16,7 @@ import { ask } from "../waiting/guard.js"
 import { park } from "../waiting/wait.js"
 import { ACTIVITY, type Claim, correctAll, giveBack, hintsFor, refundUnsent } from "./claims.js"
 import { stateOfRate, statesOfQuotas } from "./limitStates.js"
-import { Quotas, type QuotaTarget } from "./Quotas.js"
+import { Quotas, type QuotaTarget, type SharedPauses } from "./Quotas.js"
 import { type Place, RateQueues } from "./RateQueues.js"
 
 const RATES_SHOWN = 1000
@@ -51,19 +51,18 @@ const waitInPlace = (request: AttemptRequest, place: Place, ms: number): Effect.
  */
 export class RateLimits {
   readonly #limiters: Services["limiters"]
-  /** Those that share pauses with other processes. */
-  readonly #sharers: ReadonlyArray<HttpRateLimiterService>
+  readonly #shared: SharedPauses | undefined
   /** Keeps the calls' own limits. A shared one is preferred, or adding a local rate would split them by process. */
   readonly #innermost: HttpRateLimiterService
   readonly #queues = new RateQueues()
   readonly #quotas: Quotas
   readonly #seen = new RecentMap<Pick<Claim, "limiter" | "rate">>(RATES_SHOWN)
 
-  constructor({ limiters, platform }: Services) {
+  constructor({ limiters, sharedPauses, platform }: Services) {
     this.#limiters = limiters
-    this.#sharers = limiters.filter((limiter) => limiter.pausedFor !== undefined)
-    this.#innermost = this.#sharers.at(-1) ?? limiters.at(-1) ?? limiters[0]
-    this.#quotas = new Quotas(this.#queues, platform.digest, this.#sharers)
+    this.#shared = sharedPauses
+    this.#innermost = sharedPauses?.innermost ?? limiters.at(-1) ?? limiters[0]
+    this.#quotas = new Quotas(this.#queues, platform.digest, sharedPauses)
   }
 
   readonly stage: Stage<AttemptRequest> = (next) => (request) => {
@@ -71,7 +70,7 @@ export class RateLimits {
     if (!call.settings.limits.isOn) return next(request)
     const target = this.#quotas.targetOf(request)
     const claims = this.#claimsOf(request)
-    if (claims.length === 0 && this.#sharers.length === 0) {
+    if (claims.length === 0 && this.#shared === undefined) {
       const quotaStatus = this.#quotas.statusOf(target, attempt.startedAt)
       if (quotaStatus.hold === undefined && this.#queues.size(quotaStatus.queue) === 0) {
         this.#quotas.take(target, quotaStatus, attempt.startedAt)
@@ -210,10 +209,11 @@ export class RateLimits {
     claims: ReadonlyArray<Claim>,
     place: Place
   ): Effect.Effect<Obstacle | undefined, CallError> {
-    if (this.#sharers.length === 0) return this.#takeAll(target, claims, place)
+    if (this.#shared === undefined) return this.#takeAll(target, claims, place)
     const { request } = target
     const call = callOf(request)
-    return Effect.flatMap(this.#quotas.hear(target, hintsFor(request, call.now(), place.lane?.places.size)), () => {
+    const hints = hintsFor(request, call.now(), place.lane?.places.size)
+    return Effect.flatMap(this.#shared.hear(this.#quotas, this.#queues, target, hints), () => {
       const hold = this.#holdOn(target, place)
       return hold ? Effect.succeed(hold) : this.#takeAll(target, claims, place)
     })

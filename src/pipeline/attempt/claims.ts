@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import type { CallError } from "../../schemas/errors.js"
 import { ResponseValue } from "../../schemas/ResponseValue.js"
-import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
+import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiterService.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import type { OwnLimit } from "../../options/policies.js"
 import { type AttemptRequest, copyOf } from "../state/RequestState.js"

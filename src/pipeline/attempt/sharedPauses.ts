@@ -5,11 +5,12 @@ import { CHECK_MS, DOUBT_MS } from "../../rules/limits/Quota.js"
 import { type QuotaUpdate, type QuotaBook, routeGateKey, urlGateKey } from "../../rules/limits/QuotaBook.js"
 import type { Gate, QuotaStatus } from "../../rules/limits/quotaRecords.js"
 import type { CallError } from "../../schemas/errors.js"
-import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiter.js"
+import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiterService.js"
 import { callOf } from "../../schemas/HttpRequest.js"
+import type { SetUp } from "../optionalStages.js"
 import { ask } from "../waiting/guard.js"
 import { ACTIVITY } from "./claims.js"
-import type { QuotaTarget } from "./Quotas.js"
+import type { QuotaTarget, SharedPauses } from "./Quotas.js"
 
 /** Two keys that were written together may be read this far apart. */
 const SKEW_MS = 500
@@ -18,13 +19,12 @@ const SKEW_MS = 500
 const scopedKey = ({ account }: QuotaTarget): string => `${account}\nscoped`
 const everyRouteKey = ({ caller }: QuotaTarget): string => `${caller}\nevery route`
 
-export const tellPauses = (
+const tellPauses = (
   limiters: ReadonlyArray<HttpRateLimiterService>,
   target: QuotaTarget,
   { route, announced, refused, pausesCaller }: QuotaUpdate,
   now: number
 ): void => {
-  if (limiters.length === 0) return
   const spentMs = announced?.quota.believedMs(now) ?? 0
   const urlMs = refused?.quota.believedMs(now) ?? 0
   // A store's pause cannot be taken back, so a route's is told only once a scout has confirmed it.
@@ -49,7 +49,7 @@ export const tellPauses = (
 }
 
 /** Pauses the gates of a request as the store says, and gives the longest of those pauses. */
-export const hearPauses = (
+const hearPauses = (
   limiter: HttpRateLimiterService,
   book: QuotaBook,
   target: QuotaTarget,
@@ -83,4 +83,27 @@ export const hearPauses = (
   return ask(request, ACTIVITY, () =>
     Effect.flatMap(pausedFor(target.account), (ms) => (ms > 0 ? askGates(ms) : Effect.succeed(0)))
   )
+}
+
+const sharedBy = (sharers: ReadonlyArray<HttpRateLimiterService>, innermost: HttpRateLimiterService): SharedPauses => ({
+  innermost,
+  tell: (target, update, now) => tellPauses(sharers, target, update, now),
+  hear(quotas, queues, target, hints) {
+    const call = callOf(target.request)
+    const hearFrom = (limiter: HttpRateLimiterService): Effect.Effect<void, CallError> => {
+      const quotaStatus = quotas.statusOf(target, call.now())
+      return Effect.map(hearPauses(limiter, quotas.book, target, quotaStatus, hints), (ms) => {
+        if (!(ms > 0)) return
+        quotas.book.keep(quotas.statusOf(target, call.now()), call.now())
+        queues.wakeDueBy(target.caller, call.now() + ms)
+      })
+    }
+    return Effect.forEach(sharers, hearFrom, { discard: true })
+  }
+})
+
+export const setUpLimiters: SetUp<HttpRateLimiterService> = ({ all }) => {
+  const sharers = all.filter((limiter) => limiter.pausedFor !== undefined)
+  const innermost = sharers.at(-1)
+  return Effect.succeed({ limiters: all, sharedPauses: innermost && sharedBy(sharers, innermost) })
 }

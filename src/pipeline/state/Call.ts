@@ -32,7 +32,7 @@ import type { Timer } from "../../runtime/Timer.js"
 import type { CallRecord } from "../../schemas/CallRecord.js"
 import { BackgroundTasks } from "../../runtime/BackgroundTasks.js"
 import { isLive, wallTimeOn } from "../../runtime/clock.js"
-import type { LocalWork } from "./Services.js"
+import type { LocalWork } from "./LocalWork.js"
 import { outliveRequest } from "../../runtime/workers.js"
 
 /** Where a call sends its requests and its events. A test transport in its context gives it another. */

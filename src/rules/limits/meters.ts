@@ -98,7 +98,7 @@ class Bucket implements Meter {
 }
 
 /** An exact log, so that no stretch of `perMs` ever holds more than the limit. */
-class Window implements Meter {
+export class Window implements Meter {
   restedAt = -Infinity
   readonly #perMs: number
   #log: Array<{ readonly at: number; cost: number }> = []
