@@ -30,9 +30,11 @@ const methodOf = (method: unknown): string => {
   return USUAL_METHODS.test(method) ? method.toUpperCase() : method
 }
 
+/** So that a variable named "constructor" is missing like any other. An object with no prototype at all is slow. */
+const NOTHING = Object.create(null) as object
+
 const pathValues = (path: unknown, call: Call): Record<string, TemplateValue | undefined> => {
-  // No prototype, so that a variable named "constructor" is missing like any other.
-  const values = Object.create(null) as Record<string, TemplateValue | undefined>
+  const values = Object.create(NOTHING) as Record<string, TemplateValue | undefined>
   for (const [name, input] of Object.entries(read.record(path, "path"))) {
     const value = toParam(input, `path "${name}"`, call.redactor)
     if (typeof value === "object" && Object.values(value).some((item) => typeof item !== "string")) {

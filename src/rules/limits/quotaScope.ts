@@ -57,7 +57,10 @@ export const callerMarks = (
     if ((API_KEY.test(name) || known?.has(value)) && !PER_REQUEST.test(name)) marks.push(value)
   }
   for (const name in headers) note(headers[name] ?? "", name)
-  if (url.search !== "") url.searchParams.forEach(note)
+  const { search } = url
+  // Parsing a query takes longer than all the rest.
+  const mayMark = /[%+]/.test(search) || API_KEY.test(search) || secrets.some((secret) => search.includes(secret))
+  if (search !== "" && mayMark) url.searchParams.forEach(note)
   if (secrets.length > 0) {
     const plainPath = percentDecoded(path)
     for (const secret of secrets) if (plainPath.includes(secret)) marks.push(secret)

@@ -32,14 +32,32 @@ const markVariables = (segments: Array<string>, template: string): void => {
   })
 }
 
+/** The segments of each template's latest path. Strings that tables have met before need no hashing. */
+const latest = new RecentMap<ReadonlyArray<string>>(1000)
+
+const isInstance = (path: string, segments: ReadonlyArray<string>): boolean => {
+  let at = 0
+  for (const segment of segments) {
+    const slash = path.indexOf("/", at)
+    const end = slash === -1 ? path.length : slash
+    if (segment === ID ? end <= at : end - at !== segment.length || !path.startsWith(segment, at)) return false
+    at = end + 1
+  }
+  return at === path.length + 1
+}
+
 /** The segments of a path, with `ID` in place of the template's variables and of any secret. */
 export const segmentsOf = (
   path: string,
   template: string | undefined,
   secrets: ReadonlyArray<string>
 ): ReadonlyArray<string> => {
-  const segments = path.split("/")
-  if (template !== undefined) markVariables(segments, template)
+  let segments = latest.get(template ?? "")
+  if (segments === undefined || !isInstance(path, segments)) {
+    const split = path.split("/")
+    if (template !== undefined) markVariables(split, template)
+    latest.set(template ?? "", (segments = split))
+  }
   const plainPath = secrets.length > 0 && path.includes("%") ? percentDecoded(path) : path
   const shown = secrets.filter((secret) => plainPath.includes(secret))
   if (shown.length === 0) return segments

@@ -5,7 +5,7 @@ import * as Either from "effect/Either"
 import type * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
 import { array, record, struct } from "./quickDecoder/containers.js"
-import { isOrdinary, Run, type Step, STOP } from "./quickDecoder/Step.js"
+import { isOrdinary, isPrimitive, plainTypeOf, Run, type Step, STOP } from "./quickDecoder/Step.js"
 import { taped, withTape } from "./quickDecoder/tape.js"
 import { declaration, refinement, transformation } from "./quickDecoder/transformations.js"
 import { union } from "./quickDecoder/unions.js"
@@ -47,7 +47,9 @@ const makeStep = (ast: AST.AST, parserOf: ParserOf): Step => {
     }
     case "TupleType": {
       const [item, ...more] = ast.rest
-      return item && more.length + ast.elements.length === 0 ? array(ast, inner(item.type)) : byEffect
+      return item && more.length + ast.elements.length === 0
+        ? array(ast, inner(item.type), plainTypeOf(item.type))
+        : byEffect
     }
     case "Refinement":
       return refinement(ast, inner)
@@ -56,7 +58,7 @@ const makeStep = (ast: AST.AST, parserOf: ParserOf): Step => {
     case "Declaration":
       return declaration(ast)
     case "Union":
-      return onFirstUse(() => union(ast, inner, byEffect))
+      return ast.types.every(isPrimitive) ? union(ast, inner, byEffect) : onFirstUse(() => union(ast, inner, byEffect))
     case "Suspend":
       return onFirstUse(() => inner(ast.f()))
     default:

@@ -58,4 +58,15 @@ export type Step = (input: unknown, run: Run) => unknown
 export const isOrdinary = ({ annotations }: AST.AST): boolean =>
   !(AST.ParseOptionsAnnotationId in annotations || AST.DecodingFallbackAnnotationId in annotations)
 
+export type PlainType = AST.AST["_tag"] | undefined
+
+export const plainTypeOf = (ast: AST.AST): PlainType => (isOrdinary(ast) ? ast._tag : undefined)
+
+/** Whether a node of this type takes the value as it is. To ask costs less than to call its step. */
+export const isPlain = (value: unknown, type: PlainType): boolean =>
+  type === "StringKeyword" ? typeof value === "string" : type === "NumberKeyword" && typeof value === "number"
+
+export const isPrimitive = (ast: AST.AST): boolean =>
+  ast._tag === "Refinement" ? isPrimitive(ast.from) : /^(?:String|Number|Boolean|Undefined|Literal)/.test(ast._tag)
+
 export type StepFor = (ast: AST.AST) => Step

@@ -2,12 +2,14 @@
 import * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
 import { isRecord } from "../../../rules/data/records.js"
-import { type Run, type Step, type StepFor, STOP } from "./Step.js"
+import { isPlain, type PlainType, plainTypeOf, type Run, type Step, type StepFor, STOP } from "./Step.js"
 
 interface Field {
   readonly name: PropertyKey
   readonly signature: AST.PropertySignature
   readonly step: Step
+  readonly plain: PlainType
+  readonly isOptional: boolean
 }
 
 type Struct = Record<PropertyKey, unknown>
@@ -24,7 +26,9 @@ const checkInPlace = (ast: AST.AST, input: Struct, fields: ReadonlyArray<Field>,
   let count = 0
   for (const name in input) {
     const given = input[name]
-    const value = fields[count++]?.step(given, run)
+    const field = fields[count++]
+    if (isPlain(given, field?.plain)) continue
+    const value = field?.step(given, run)
     if (value === STOP) return run.stopAt(ast, input, name)
     if (Object.is(value, given)) continue
     if (output === input) output = { ...input }
@@ -35,11 +39,13 @@ const checkInPlace = (ast: AST.AST, input: Struct, fields: ReadonlyArray<Field>,
 
 export const ABSENT = Symbol()
 
-export const readField = (ast: AST.AST, input: Struct, { name, signature, step }: Field, run: Run): unknown => {
-  if (signature.isOptional && !Object.hasOwn(input, name)) return ABSENT
-  const value = step(input[name], run)
+export const readField = (ast: AST.AST, input: Struct, field: Field, run: Run): unknown => {
+  const { name } = field
+  if (field.isOptional && !Object.hasOwn(input, name)) return ABSENT
+  const given = input[name]
+  const value = isPlain(given, field.plain) ? given : field.step(given, run)
   if (value !== STOP) return value
-  if (!Object.hasOwn(input, name)) run.issue &&= new ParseResult.Missing(signature)
+  if (!Object.hasOwn(input, name)) run.issue &&= new ParseResult.Missing(field.signature)
   return run.stopAt(ast, input, name)
 }
 
@@ -54,7 +60,13 @@ const pick = (ast: AST.AST, input: Struct, fields: ReadonlyArray<Field>, run: Ru
 }
 
 export const fieldsOf = (ast: AST.TypeLiteral, stepFor: StepFor): ReadonlyArray<Field> =>
-  ast.propertySignatures.map((each) => ({ name: each.name, signature: each, step: stepFor(each.type) }))
+  ast.propertySignatures.map((each) => ({
+    name: each.name,
+    signature: each,
+    step: stepFor(each.type),
+    plain: plainTypeOf(each.type),
+    isOptional: each.isOptional
+  }))
 
 export const struct = (ast: AST.TypeLiteral, stepFor: StepFor): Step => {
   const fields = fieldsOf(ast, stepFor)
@@ -78,11 +90,12 @@ export const record =
   }
 
 export const array =
-  (ast: AST.AST, item: Step): Step =>
+  (ast: AST.AST, item: Step, plain: PlainType): Step =>
   (input, run) => {
     if (!Array.isArray(input)) return run.mismatch(ast, input)
     let output: Array<unknown> = run.mustCopy ? input.slice() : input
     for (let at = 0; at < input.length; at++) {
+      if (isPlain(input[at], plain)) continue
       const value = item(input[at], run)
       if (value === STOP) return run.stopAt(ast, input, at)
       if (output === input) {

@@ -1,25 +1,33 @@
 // A struct with renamed fields or defaults. Effect makes it in three steps: it decodes the fields, changes some, and
 // checks the result. Here the fields wait in a list meanwhile, and only one object is made.
 import * as Option from "effect/Option"
+import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { isRecord } from "../../../rules/data/records.js"
 import { ABSENT, fieldsOf, readField } from "./containers.js"
-import { isOrdinary, type Step, type StepFor, STOP } from "./Step.js"
+import { isOrdinary, isPrimitive, type Step, type StepFor, STOP } from "./Step.js"
 
-const isPrimitive = (ast: AST.AST): boolean =>
-  ast._tag === "Refinement" ? isPrimitive(ast.from) : /^(?:String|Number|Boolean|Undefined|Literal)/.test(ast._tag)
+type Parts = ReadonlyArray<{ readonly type: AST.AST }>
 
-const allStable = (parts: ReadonlyArray<{ readonly type: AST.AST }>): boolean =>
-  parts.every(({ type }) => isStable(type))
+const partsOf = (ast: AST.AST): Parts | undefined => {
+  if (ast._tag === "TypeLiteral") return [...ast.propertySignatures, ...ast.indexSignatures]
+  return ast._tag === "TupleType" ? [...ast.elements, ...ast.rest] : undefined
+}
 
-/** Whether a value that it has given would pass it again unchanged. In a union, another member might then take it. */
-const isStable = (ast: AST.AST): boolean => {
-  if (!isOrdinary(ast)) return false
-  if (ast._tag === "Refinement") return isStable(ast.from)
-  if (ast._tag === "TypeLiteral") return allStable([...ast.propertySignatures, ...ast.indexSignatures])
-  if (ast._tag === "TupleType") return allStable([...ast.elements, ...ast.rest])
-  if (ast._tag !== "Union") return isPrimitive(ast)
-  return ast.types.every(isStable) && ast.types.filter((member) => !isPrimitive(member)).length < 2
+const isDate = (ast: AST.AST): boolean =>
+  ast._tag === "Declaration" && ast.decodeUnknown === (Schema.DateFromSelf.ast as AST.Declaration).decodeUnknown
+
+/** Whether whatever `first` gives would pass `second` unchanged. */
+const implies = (first: AST.AST, second: AST.AST): boolean => {
+  if (!isOrdinary(first) || !isOrdinary(second)) return false
+  if (first._tag === "Transformation") return implies(first.to, second)
+  if (first._tag === "Refinement")
+    return second._tag === "Refinement" && first.filter === second.filter && implies(first.from, second.from)
+  // A value that one member has trimmed may then suit an earlier one.
+  if (first._tag === "Union" && first.types.filter((member) => !isPrimitive(member)).length > 1) return false
+  if (first !== second || isDate(first)) return isDate(first) && isDate(second)
+  const parts = first._tag === "Union" ? first.types : partsOf(first)?.map(({ type }) => type)
+  return parts ? parts.every((part) => implies(part, part)) : isPrimitive(first)
 }
 
 const isPlainStruct = (ast: AST.AST): ast is AST.TypeLiteral =>
@@ -41,12 +49,13 @@ export const changedFields = (
     source: slotOf(change.from),
     target: slotOf(change.to)
   }))
-  const wanted = fieldsOf(to, stepFor).map((field) => {
-    const slot = slotOf(field.name)
-    const { type } = field.signature
-    const needsCheck =
-      given[slot]?.signature.type !== type || changes.some(({ target }) => target === slot) || !isStable(type)
-    return { name: field.name, slot, step: needsCheck ? field.step : undefined, isOptional: field.signature.isOptional }
+  const wanted = fieldsOf(to, stepFor).map(({ name, signature, step, isOptional }) => {
+    const slot = slotOf(name)
+    const change = changes.findLast(({ target }) => target === slot)
+    const source = change?.source ?? slot
+    const decoded = given[source]?.signature.type
+    const isImplied = decoded !== undefined && implies(decoded, signature.type)
+    return { name, slot, source, step, isOptional, isImplied, isChanged: change !== undefined }
   })
   const none = names.map((): unknown => ABSENT)
 
@@ -62,19 +71,22 @@ export const changedFields = (
     for (const field of given) if ((values[slot++] = readField(from, input, field, run)) === STOP) break
     run.mustCopy = mustCopy
     if (values[slot - 1] === STOP) return run.stopIn(ast, "Encoded", input)
+    const changed = values.slice()
     for (const { change, source, target } of changes) {
-      const old = values[source]
+      const old = changed[source]
       const value: Option.Option<unknown> = change.decode(old === ABSENT ? Option.none() : Option.some(old))
       run.tape.add(change, value)
-      values[source] = ABSENT
-      if (value._tag === "Some") values[target] = value.value
+      changed[source] = ABSENT
+      if (value._tag === "Some") changed[target] = value.value
     }
     const output: Record<PropertyKey, unknown> = {}
-    for (const { name, slot, step, isOptional } of wanted) {
-      let value = values[slot]
+    for (const { name, slot, source, step, isOptional, isImplied, isChanged } of wanted) {
+      let value = changed[slot]
       if (value === ABSENT && isOptional) continue
+      // An object may have been changed in place.
+      const isChecked = isImplied && (!isChanged || (value === values[source] && typeof value !== "object"))
       // Whatever is amiss here is rare, and Effect's parser explains it.
-      if (value === ABSENT || (step && (value = step(value, run)) === STOP)) return run.giveUp()
+      if (value === ABSENT || (!isChecked && (value = step(value, run)) === STOP)) return run.giveUp()
       output[name] = value
     }
     return output

@@ -2,7 +2,7 @@
 import * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
 import { changedFields } from "./fields.js"
-import { type Step, type StepFor, STOP } from "./Step.js"
+import { isPlain, plainTypeOf, type Step, type StepFor, STOP } from "./Step.js"
 import { taped } from "./tape.js"
 
 /** As `decodeUnknown` passes them. A declaration hands them to the parsers of its parts. */
@@ -10,9 +10,9 @@ const OPTIONS = { isEffectAllowed: true } as AST.ParseOptions
 
 export const refinement = (ast: AST.Refinement, stepFor: StepFor): Step => {
   const from = stepFor(ast.from)
-  const { filter } = ast
+  const [{ filter }, plain] = [ast, plainTypeOf(ast.from)]
   return (input, run) => {
-    const value = from(input, run)
+    const value = isPlain(input, plain) ? input : from(input, run)
     if (value === STOP) {
       run.issue &&= new ParseResult.Refinement(ast, input, "From", run.issue)
       return STOP
@@ -32,12 +32,13 @@ export const transformation = (ast: AST.Transformation, stepFor: StepFor): Step 
   const kind = ast.transformation
   if (kind._tag === "TypeLiteralTransformation") return changedFields(ast, kind, stepFor)
   const [from, to] = [stepFor(ast.from), stepFor(ast.to)]
+  const plain = plainTypeOf(ast.from)
   const final = kind._tag === "FinalTransformation" ? kind : undefined
   return (input, run) => {
     const { mustCopy } = run
     run.mustCopy = true
     let side: ParseResult.Transformation["kind"] = "Encoded"
-    let value = from(input, run)
+    let value = isPlain(input, plain) ? input : from(input, run)
     if (value !== STOP && final) {
       side = "Transformation"
       value = run.settle(run.tape.add(final, final.decode(value, OPTIONS, ast, input)))
