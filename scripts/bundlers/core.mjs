@@ -8,9 +8,12 @@ const FIRST = "layers/BrowserCourier.js"
 export const CORE = "core.js"
 const NUMBERS = "coreNumbers.js"
 /** Rollup keeps this order where imports let it, and what is alike compresses best side by side. */
-const FOLDERS = ["rules", "runtime", "decoding", "schemas", "options", "services", "internal", "pipeline", "layers"]
+const FOLDERS = [
+  ...["rules/breaker", "rules/collections", "rules/concurrency", "rules/retry", "rules"],
+  ...["runtime", "schemas", "options", "services", "internal", "pipeline", "layers", "decoding"]
+]
 
-const rankOf = (path) => FOLDERS.indexOf(path.split("/")[0])
+const rankOf = (path) => FOLDERS.findIndex((folder) => path.startsWith(`${folder}/`))
 
 /**
  * Marks each call in a top-level declaration as pure, so that a bundler still drops all that an app does not use, as it
@@ -29,6 +32,23 @@ const pureDeclarations = {
     this.parse(code)
       .body.filter(({ type }) => /^(Variable|Class)Declaration$/.test(type))
       .forEach(visit)
+    return edited.toString()
+  }
+}
+
+/** Drops the empty declaration of a field that the constructor always sets. */
+const bareFields = {
+  name: "bare-fields",
+  renderChunk(code) {
+    const edited = new MagicString(code)
+    for (const { type, superClass, body } of this.parse(code).body) {
+      if (type !== "ClassDeclaration" || superClass) continue
+      const statements = body.body.find(({ kind }) => kind === "constructor")?.value.body.body ?? []
+      const isSet = (name) => statements.some(({ start }) => code.startsWith(`this.${name} = `, start))
+      for (const { key, value, start, end } of body.body) {
+        if (value === null && key.type === "Identifier" && isSet(key.name)) edited.remove(start, end)
+      }
+    }
     return edited.toString()
   }
 }
@@ -79,7 +99,9 @@ export const joinCore = async (dist) => {
     resolveId: (id) => (id === input ? id : null),
     load: (id) => (id === input ? lines.join("\n") : null)
   }
-  const { output } = await (await load(input, [entry, pureDeclarations])).generate({ generatedCode: "es2015" })
+  const { output } = await (
+    await load(input, [entry, pureDeclarations, bareFields])
+  ).generate({ generatedCode: "es2015" })
   const [core, numbers] = apartFromNumbers(output[0].code)
   return files.set(CORE, core).set(NUMBERS, numbers)
 }
