@@ -9,6 +9,7 @@ import * as FiberRefs from "effect/FiberRefs"
 import * as Option from "effect/Option"
 import * as RuntimeFlags from "effect/RuntimeFlags"
 import * as Exit from "effect/Exit"
+import { listOf } from "../rules/collections/listOf.js"
 import { type AnyFiber, currentFiber, flagsOf } from "./fiber.js"
 
 interface FiberRuntime {
@@ -80,7 +81,10 @@ const enter = (fiber: AnyFiber, context: Context.Context<never>): (() => void) =
   const { _fiberRefs: before } = runtime
   const history = before.locals.get(FiberRef.currentContext)
   const inherited = history?.[0][0] === fiber.id() ? history.slice(1) : (history ?? [])
-  const during = withHistory(before, [[fiber.id(), context], ...inherited])
+  const during = withHistory(
+    before,
+    listOf<unknown>(listOf<unknown>(fiber.id(), context), ...inherited) as unknown as History
+  )
   runtime.setFiberRefs(during)
   return () => runtime.setFiberRefs(runtime._fiberRefs === during ? before : withHistory(runtime._fiberRefs, history))
 }

@@ -1,7 +1,7 @@
 import { type Guess, RouteGuesses } from "./RouteGuesses.js"
 import { CHECK_MS, type Hold, SCOUT_MS } from "./Quota.js"
-import { Announced, Caller, type Gate, Gates, Pausable, Route } from "./quotaRecords.js"
-import type { Answer, Flight, QuotaStatus, Target } from "./quotaRecords.js"
+import { Flight, Announced, Caller, type Gate, Gates, Pausable, Route } from "./quotaRecords.js"
+import type { Answer, QuotaStatus, Target } from "./quotaRecords.js"
 import type { QuotaScope } from "./quotaScope.js"
 
 /** Up to twice as many of each kind are remembered, besides those in use, and as many again that must wait. */
@@ -95,7 +95,8 @@ export class QuotaBook {
     return { target, caller, route, url, announced, hold: stricter(paused, counted), queue }
   }
 
-  take({ target, caller, route, url, announced }: QuotaStatus, now: number): Flight {
+  take(status: QuotaStatus, now: number): Flight {
+    const { caller, route, url, announced } = status
     const ticket = ++this.#sent
     const isFirstOfRoute = !route.hasAnswered && route.quota.inFlight === 0
     if (isFirstOfRoute) route.scoutUntil = now + SCOUT_MS
@@ -107,8 +108,7 @@ export class QuotaBook {
       else quota.take(ticket, now)
       isPast ||= quota.isHeld(now)
     }
-    const isScout = caller.quota.isScout(ticket)
-    const flight = { target, caller, route, url, announced, ticket, isFirstOfRoute, isScout, slot: -1 }
+    const flight = new Flight(status, ticket, isFirstOfRoute)
     if (announced === undefined) caller.loose.add(flight)
     return flight
   }

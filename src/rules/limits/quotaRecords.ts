@@ -110,12 +110,29 @@ export interface QuotaStatus {
   readonly hold: Hold | undefined
 }
 
-export interface Flight extends Omit<QuotaStatus, "queue" | "hold">, HeapItem {
+/** A request that has been sent, with the gates that it passed. */
+export class Flight implements HeapItem {
+  slot = -1
+  readonly target: Target
+  readonly caller: Caller
+  readonly route: Route
+  readonly url: Pausable | undefined
   announced: Announced | undefined
   readonly ticket: number
   readonly isFirstOfRoute: boolean
   /** Every route of its caller may be waiting for its answer. */
   readonly isScout: boolean
+
+  constructor({ target, caller, route, url, announced }: QuotaStatus, ticket: number, isFirstOfRoute: boolean) {
+    this.target = target
+    this.caller = caller
+    this.route = route
+    this.url = url
+    this.announced = announced
+    this.ticket = ticket
+    this.isFirstOfRoute = isFirstOfRoute
+    this.isScout = caller.quota.isScout(ticket)
+  }
 }
 
 /** Bounded. Those that hold requests are kept apart too, so that a crowd of others cannot push out a pause. */

@@ -1,4 +1,5 @@
 import type { HeaderRecord } from "../http/headers.js"
+import { listOf } from "../collections/listOf.js"
 import { maskSecrets, mayHoldAny, REDACTED, Sought } from "./mask.js"
 
 export { REDACTED }
@@ -72,7 +73,7 @@ export class Redactor {
   readonly #names: ReadonlyArray<string | RegExp>
   #secrets: Set<string> | undefined = undefined
   #inUrls: InUrls | undefined = undefined
-  readonly #sent: Array<Sent> = []
+  readonly #sent = listOf<Sent>()
   #known: Known | undefined = undefined
 
   /** `names` are further headers and body fields whose values are secret; strings are in lower case. */

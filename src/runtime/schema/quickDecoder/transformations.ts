@@ -10,7 +10,8 @@ const OPTIONS = { isEffectAllowed: true } as AST.ParseOptions
 
 export const refinement = (ast: AST.Refinement, stepFor: StepFor): Step => {
   const from = stepFor(ast.from)
-  const [{ filter }, plain] = [ast, plainTypeOf(ast.from)]
+  const { filter } = ast
+  const plain = plainTypeOf(ast.from)
   return (input, run) => {
     const value = isPlain(input, plain) ? input : from(input, run)
     if (value === STOP) {
