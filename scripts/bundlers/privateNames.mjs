@@ -40,6 +40,10 @@ export const privateNames = (root, modules) => {
   const pathOf = ({ fileName }) => relative(join(root, "src"), fileName).replaceAll(sep, "/")
   const own = new Set(files.filter((file) => modules.has(pathOf(file).slice(0, -3)) && !SHARED.test(pathOf(file))))
 
+  /** A type in a cast, or in runtime/, may describe another library's internals. */
+  const mayBeForeign = (member) =>
+    ts.isAsExpression(member.parent.parent) || pathOf(member.getSourceFile()).startsWith("runtime/")
+
   const kept = publicNames(root)
   const [written, read] = [new Set(), new Set()]
   const partsOf = (type) => {
@@ -94,8 +98,7 @@ export const privateNames = (root, modules) => {
       } else if (ts.isObjectLiteralExpression(parent ?? node))
         use(name, written, (text) => declarationsOfKey(node, text))
       else if (ts.isClassElement(node)) use(name, written, () => [node])
-      // A type in a cast describes what the compiler does not know, such as another library's internals.
-      else if (ts.isTypeElement(node)) use(name, undefined, () => (ts.isAsExpression(parent.parent) ? [] : [node]))
+      else if (ts.isTypeElement(node)) use(name, undefined, () => (mayBeForeign(node) ? [] : [node]))
       else if (node.operator === ts.SyntaxKind.KeyOfKeyword) keepNamesIn(checker.getTypeFromTypeNode(node.type))
       else if (ts.isForInStatement(node)) keepNamesIn(checker.getTypeAtLocation(node.expression))
       else if (ts.isCallExpression(node) && REFLECTS.test(node.expression.getText())) {
