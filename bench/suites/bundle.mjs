@@ -21,18 +21,18 @@ const app = (imports, program) => `
 
 /** Sizes are exact, so CI holds each app to a bound just above its size. Raise one only for something that is worth it. */
 const APPS = [
-  { name: "A GET with a schema", mostKb: 86, source: app("Http, HttpLive", "Effect.provide(user, HttpLive)") },
+  { name: "A GET with a schema", mostKb: 75, source: app("Http, HttpLive", "Effect.provide(user, HttpLive)") },
   {
     name: "With a cache",
-    mostKb: 101,
+    mostKb: 90,
     source: app("Http, HttpLive, MemoryCache", "Effect.provide(user, Layer.provide(HttpLive, MemoryCache.layer()))")
   },
   {
     name: "With server-sent events",
-    mostKb: 94,
+    mostKb: 83,
     source: app("Http, HttpLive, Sse", `Effect.provide(Effect.zip(user, Stream.runCollect(Sse.stream("/"))), HttpLive)`)
   },
-  { name: "Every export", mostKb: 164, source: `import * as all from "effect-courier"; console.log(all)` }
+  { name: "Every export", mostKb: 160, source: `import * as all from "effect-courier"; console.log(all)` }
 ]
 
 /** Kilobytes of the files that load with the app, and of all that it may load. Each is gzipped alone, as it is served. */

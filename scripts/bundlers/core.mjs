@@ -1,6 +1,6 @@
 // Joins the modules that every client needs. A bundler gives each module its own name for each import from a package
 // that it leaves out, and hundreds of names for the same few modules of Effect compress badly.
-import { isAbsolute, join, posix, relative, sep } from "node:path"
+import { dirname, isAbsolute, join, posix, relative, sep } from "node:path"
 import MagicString from "magic-string"
 import { rollup } from "rollup"
 
@@ -78,11 +78,24 @@ const importPath = (from, to) => `./${posix.relative(posix.dirname(from), to)}`.
 
 /** The new text of files in `dist`, by path: the core, and in place of each of its modules a list of re-exports. */
 export const joinCore = async (dist) => {
+  const pathOf = (file) => relative(dist, file).replaceAll(sep, "/")
   const modules = new Map()
-  const moduleParsed = ({ id, exports }) => void modules.set(relative(dist, id).replaceAll(sep, "/"), exports)
-  await load(join(dist, FIRST), [{ name: "list", moduleParsed }])
+  const moduleParsed = ({ id, exports }) => void modules.set(pathOf(id), exports)
+  const late = new Set()
+  const lateImports = {
+    name: "late-imports",
+    resolveDynamicImport(specifier, importer) {
+      if (typeof specifier !== "string" || !specifier.startsWith(".")) return null
+      const path = pathOf(join(dirname(importer), specifier))
+      late.add(path)
+      return { id: `./${path}`, external: "absolute" }
+    }
+  }
+  await load(join(dist, FIRST), [{ name: "list", moduleParsed }, lateImports])
 
   const files = new Map()
+  // Each gets its own copy of what it imports, which must hold no state. If it shared the core, esbuild would split that.
+  for (const path of late) files.set(path, (await (await load(join(dist, path))).generate({})).output[0].code)
   const lines = []
   const paths = [...modules.keys()].sort().sort((a, b) => rankOf(a) - rankOf(b))
   for (const [at, path] of paths.entries()) {
@@ -100,7 +113,7 @@ export const joinCore = async (dist) => {
     load: (id) => (id === input ? lines.join("\n") : null)
   }
   const { output } = await (
-    await load(input, [entry, pureDeclarations, bareFields])
+    await load(input, [entry, lateImports, pureDeclarations, bareFields])
   ).generate({ generatedCode: "es2015" })
   const [core, numbers] = apartFromNumbers(output[0].code)
   return files.set(CORE, core).set(NUMBERS, numbers)

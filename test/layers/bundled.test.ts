@@ -60,6 +60,27 @@ describe("a browser bundle", { timeout: 60_000 }, () => {
     expect(files.filter((file) => file.startsWith("src/net/"))).toEqual([])
   })
 
+  it("decodes alike before and after the quick decoder has come", async () => {
+    const program = `(async () => {
+      const schema = effect.Schema.Struct({ id: effect.Schema.Number })
+      const fetch = async (url) => Response.json(String(url).endsWith("good") ? { id: 1, more: 2 } : { id: "1" })
+      const get = (path) =>
+        Http.get("https://a.test/" + path, { schema }).pipe(
+          Effect.match({ onSuccess: (value) => value, onFailure: ({ reason }) => reason.path }),
+          Effect.provide(Layer.provide(Courier.layer(), FetchTransport.layer({ fetch }))),
+          Effect.runPromise
+        )
+      return [await get(first), await get("good"), await get("bad")]
+    })()`
+    for (const [first, expected] of [
+      ["good", { id: 1 }],
+      ["bad", ["id"]]
+    ]) {
+      const { run } = await bundle("", program.replace("first", JSON.stringify(first)))
+      expect(await run()).toEqual([expected, { id: 1 }, ["id"]])
+    }
+  })
+
   it("uses a store of the app's own", async () => {
     const store = `((kept) => ({
       get: (key) => Effect.sync(() => Option.fromNullable(kept.get(key))),

@@ -4,6 +4,8 @@ import { stat } from "node:fs/promises"
 import * as Stream from "effect/Stream"
 import { compress } from "../../pipeline/attempt/compress.js"
 import { pushes } from "../../pipeline/hop/pushes.js"
+import { provideQuickDecoder } from "../../runtime/schema/lateDecoder.js"
+import * as quickDecoder from "../../runtime/schema/quickDecoder.js"
 import type { Environment } from "../client/makeClient.js"
 import { DEBUG_LOG, requestLog } from "../HttpTracer/log/logTracer.js"
 import { makeNodeTransport } from "../Transport/node/nodeTransport.js"
@@ -13,6 +15,8 @@ import { type FileRange, rangeOf } from "./fileRange.js"
 import { instantWork } from "./instant.js"
 import { nodeDecoders } from "./nodeDecoders.js"
 import { nodeEncode } from "./nodeEncoders.js"
+
+provideQuickDecoder(quickDecoder)
 
 /** Opens the file at the first read of each run, so a Stream that is made and never run holds no descriptor. */
 const chunksOf = (path: string | URL, { start, end }: FileRange): AsyncIterable<Uint8Array> => ({

@@ -1,8 +1,9 @@
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
+import { lateDecoder } from "./lateDecoder.js"
 import { fromLegacyAst } from "./legacyAst.js"
-import { type Parser, quickDecoder } from "./quickDecoder.js"
+import type { Parser } from "./quickDecoder.js"
 import { isStandardSchema, type StandardSchema, validate } from "./StandardSchema.js"
 
 /** A Schema from `effect`, or from the `@effect/schema` package, whose syntax trees are the same. */
@@ -41,7 +42,7 @@ const compiledOnce = (compile: (ast: AST.AST) => Parser): ((schema: AnySchema) =
   }
 }
 
-const effectDecoderOf = compiledOnce((ast) => quickDecoder(ast, (part) => ParseResult.decodeUnknown(Schema.make(part))))
+const effectDecoderOf = compiledOnce((ast) => lateDecoder(ast, (part) => ParseResult.decodeUnknown(Schema.make(part))))
 
 export const decoderOf = (schema: ResponseSchema): Parser =>
   isSchema(schema) ? effectDecoderOf(schema) : (input) => validate(schema, input)
