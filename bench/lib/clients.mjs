@@ -1,42 +1,6 @@
-// Each client opens to `run(calls)`, which makes that many calls, `concurrency` at a time, and gives the last value.
+// Clients that make the cheapest kind of call.
+import { inFibers, inPromises, keptAlive, TIMEOUT_MS } from "./lanes.mjs"
 import { documents, schemas } from "./payload.mjs"
-
-const TIMEOUT_MS = 30_000
-
-const shares = (calls, concurrency) =>
-  Array.from({ length: concurrency }, (_, lane) => Math.floor((calls + lane) / concurrency)).filter(Boolean)
-
-const inPromises =
-  ({ concurrency }, call) =>
-  async (calls) => {
-    const lane = async (count) => {
-      let value
-      while (count-- > 0) value = await call()
-      return value
-    }
-    return (await Promise.all(shares(calls, concurrency).map(lane)))[0]
-  }
-
-/** Effect's own spans, under an installed Tracer. Exporting them would cost the same per span with any client. */
-const tracing = async () => {
-  const { Effect, Layer, Tracer } = await import("effect")
-  const own = Effect.runSync(Effect.tracer)
-  return Layer.setTracer(Tracer.make({ span: (...args) => own.span(...args), context: (run) => run() }))
-}
-
-const inFibers = async ({ concurrency, spans }, layer, makeCall) => {
-  const { Effect, Layer, ManagedRuntime } = await import("effect")
-  const runtime = ManagedRuntime.make(spans ? Layer.merge(layer, await tracing()) : layer)
-  const call = await runtime.runPromise(makeCall)
-  const lane = (count) =>
-    Effect.gen(function* () {
-      let value
-      while (count-- > 0) value = yield* call()
-      return value
-    })
-  return async (calls) =>
-    (await Promise.all(shares(calls, concurrency).map((count) => runtime.runPromise(lane(count)))))[0]
-}
 
 const jsonOf = ({ method }) => (method === "POST" ? documents.small : undefined)
 
@@ -59,13 +23,6 @@ const undiciWithPolicies = (label, limits) => ({
   }
 })
 
-/** Node's global agents would close their connections between rounds, which the other clients do not. */
-const keptAlive = async () => {
-  const [http, https] = await Promise.all([import("node:http"), import("node:https")])
-  const options = { keepAlive: true, maxFreeSockets: Infinity }
-  return { http: new http.Agent(options), https: new https.Agent(options) }
-}
-
 export const clients = {
   courier: {
     label: "effect-courier (defaults, Schema)",
@@ -79,21 +36,6 @@ export const clients = {
         Courier.layer({ tls: job.ca && { ca: job.ca }, telemetry: job.telemetry }),
         Effect.map(Http, call)
       )
-    }
-  },
-
-  "courier-api": {
-    label: "effect-courier (also a token, a header, a template and a query)",
-    async open(job) {
-      const { Effect, Layer, Redacted, Schema } = await import("effect")
-      const { Bearer, Courier, Http } = await import("effect-courier")
-      const schema = schemas(Schema)[job.document]
-      const { origin } = new URL(job.url)
-      const token = Bearer.layer({ origin, token: Redacted.make("0123456789abcdef0123456789abcdef") })
-      const layer = Courier.layer({ baseUrl: origin, headers: { "api-version": "2" } }).pipe(Layer.provide(token))
-      const call = (http) => () =>
-        http.get("/{name}", { path: { name: job.document }, query: { page: 2, sort: "name" }, schema })
-      return inFibers(job, layer, Effect.map(Http, call))
     }
   },
 

@@ -1,3 +1,4 @@
+import { appClients } from "./appClients.mjs"
 import { clients } from "./clients.mjs"
 import { cpuPerCall, printTable } from "./harness.mjs"
 
@@ -6,7 +7,7 @@ export const compare = async (title, job, calls, names = Object.keys(clients)) =
   const jobs = names.map((client) => ({ method: "GET", document: "small", concurrency: 50, ...job, client }))
   const micros = await cpuPerCall(jobs, calls)
   const rows = names.map((name, at) => [
-    clients[name].label,
+    (clients[name] ?? appClients[name]).label,
     micros[at].toFixed(0),
     (micros[0] / micros[at]).toFixed(2)
   ])

@@ -4,10 +4,11 @@ import { createServer } from "node:http"
 import { createSecureServer } from "node:http2"
 import { createServer as createHttpsServer } from "node:https"
 import { selfSigned } from "./certificate.mjs"
+import { pages } from "./invoices.mjs"
 import { documents } from "./payload.mjs"
 
 const bodies = new Map(
-  Object.entries(documents).map(([name, value]) => [`/${name}`, Buffer.from(JSON.stringify(value))])
+  Object.entries({ ...documents, ...pages }).map(([name, value]) => [`/${name}`, Buffer.from(JSON.stringify(value))])
 )
 
 const answer = (request, response) => {
