@@ -6,6 +6,10 @@ import { Tape } from "./tape.js"
 
 export const STOP = Symbol()
 
+/** V8 compares two values of unknown types in a call of its own, which for each field adds up. */
+export const is = <Mark extends symbol>(mark: Mark, value: unknown): value is Mark =>
+  typeof value === "symbol" && value === mark
+
 /** The state of one decoding. Steps are shared between schemas, and have none. */
 export class Run {
   /** Why the latest step gave `STOP`. Without it, the rest is for Effect's parser, as when the step met an effect. */

@@ -2,7 +2,7 @@
 import * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
 import { isRecord } from "../../../rules/data/records.js"
-import { isPlain, type PlainType, plainTypeOf, type Run, type Step, type StepFor, STOP } from "./Step.js"
+import { is, isPlain, type PlainType, plainTypeOf, type Run, type Step, type StepFor, STOP } from "./Step.js"
 
 interface Field {
   readonly name: PropertyKey
@@ -29,7 +29,7 @@ const checkInPlace = (ast: AST.AST, input: Struct, fields: ReadonlyArray<Field>,
     const field = fields[count++]
     if (isPlain(given, field?.plain)) continue
     const value = field?.step(given, run)
-    if (value === STOP) return run.stopAt(ast, input, name)
+    if (is(STOP, value)) return run.stopAt(ast, input, name)
     if (Object.is(value, given)) continue
     if (output === input) output = { ...input }
     output[name] = value
@@ -44,7 +44,7 @@ export const readField = (ast: AST.AST, input: Struct, field: Field, run: Run): 
   if (field.isOptional && !Object.hasOwn(input, name)) return ABSENT
   const given = input[name]
   const value = isPlain(given, field.plain) ? given : field.step(given, run)
-  if (value !== STOP) return value
+  if (!is(STOP, value)) return value
   if (!Object.hasOwn(input, name)) run.issue &&= new ParseResult.Missing(field.signature)
   return run.stopAt(ast, input, name)
 }
@@ -53,8 +53,8 @@ const pick = (ast: AST.AST, input: Struct, fields: ReadonlyArray<Field>, run: Ru
   const output: Struct = {}
   for (const field of fields) {
     const value = readField(ast, input, field, run)
-    if (value === STOP) return STOP
-    if (value !== ABSENT) output[field.name] = value
+    if (is(STOP, value)) return STOP
+    if (!is(ABSENT, value)) output[field.name] = value
   }
   return output
 }
@@ -83,7 +83,7 @@ export const record =
     const output: Struct = {}
     for (const key of Object.keys(input)) {
       const value = item(input[key], run)
-      if (value === STOP) return run.stopAt(ast, input, key)
+      if (is(STOP, value)) return run.stopAt(ast, input, key)
       output[key] = value
     }
     return output
@@ -97,7 +97,7 @@ export const array =
     for (let at = 0; at < input.length; at++) {
       if (isPlain(input[at], plain)) continue
       const value = item(input[at], run)
-      if (value === STOP) return run.stopAt(ast, input, at)
+      if (is(STOP, value)) return run.stopAt(ast, input, at)
       if (output === input) {
         if (Object.is(value, input[at])) continue
         output = input.slice()

@@ -1,11 +1,12 @@
 // A struct with renamed fields or defaults. Effect makes it in three steps: it decodes the fields, changes some, and
 // checks the result. Here the fields wait in a list meanwhile, and only one object is made.
+import { identity } from "effect/Function"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { isRecord } from "../../../rules/data/records.js"
 import { ABSENT, fieldsOf, readField } from "./containers.js"
-import { isOrdinary, isPrimitive, type Step, type StepFor, STOP } from "./Step.js"
+import { is, isOrdinary, isPrimitive, type Run, type Step, type StepFor, STOP } from "./Step.js"
 
 type Parts = ReadonlyArray<{ readonly type: AST.AST }>
 
@@ -33,6 +34,11 @@ const implies = (first: AST.AST, second: AST.AST): boolean => {
 const isPlainStruct = (ast: AST.AST): ast is AST.TypeLiteral =>
   ast._tag === "TypeLiteral" && isOrdinary(ast) && ast.indexSignatures.length === 0 && ast.propertySignatures.length > 0
 
+const changed = (change: AST.PropertySignatureTransformation, old: unknown, run: Run): unknown => {
+  const value: Option.Option<unknown> = change.decode(is(ABSENT, old) ? Option.none() : Option.some(old))
+  return run.tape.add(change, value)._tag === "Some" ? Option.getOrUndefined(value) : ABSENT
+}
+
 /** Nothing if either side is more than a struct. */
 export const changedFields = (
   ast: AST.Transformation,
@@ -49,13 +55,21 @@ export const changedFields = (
     source: slotOf(change.from),
     target: slotOf(change.to)
   }))
+  /** The schema that has given each slot's value, unless a function has had a say since. */
+  const decodedAs = given.map(({ signature }): AST.AST | undefined => signature.type)
+  const written = new Set(given.keys())
+  for (const { change, source, target } of changes) {
+    const moved = decodedAs[source]
+    decodedAs[source] = undefined
+    written.delete(source)
+    // If its field is absent, a slot keeps what it had.
+    decodedAs[target] = change.decode === identity && !written.has(target) ? moved : undefined
+    written.add(target)
+  }
   const wanted = fieldsOf(to, stepFor).map(({ name, signature, step, isOptional }) => {
     const slot = slotOf(name)
-    const change = changes.findLast(({ target }) => target === slot)
-    const source = change?.source ?? slot
-    const decoded = given[source]?.signature.type
-    const isImplied = decoded !== undefined && implies(decoded, signature.type)
-    return { name, slot, source, step, isOptional, isImplied, isChanged: change !== undefined }
+    const decoded = decodedAs[slot]
+    return { name, slot, step, isOptional, isChecked: decoded !== undefined && implies(decoded, signature.type) }
   })
   const none = names.map((): unknown => ABSENT)
 
@@ -68,25 +82,20 @@ export const changedFields = (
     const { mustCopy } = run
     run.mustCopy = true
     let slot = 0
-    for (const field of given) if ((values[slot++] = readField(from, input, field, run)) === STOP) break
+    for (const field of given) if (is(STOP, (values[slot++] = readField(from, input, field, run)))) break
     run.mustCopy = mustCopy
-    if (values[slot - 1] === STOP) return run.stopIn(ast, "Encoded", input)
-    const changed = values.slice()
+    if (is(STOP, values[slot - 1])) return run.stopIn(ast, "Encoded", input)
     for (const { change, source, target } of changes) {
-      const old = changed[source]
-      const value: Option.Option<unknown> = change.decode(old === ABSENT ? Option.none() : Option.some(old))
-      run.tape.add(change, value)
-      changed[source] = ABSENT
-      if (value._tag === "Some") changed[target] = value.value
+      const value = change.decode === identity ? values[source] : changed(change, values[source], run)
+      values[source] = ABSENT
+      if (!is(ABSENT, value)) values[target] = value
     }
     const output: Record<PropertyKey, unknown> = {}
-    for (const { name, slot, source, step, isOptional, isImplied, isChanged } of wanted) {
-      let value = changed[slot]
-      if (value === ABSENT && isOptional) continue
-      // An object may have been changed in place.
-      const isChecked = isImplied && (!isChanged || (value === values[source] && typeof value !== "object"))
+    for (const { name, slot, step, isOptional, isChecked } of wanted) {
+      let value = values[slot]
+      if (is(ABSENT, value) && isOptional) continue
       // Whatever is amiss here is rare, and Effect's parser explains it.
-      if (value === ABSENT || (!isChecked && (value = step(value, run)) === STOP)) return run.giveUp()
+      if (is(ABSENT, value) || (!isChecked && is(STOP, (value = step(value, run))))) return run.giveUp()
       output[name] = value
     }
     return output

@@ -1,10 +1,21 @@
 // When a decoding meets an effect, Effect's parser starts it again. The results of the transformations that have run
 // are then played back to that parser, so that none runs twice.
+import * as Either from "effect/Either"
+import { identity } from "effect/Function"
 import type * as AST from "effect/SchemaAST"
 
 type Decode = (...args: Array<never>) => unknown
 
 const NOT_PLAYING = -1
+
+/** A failure, an effect or an Option. */
+class Unsettled {
+  readonly result: unknown
+
+  constructor(result: unknown) {
+    this.result = result
+  }
+}
 
 /** Each transformation that has run, followed by its result. */
 export class Tape {
@@ -12,7 +23,10 @@ export class Tape {
   #played = NOT_PLAYING
 
   add<Result>(owner: object, result: Result): Result {
-    this.#entries.push(owner, result)
+    const either = result as Either.Either<unknown, unknown>
+    // A success is kept without its wrapper, which would otherwise outlive many collections of a large document.
+    if (either._tag === "Right") this.#entries.push(owner, either.right)
+    else this.#entries.push(owner, new Unsettled(result))
     this.#played = NOT_PLAYING
     return result
   }
@@ -29,8 +43,9 @@ export class Tape {
   }
 
   call(owner: { readonly decode: Decode }, args: Array<never>): unknown {
-    if (this.#entries[this.#played] === owner) return this.#entries[(this.#played += 2) - 1]
-    return this.add(owner, owner.decode(...args))
+    if (this.#entries[this.#played] !== owner) return this.add(owner, owner.decode(...args))
+    const kept = this.#entries[(this.#played += 2) - 1]
+    return kept instanceof Unsettled ? kept.result : Either.right(kept)
   }
 }
 
@@ -60,7 +75,7 @@ const copyOf = (node: unknown): unknown => {
   for (const [key, part] of Object.entries(node)) {
     if (PARTS.test(key)) copy[key] = copyOf(part)
     else if (key === "f") copy.f = () => copyOf(owner.f())
-    else if (key === "decode")
+    else if (key === "decode" && part !== identity)
       copy.decode = (...args: Array<never>) => (current ? current.call(owner, args) : owner.decode(...args))
   }
   copies.set(node, copy)

@@ -2,7 +2,7 @@
 import * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
 import { changedFields } from "./fields.js"
-import { isPlain, plainTypeOf, type Step, type StepFor, STOP } from "./Step.js"
+import { is, isPlain, plainTypeOf, type Step, type StepFor, STOP } from "./Step.js"
 import { taped } from "./tape.js"
 
 /** As `decodeUnknown` passes them. A declaration hands them to the parsers of its parts. */
@@ -14,7 +14,7 @@ export const refinement = (ast: AST.Refinement, stepFor: StepFor): Step => {
   const plain = plainTypeOf(ast.from)
   return (input, run) => {
     const value = isPlain(input, plain) ? input : from(input, run)
-    if (value === STOP) {
+    if (is(STOP, value)) {
       run.issue &&= new ParseResult.Refinement(ast, input, "From", run.issue)
       return STOP
     }
@@ -40,15 +40,15 @@ export const transformation = (ast: AST.Transformation, stepFor: StepFor): Step 
     run.mustCopy = true
     let side: ParseResult.Transformation["kind"] = "Encoded"
     let value = isPlain(input, plain) ? input : from(input, run)
-    if (value !== STOP && final) {
+    if (!is(STOP, value) && final) {
       side = "Transformation"
       value = run.settle(run.tape.add(final, final.decode(value, OPTIONS, ast, input)))
     }
-    if (value !== STOP) {
+    if (!is(STOP, value)) {
       side = "Type"
       value = to(value, run)
     }
     run.mustCopy = mustCopy
-    return value === STOP ? run.stopIn(ast, side, input) : value
+    return is(STOP, value) ? run.stopIn(ast, side, input) : value
   }
 }

@@ -1,7 +1,7 @@
 // Effect tries a union's members in order, but those with a literal field come first, and only if that field matches.
 import * as ParseResult from "effect/ParseResult"
 import * as AST from "effect/SchemaAST"
-import { type Run, type Step, type StepFor, STOP } from "./Step.js"
+import { is, type Run, type Step, type StepFor, STOP } from "./Step.js"
 
 type Tag = readonly [key: PropertyKey, text: string]
 
@@ -28,7 +28,7 @@ const firstFit = (ast: AST.AST, members: ReadonlyArray<Step>, input: unknown, ru
   let issues: [ParseResult.ParseIssue, ...Array<ParseResult.ParseIssue>] | undefined
   for (const member of members) {
     const value = member(input, run)
-    if (value !== STOP || run.issue === undefined) return value
+    if (!is(STOP, value) || run.issue === undefined) return value
     if (issues) issues.push(run.issue)
     else issues = [run.issue]
   }
@@ -62,7 +62,7 @@ export const union = (ast: AST.Union, stepFor: StepFor, byEffect: Step): Step =>
     if (members) return firstFit(ast, members, input, run)
     const start = run.tape.length
     const value = firstFit(ast, untagged, input, run)
-    if (value !== STOP || run.issue === undefined) return value
+    if (!is(STOP, value) || run.issue === undefined) return value
     return run.tape.replay(start, () => byEffect(input, run))
   }
 }
