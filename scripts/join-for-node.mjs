@@ -66,7 +66,7 @@ const plainFunctions = {
 }
 
 /** Where a scope calls `eval`, esbuild keeps its names, and a stack trace needs those of the top level. */
-const KEEP_NAMES = 'eval("keep")'
+const KEEP_NAMES = "eval()"
 
 /** V8 reads all of a file before it runs any, and that was a quarter of the time to a first response. */
 const minified = {
@@ -75,8 +75,9 @@ const minified = {
     // Node prints the whole line of an uncaught error.
     const options = { minify: true, lineLimit: 200, target: "node20", sourcemap: true, sourcesContent: false }
     const { code, map } = await transform(`${source}\n;${KEEP_NAMES}`, options)
-    if (!code.includes(KEEP_NAMES)) throw new Error(`the minifier has rewritten ${KEEP_NAMES}`)
-    return { code: code.replace(KEEP_NAMES, "0".padEnd(KEEP_NAMES.length)), map }
+    const parts = code.split(KEEP_NAMES)
+    if (parts.length !== 2) throw new Error(`the minifier has rewritten ${KEEP_NAMES}`)
+    return { code: parts.join("0".padEnd(KEEP_NAMES.length)), map }
   }
 }
 
