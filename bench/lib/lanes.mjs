@@ -8,9 +8,8 @@ export const inPromises =
   ({ concurrency }, call) =>
   async (calls) => {
     const lane = async (count) => {
-      let value
-      while (count-- > 0) value = await call()
-      return value
+      while (--count > 0) await call()
+      return call()
     }
     return (await Promise.all(shares(calls, concurrency).map(lane)))[0]
   }
@@ -28,9 +27,8 @@ export const inFibers = async ({ concurrency, spans, parentSpan }, layer, makeCa
   const call = await runtime.runPromise(makeCall)
   const lane = (count) => {
     const calls = Effect.gen(function* () {
-      let value
-      while (count-- > 0) value = yield* call()
-      return value
+      while (--count > 0) yield* call()
+      return yield* call()
     })
     return parentSpan ? Effect.withSpan(calls, parentSpan) : calls
   }

@@ -35,6 +35,11 @@ export class Tape {
     return this.#entries.length
   }
 
+  /** A long list may be in the old generation by now, where it would keep every value alive. */
+  clear(): void {
+    this.#entries.length = 0
+  }
+
   replay<A>(from: number, decode: () => A): A {
     this.#played = from
     const result = decode()
@@ -58,6 +63,7 @@ export const withTape = <A>(tape: Tape, decode: () => A): A => {
     return decode()
   } finally {
     current = outer
+    tape.clear()
   }
 }
 
