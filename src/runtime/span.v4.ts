@@ -9,7 +9,7 @@ export const inSpan = <A, E>(
   end: (span: Tracer.Span, exit: Exit.Exit<A, E>) => void
 ): Effect.Effect<A, E> =>
   Effect.useSpan(name, { kind, ...{ captureStackTrace: false } }, (span) =>
-    Effect.onExit(Effect.withParentSpan(run(span), span), (exit) => {
+    Effect.onExit(Effect.withParentSpan(run(span), span, { captureStackTrace: false }), (exit) => {
       end(span, exit)
       return Effect.void
     })
