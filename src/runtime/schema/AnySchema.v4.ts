@@ -3,6 +3,7 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import * as SchemaParser from "effect/SchemaParser"
 import * as Either from "../../v4/Either.js"
+import { lateDecoder } from "./lateDecoder.js"
 import type { Parser } from "./quickDecoder.js"
 import { isStandardSchema, type StandardSchema, validate } from "./StandardSchema.js"
 
@@ -25,25 +26,29 @@ export const isSchema = (value: unknown): value is AnySchema => Schema.isSchema(
 export const isResponseSchema = (value: unknown): value is ResponseSchema => isSchema(value) || isStandardSchema(value)
 export const astOf = (schema: AnySchema): AST.AST => schema.ast as AST.AST
 
-const compiledOnce = (compile: typeof SchemaParser.decodeUnknownEffect): ((schema: AnySchema) => Parser) => {
+const compiledOnce = (compile: (ast: AST.AST) => Parser): ((schema: AnySchema) => Parser) => {
   const compiled = new WeakMap<AnySchema, Parser>()
   return (schema) => {
     let parser = compiled.get(schema)
-    if (parser === undefined) {
-      const parse = compile(schema as Schema.Codec<unknown>, { reportInput: true })
-      parser = (input) => {
-        const outcome = parse(input)
-        return Exit.isExit(outcome) && outcome._tag === "Success" ? Either.right(outcome.value) : outcome
-      }
-      compiled.set(schema, parser)
-    }
+    if (parser === undefined) compiled.set(schema, (parser = compile(astOf(schema))))
     return parser
   }
 }
-const effectDecoderOf = compiledOnce(SchemaParser.decodeUnknownEffect)
+
+const parserBy =
+  (compile: typeof SchemaParser.decodeUnknownEffect) =>
+  (ast: AST.AST): Parser => {
+    const parse = compile(Schema.make<Schema.Codec<unknown>>(ast), { reportInput: true })
+    return (input) => {
+      const outcome = parse(input)
+      return Exit.isExit(outcome) && outcome._tag === "Success" ? Either.right(outcome.value) : outcome
+    }
+  }
+
+const effectDecoderOf = compiledOnce((ast) => lateDecoder(ast, parserBy(SchemaParser.decodeUnknownEffect)))
 export const decoderOf = (schema: ResponseSchema): Parser =>
   isSchema(schema) ? effectDecoderOf(schema) : (input) => validate(schema, input)
-export const encoderOf = compiledOnce(SchemaParser.encodeUnknownEffect)
+export const encoderOf = compiledOnce((ast) => parserBy(SchemaParser.encodeUnknownEffect)(ast))
 
 export const tagsOf = (given: AST.AST): ReadonlyArray<AST.LiteralValue> => {
   const ast = AST.toEncoded(given)
