@@ -3,7 +3,7 @@ import type { HeaderRecord } from "../rules/http/headers.js"
 import { NetError } from "./NetError.js"
 import type { NetResponse, Receiver, ResponseHead } from "./Exchange.js"
 import { ChunkQueue, type Producer } from "./ChunkQueue.js"
-import { soon } from "./soon.js"
+import { afterReads, soon } from "./soon.js"
 
 /** Hands a response to its receiver. A small body comes in the same read as its head, and then needs no queue. */
 export class Delivery {
@@ -14,6 +14,7 @@ export class Delivery {
   /** Until the receiver has it. The chunks that came with it wait beside it. */
   #head: ResponseHead | undefined
   #chunks: Array<Uint8Array> | undefined
+  #isWhole = false
   #queue: ChunkQueue | undefined
   #trailers: HeaderRecord | undefined
 
@@ -39,7 +40,9 @@ export class Delivery {
   end(trailers?: HeaderRecord): void {
     this.#trailers = trailers
     this.#queue?.end()
-    if (this.#head) this.#respond(this.#head, this.#chunks ? concatBytes(this.#chunks) : NO_BYTES)
+    if (this.#head === undefined) return
+    this.#isWhole = true
+    afterReads(() => this.#head && this.#respond(this.#head, this.#chunks ? concatBytes(this.#chunks) : NO_BYTES))
   }
 
   /** What came before the failure is still given first. */
@@ -59,7 +62,7 @@ export class Delivery {
   }
 
   #open(): void {
-    if (this.#head === undefined) return
+    if (this.#head === undefined || this.#isWhole) return
     const queue = (this.#queue = new ChunkQueue(this.#producer))
     for (const chunk of this.#chunks ?? []) queue.push(chunk)
     this.#respond(this.#head, queue)

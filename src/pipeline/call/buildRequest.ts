@@ -109,7 +109,7 @@ export const addHeaders = (
   const call = callOf(request)
   const { settings, redactor } = call
   const { url } = request
-  const headers: Record<string, string> = { accept, ...platform.defaultHeaders }
+  const headers: Record<string, string> = Object.assign({ accept }, platform.defaultHeaders)
   if (ofBody !== undefined) headers["content-type"] = ofBody
   request.headers = headers
 

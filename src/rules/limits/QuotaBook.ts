@@ -196,7 +196,11 @@ export class QuotaBook {
 
   #routeOf(caller: Caller, target: Target): Route {
     const owner = this.#ownerOf(caller, target)
-    const key = routeGateKey(owner, target.route)
+    const { latest } = caller
+    // A key that the table has met before needs no hashing.
+    const key =
+      latest?.owner === owner && latest.route === target.route ? latest.key : routeGateKey(owner, target.route)
+    if (key !== latest?.key) caller.latest = { owner, route: target.route, key }
     return this.#routes.obtain(key, () => {
       const route = new Route(key, owner)
       if (target.route === "") {

@@ -63,6 +63,8 @@ export class Pausable extends Gate {
 export class Caller extends Pausable {
   split: Split | undefined = undefined
   hasQuotas = false
+  /** The key of the route that it called last, and what that was made of. */
+  latest: { readonly owner: string; readonly route: string; readonly key: string } | undefined = undefined
   /** Requests in flight that no announced quota counts. */
   readonly loose = new Bag<Flight>()
 }
