@@ -3,13 +3,34 @@ import { InputError } from "../InputError.js"
 /** Schemas decode by recursion, so deeper documents would overflow the stack. */
 export const MAX_JSON_DEPTH = 1000
 
-const hasMoreThan = (text: string, char: string, count: number): boolean => {
-  let at = -1
-  for (let seen = 0; seen <= count; seen++) {
-    at = text.indexOf(char, at + 1)
-    if (at === -1) return false
+/** After any other character, a quote in valid JSON ends a string. */
+const mayOpenString = (before: number): boolean =>
+  !(before > 0x20) || before === 0x2c || before === 0x3a || before === 0x5b || before === 0x5c || before === 0x7b
+
+/**
+ * Looks at the brackets alone, which takes a third of the time of following each string. It may err only towards `true`:
+ * every opening bracket counts, and a closing one only if the quote before it has surely ended a string.
+ */
+const mayBeTooDeep = (text: string): boolean => {
+  const next = (char: string, after: number): number => text.indexOf(char, after + 1) >>> 0
+  let [array, object, arrayEnd, objectEnd] = [next("[", -1), next("{", -1), next("]", -1), next("}", -1)]
+  let [depth, closedAt, isOutside] = [0, -1, true]
+  for (let at; (at = Math.min(array, object, arrayEnd, objectEnd)) < text.length;) {
+    if (at === array || at === object) {
+      if (++depth > MAX_JSON_DEPTH) return true
+      if (at === array) array = next("[", at)
+      else object = next("{", at)
+      continue
+    }
+    let quote = at - 1
+    while (quote > closedAt && text.charCodeAt(quote) !== 0x22) quote--
+    if (quote > closedAt) isOutside = !mayOpenString(text.charCodeAt(quote - 1))
+    if (isOutside) depth--
+    closedAt = at
+    if (at === arrayEnd) arrayEnd = next("]", at)
+    else objectEnd = next("}", at)
   }
-  return true
+  return false
 }
 
 export const endOfString = (text: string, opening: number): number => {
@@ -22,7 +43,7 @@ export const endOfString = (text: string, opening: number): number => {
 }
 
 export const isNestedTooDeep = (text: string): boolean => {
-  if (!hasMoreThan(text, "[", MAX_JSON_DEPTH / 2) && !hasMoreThan(text, "{", MAX_JSON_DEPTH / 2)) return false
+  if (text.length <= MAX_JSON_DEPTH || !mayBeTooDeep(text)) return false
   let depth = 0
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at)
