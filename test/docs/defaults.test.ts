@@ -1,10 +1,10 @@
 // The defaults of the core reference. One that the source does not export is found by what the client does.
 import { Resolver } from "node:dns/promises"
+import { vi } from "vitest"
 import { expect } from "@effect/vitest"
 import { Effect, Layer, Option, Random, TestClock, TestContext } from "effect"
 import {
   Backoff,
-  FileCache,
   Http,
   KeyValueCache,
   MemoryBreaker,
@@ -18,10 +18,9 @@ import {
 import { MemcachedCache } from "effect-courier/memcached"
 import { RedisCache } from "effect-courier/redis"
 import { MockTransport, Reply } from "effect-courier/testing"
-import { vi } from "vitest"
 import { toBreakerPolicy } from "../../src/layers/CircuitBreaker/breakerOptions.js"
 import { healthReader } from "../../src/layers/CircuitBreaker/healthChecks.js"
-import { CacheFolder } from "../../src/layers/HttpCache/CacheFolder.js"
+import { DEFAULT_FOLDER_BYTES } from "../../src/layers/HttpCache/CacheFolder.js"
 import { readClientSettings } from "../../src/options/clientSettings.js"
 import { compress } from "../../src/options/compression.js"
 import { ownLimit, timeout } from "../../src/options/policies.js"
@@ -30,13 +29,6 @@ import { DEFAULT_BACKOFF } from "../../src/rules/retry/backoff.js"
 import { KeyValueStore } from "../support/keyValueStores.js"
 import { elapse, mocked, ORIGIN, sentAt } from "../support/mock.js"
 import { describeDefaults, inWords } from "./defaults.js"
-
-// To see FileCache's bound without writing that much.
-vi.mock("../../src/layers/HttpCache/CacheFolder.js", () => ({
-  CacheFolder: vi.fn(function () {
-    return { close: async () => {} }
-  })
-}))
 
 const MiB = 2 ** 20
 
@@ -286,10 +278,7 @@ describeDefaults("3-reference/cache.md", {
     "a quarter of that",
     lastWith(1000, (bytes) => keeps(MemoryCache.make({ maxBytes: 4000 }), bytes))
   ),
-  "FileCache maxBytes": Effect.map(
-    inTest(FileCache.make({ directory: "unused" })),
-    () => vi.mocked(CacheFolder).mock.lastCall[1]
-  ),
+  "FileCache maxBytes": DEFAULT_FOLDER_BYTES,
   "RedisCache maxEntryBytes": lastWith(8 * MiB, writesSome(redisWrites)),
   "MemcachedCache maxEntryBytes": lastWith(MiB - 1024, writesSome(memcachedWrites)),
   // The largest entry is a 32nd of the bound, as base64.

@@ -97,3 +97,38 @@ for (const slot of ["middleware", "attemptMiddleware"] as const) {
     }).pipe(mocked(ok))
   )
 }
+
+const tagging: Middleware = (next) => (request) => next(HttpRequest.setHeader(request, "x-tag", "a"))
+const hanging: Middleware = () => () => Effect.uninterruptible(Effect.sleep("1 hour")) as never
+
+it.effect.each([
+  [tagging, hanging],
+  [hanging, tagging],
+  [tagging, (next) => (request) => Effect.tap(next(request), () => Effect.void), tagging, hanging]
+])("one that hangs ends at the deadline, wherever it is among those that only change the request (%#)", (middleware) =>
+  Effect.gen(function* () {
+    const error = yield* elapse(Effect.flip(Http.get("/", { middleware, timeout: "5 seconds" })), "6 seconds")
+    expect(error).toMatchObject({ _tag: "TimeoutError", waitingFor: "a middleware" })
+  }).pipe(mocked(ok))
+)
+
+it.effect("of the effects that next has given, the one that is handed back is sent", () =>
+  Effect.gen(function* () {
+    const second: Middleware = (next) => (request) =>
+      ["a", "b"].map((tag) => next(HttpRequest.setHeader(request, "x-tag", tag)))[1]
+    yield* Http.get("/", { middleware: second })
+    expect((yield* MockTransport.requests).map(({ headers }) => headers["x-tag"])).toEqual(["b"])
+  }).pipe(mocked(ok))
+)
+
+it.effect("a function that throws is a defect of its call, and the next call works", () =>
+  Effect.gen(function* () {
+    const broken: Middleware = () => () => {
+      throw new Error("broken")
+    }
+    const defect = yield* Effect.catchAllDefect(Http.get("/", { middleware: [tagging, broken] }), Effect.succeed)
+    expect(defect).toMatchObject({ message: "broken" })
+    expect((yield* Http.get("/", { middleware: tagging })).status).toBe(200)
+    expect((yield* Http.state).calls).toBe(0)
+  }).pipe(mocked(ok))
+)

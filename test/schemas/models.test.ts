@@ -1,6 +1,6 @@
 // The quick decoder beside Effect's parser, which decodes whatever a codec has read.
 import { expect, it } from "@effect/vitest"
-import { Arbitrary, Effect, Either, FastCheck as fc, ParseResult, Schema as S } from "effect"
+import { Arbitrary, Effect, Either, FastCheck as fc, Option, ParseResult, Schema as S } from "effect"
 import { Http } from "effect-courier"
 import { Reply } from "effect-courier/testing"
 import { onEffect4 } from "../support/edition.js"
@@ -11,22 +11,35 @@ const codecs = { "application/json": { decode: (bytes) => JSON.parse(new TextDec
 const echo = { "POST /": ({ text }) => Reply.text(text, { headers: { "content-type": "application/json" } }) }
 const hasNoQuickDecoder = onEffect4("It has no quick decoder to compare with Effect's parser")
 
-const outcomeOf = (schema, body, options = {}) =>
-  Effect.match(Http.post("/", { body, schema, ...options }), {
-    onSuccess: (value) => ({ value, order: JSON.stringify(value) }),
-    onFailure: ({ reason, cause }) => ({ reason, cause: cause?.message })
+/** Of the random schemas' own transformations. */
+const runs = { count: 0 }
+
+const outcomeOf = (schema, body, options = {}) => {
+  runs.count = 0
+  return Effect.match(Http.post("/", { body, schema, ...options }), {
+    onSuccess: (value) => ({ value, order: JSON.stringify(value), runs: runs.count }),
+    onFailure: ({ reason, cause }) => ({ reason, cause: cause?.message, runs: runs.count })
   })
+}
 
 const names = fc.constantFrom("a", "b", "c")
 const tags = fc.constantFrom("x", "y", 1, "1")
 /** Changes what it is given, as `sort` does. */
 const emptied = (value) => {
+  runs.count++
   const text = JSON.stringify(value) ?? ""
   if (Array.isArray(value)) value.length = 0
   return text
 }
-const unless = (value, _, ast) =>
-  JSON.stringify(value)?.length % 3 === 0 ? Either.left(new ParseResult.Type(ast, value)) : Either.right(value)
+const unless = (value, _, ast) => {
+  runs.count++
+  return JSON.stringify(value)?.length % 3 === 0 ? Either.left(new ParseResult.Type(ast, value)) : Either.right(value)
+}
+/** Some values need an effect, so a schema may turn out to run one only after other parts are done. */
+const sometimesLater = (value) => {
+  runs.count++
+  return JSON.stringify(value)?.length % 2 === 0 ? Effect.sync(() => value) : Either.right(value)
+}
 
 const randomSchemas = () =>
   fc.letrec((tie) => {
@@ -34,6 +47,9 @@ const randomSchemas = () =>
     const field = fc.oneof(
       inner,
       inner.map(S.optional),
+      inner.map((schema) =>
+        S.optionalToRequired(schema, S.Int, { decode: (old) => emptied(old).length, encode: Option.some })
+      ),
       tags.map((tag) => S.Literal(tag)),
       inner.map((schema) => S.optionalWith(schema, { as: "Option", nullable: true })),
       inner.map((schema) => S.optionalWith(S.Union(schema, S.Boolean), { default: () => true }))
@@ -59,6 +75,12 @@ const randomSchemas = () =>
         struct,
         model,
         inner.map((schema) => S.Struct({ renamed: S.propertySignature(schema).pipe(S.fromKey("d")), a: S.Int })),
+        fields.map((each) => S.Struct({ ...each, e: S.optional(S.Date).pipe(S.fromKey("f")) })),
+        fc.tuple(inner, inner).map(([a, b]) => S.rename(S.Struct({ a, b }), { a: "b", b: "c" })),
+        fc.tuple(inner, inner).map(([first, second]) => S.Tuple(first, second)),
+        inner.map((schema) =>
+          S.transformOrFail(schema, S.typeSchema(schema), { decode: sometimesLater, encode: unless })
+        ),
         inner.map(S.Array),
         member.map(S.NullOr),
         inner.map((value) => S.Record({ key: S.String, value })),
@@ -98,12 +120,11 @@ it.effect.skipIf(hasNoQuickDecoder)("models decode, and fail, as Effect's parser
 
 it.effect.skipIf(hasNoQuickDecoder)("a transformation runs once, also when a later field is wrong", () =>
   Effect.gen(function* () {
-    let runs = 0
-    const Counted = S.transform(S.Number, S.Number, { decode: (n) => (runs++, n), encode: (n) => n })
+    const Counted = S.transform(S.Number, S.Number, { decode: (n) => (runs.count++, n), encode: (n) => n })
     class Row extends S.Class("Row")({ kind: S.Literal("row"), n: Counted, name: S.String }) {}
     const schema = S.Array(S.NullOr(S.suspend(() => Row)))
     const outcome = yield* outcomeOf(schema, '[{"kind":"row","n":1,"name":"a"},null,{"kind":"row","n":2}]')
-    expect([outcome.reason.path, runs]).toEqual([[2, "name"], 2])
+    expect([outcome.reason.path, outcome.runs]).toEqual([[2, "name"], 2])
   }).pipe(mocked(echo))
 )
 

@@ -6,6 +6,8 @@ import { decode, encode, FOLDER, HEADER_BYTES, nameOf } from "./cacheFile.js"
 import { ChangeQueue } from "./ChangeQueue.js"
 import { Sweeper } from "./Sweeper.js"
 
+export const DEFAULT_FOLDER_BYTES = 256 * 2 ** 20
+
 /** The most that Node reads from a file in one piece. */
 const MOST_FILE_BYTES = 2 ** 31 - 1
 const WRITE_TRIES = 3

@@ -7,7 +7,7 @@ import type { HttpCacheService } from "../../services/HttpCacheService.js"
 import { wallTimeOn } from "../../runtime/clock.js"
 import { attemptPromise } from "../common/attempt.js"
 import { pathReader } from "../platform/pathReader.js"
-import { CacheFolder } from "./CacheFolder.js"
+import { CacheFolder, DEFAULT_FOLDER_BYTES } from "./CacheFolder.js"
 import { HttpCache } from "../../services/HttpCache.js"
 
 /** Where the entries are stored, and their size limit. */
@@ -29,7 +29,7 @@ const withNow = <A>(work: (now: number) => Promise<A>): Effect.Effect<A, unknown
 /** Entries in files, which survive a restart and which several processes may share. */
 export const make = (options: Options): Effect.Effect<HttpCacheService, never, Scope.Scope> =>
   Effect.gen(function* () {
-    const { maxBytes = 256 * 2 ** 20, ...given } = readOptions(options, "FileCache")
+    const { maxBytes = DEFAULT_FOLDER_BYTES, ...given } = readOptions(options, "FileCache")
     const directory = read.required(given.directory, "FileCache.directory")
     const folder = yield* Effect.acquireRelease(
       Effect.sync(() => new CacheFolder(directory, maxBytes)),
