@@ -33,7 +33,7 @@ export const refIn = <A>(fiber: AnyFiber, ref: FiberRef.FiberRef<A>): A => fiber
 /** For code that an effect is running. It saves the step of `Effect.withFiberRuntime`. */
 export const currentFiber = (): AnyFiber => Option.getOrThrow(Fiber.getCurrentFiber())
 
-/** A fiber has no public way to give these at once. See docs/private-apis.md. */
+/** A fiber has no public way to give these at once. See docs/5-project/private-apis.md. */
 export const flagsOf = (fiber: AnyFiber): RuntimeFlags.RuntimeFlags =>
   RuntimeFlags.disable(
     RuntimeFlags.enable(
