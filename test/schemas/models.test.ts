@@ -3,13 +3,11 @@ import { expect, it } from "@effect/vitest"
 import { Arbitrary, Effect, Either, FastCheck as fc, Option, ParseResult, Schema as S } from "effect"
 import { Http } from "effect-courier"
 import { Reply } from "effect-courier/testing"
-import { onEffect4 } from "../support/edition.js"
 import { mocked } from "../support/mock.js"
 
 const SCHEMAS = Number(process.env.RANDOM_SCHEMAS ?? 200)
 const codecs = { "application/json": { decode: (bytes) => JSON.parse(new TextDecoder().decode(bytes)) } }
 const echo = { "POST /": ({ text }) => Reply.text(text, { headers: { "content-type": "application/json" } }) }
-const hasNoQuickDecoder = onEffect4("It has no quick decoder to compare with Effect's parser")
 
 /** Of the random schemas' own transformations. */
 const runs = { count: 0 }
@@ -102,7 +100,7 @@ const spoiled = (text) =>
     return JSON.stringify(value) ?? "{}"
   })
 
-it.effect.skipIf(hasNoQuickDecoder)("models decode, and fail, as Effect's parser has them", () =>
+it.effect("models decode, and fail, as Effect's parser has them", () =>
   Effect.gen(function* () {
     const seen = { accepted: 0, refused: 0 }
     for (const [seed, schema] of fc.sample(randomSchemas(), { numRuns: SCHEMAS, seed: 2 }).entries()) {
@@ -118,7 +116,7 @@ it.effect.skipIf(hasNoQuickDecoder)("models decode, and fail, as Effect's parser
   }).pipe(mocked(echo))
 )
 
-it.effect.skipIf(hasNoQuickDecoder)("a transformation runs once, also when a later field is wrong", () =>
+it.effect("a transformation runs once, also when a later field is wrong", () =>
   Effect.gen(function* () {
     const Counted = S.transform(S.Number, S.Number, { decode: (n) => (runs.count++, n), encode: (n) => n })
     class Row extends S.Class("Row")({ kind: S.Literal("row"), n: Counted, name: S.String }) {}
@@ -128,7 +126,7 @@ it.effect.skipIf(hasNoQuickDecoder)("a transformation runs once, also when a lat
   }).pipe(mocked(echo))
 )
 
-it.effect.skipIf(hasNoQuickDecoder)("a member that changed its input and failed leaves the next the original", () =>
+it.effect("a member that changed its input and failed leaves the next the original", () =>
   Effect.gen(function* () {
     const Numbers = S.Array(S.Number)
     const schema = S.Union(S.transform(Numbers, S.Literal("never"), { decode: emptied, encode: () => [] }), Numbers)

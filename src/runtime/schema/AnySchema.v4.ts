@@ -1,8 +1,8 @@
 import * as Exit from "effect/Exit"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import * as SchemaParser from "effect/SchemaParser"
 import * as Either from "../../v4/Either.js"
+import { decodeUnknown } from "../../v4/ParseResult.js"
 import { lateDecoder } from "./lateDecoder.js"
 import type { Parser } from "./quickDecoder.js"
 import { isStandardSchema, type StandardSchema, validate } from "./StandardSchema.js"
@@ -30,25 +30,23 @@ const compiledOnce = (compile: (ast: AST.AST) => Parser): ((schema: AnySchema) =
   const compiled = new WeakMap<AnySchema, Parser>()
   return (schema) => {
     let parser = compiled.get(schema)
-    if (parser === undefined) compiled.set(schema, (parser = compile(astOf(schema))))
+    if (parser === undefined) {
+      const parse = compile(astOf(schema))
+      parser = (input) => {
+        const outcome = parse(input)
+        return Exit.isExit(outcome) && outcome._tag === "Success" ? Either.right(outcome.value) : outcome
+      }
+      compiled.set(schema, parser)
+    }
     return parser
   }
 }
 
-const parserBy =
-  (compile: typeof SchemaParser.decodeUnknownEffect) =>
-  (ast: AST.AST): Parser => {
-    const parse = compile(Schema.make<Schema.Codec<unknown>>(ast), { reportInput: true })
-    return (input) => {
-      const outcome = parse(input)
-      return Exit.isExit(outcome) && outcome._tag === "Success" ? Either.right(outcome.value) : outcome
-    }
-  }
+const effectDecoderOf = compiledOnce((ast) => lateDecoder(ast, (part) => decodeUnknown(Schema.make(part))))
 
-const effectDecoderOf = compiledOnce((ast) => lateDecoder(ast, parserBy(SchemaParser.decodeUnknownEffect)))
 export const decoderOf = (schema: ResponseSchema): Parser =>
   isSchema(schema) ? effectDecoderOf(schema) : (input) => validate(schema, input)
-export const encoderOf = compiledOnce((ast) => parserBy(SchemaParser.encodeUnknownEffect)(ast))
+export const encoderOf = compiledOnce((ast) => decodeUnknown(Schema.make(AST.flip(ast))))
 
 export const tagsOf = (given: AST.AST): ReadonlyArray<AST.LiteralValue> => {
   const ast = AST.toEncoded(given)

@@ -1,11 +1,10 @@
 // The twin of quickDecoder.ts. This one only finds the value. If there is none, or it takes an effect, Effect's parser
 // starts again, and gets the results of the transformations that have run from a tape.
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import type { Issue } from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
-import * as Either from "../../v4/Either.js"
 import { array, struct } from "./quickSteps/containers.js"
 import { is, isMark, MISSING, mismatch, Run, type Step, STOP } from "./quickSteps/Step.js"
 import { changed, taped } from "./quickSteps/tape.js"
@@ -89,7 +88,7 @@ export const quickDecoder = (ast: AST.AST, parserOf: (ast: AST.AST) => Parser): 
     const value = step(input, run)
     if (!isMark(value)) {
       run.tape.clear()
-      return Either.right(value)
+      return Effect.succeed(value)
     }
     if (run.tape.isEmpty) return parserOf(ast)(input)
     run.tape.rewind()

@@ -1,7 +1,7 @@
 // The nodes that call a schema's own functions. Each gets the arguments that Effect's parser would give it.
 import * as Option from "effect/Option"
 import type * as AST from "effect/SchemaAST"
-import { is, isMark, MISSING, type Step, type StepFor, STOP } from "./Step.js"
+import { is, isMark, MISSING, type Run, type Step, type StepFor, STOP } from "./Step.js"
 import { type AnyGetter, taped } from "./tape.js"
 
 const filtersOf = (check: AST.Check<unknown>): ReadonlyArray<AST.Filter<unknown>> =>
@@ -33,38 +33,41 @@ const toOption = (value: unknown): Option.Option<unknown> => (is(MISSING, value)
 
 const fromOption = (option: Option.Option<unknown>): unknown => (option._tag === "Some" ? option.value : MISSING)
 
-const transforming = (getter: AnyGetter): Step => {
+const transformed = (getter: AnyGetter, input: unknown, run: Run): unknown => {
   switch (getter._tag) {
     case "Passthrough":
-      return (input) => input
+      return input
     case "Transform":
-      return (input, run) => (is(MISSING, input) ? input : run.tape.add(getter, getter.transform(input)))
+      return is(MISSING, input) ? input : run.tape.add(getter, getter.transform(input))
     case "TransformOptional":
-      return (input, run) => fromOption(run.tape.add(getter, getter.transform(toOption(input))))
+      return fromOption(run.tape.add(getter, getter.transform(toOption(input))))
     case "TransformEffect":
-      return (input, run) =>
-        is(MISSING, input) ? input : run.settle(run.tape.add(getter, getter.transform(input, run.options)))
-    case "TransformOptionalEffect":
-      return (input, run) => {
-        const option = run.settle(run.tape.add(getter, getter.transform(toOption(input), run.options)))
-        return is(STOP, option) ? STOP : fromOption(option as Option.Option<unknown>)
-      }
+      return is(MISSING, input) ? input : run.settle(run.tape.add(getter, getter.transform(input, run.options)))
+    case "TransformOptionalEffect": {
+      const option = run.settle(run.tape.add(getter, getter.transform(toOption(input), run.options)))
+      return is(STOP, option) ? STOP : fromOption(option as Option.Option<unknown>)
+    }
   }
 }
 
-/** Follows the links from the wire's end, and then `own`. Nothing if one is a middleware, which needs Effect's issues. */
-export const encoded = (links: ReadonlyArray<AST.Link>, own: Step, stepFor: StepFor): Step | undefined => {
-  const chain = [own]
-  for (const { to, transformation } of links) {
-    if (transformation._tag === "Middleware") return undefined
-    chain.unshift(stepFor(to), transforming(transformation.decode))
-  }
-  return (input, run) => {
+const linked =
+  (from: Step, getter: AnyGetter, to: Step): Step =>
+  (input, run) => {
     const { mustCopy } = run
     run.mustCopy = true
-    let value = input
-    for (const step of chain) if (is(STOP, (value = step(value, run)))) break
+    let value = from(input, run)
+    if (!is(STOP, value)) value = transformed(getter, value, run)
+    if (!is(STOP, value)) value = to(value, run)
     run.mustCopy = mustCopy
     return value
   }
+
+/** The last link is the wire's end. Nothing if one is a middleware, which needs Effect's issues. */
+export const encoded = (links: ReadonlyArray<AST.Link>, own: Step, stepFor: StepFor): Step | undefined => {
+  let step = own
+  for (const { to, transformation } of links) {
+    if (transformation._tag === "Middleware") return undefined
+    step = linked(stepFor(to), transformation.decode, step)
+  }
+  return step
 }
