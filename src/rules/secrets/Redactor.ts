@@ -110,6 +110,11 @@ export class Redactor {
     return this.#secrets !== undefined
   }
 
+  /** Whether something `Redacted` could be in the text. It is quick, and is mostly `false`. */
+  mayBeIn(text: string): boolean {
+    return this.#secrets !== undefined && mayHoldAny(text, this.#secrets)
+  }
+
   isSecretName(name: string): boolean {
     return SECRET_NAME.test(name) || this.#isListed(name)
   }

@@ -36,6 +36,15 @@ it.effect("a call has a span, and each attempt a client span that traceparent na
   }).pipe(mocked(routes, {}, Telemetry.layer()))
 )
 
+it.effect("a name or a tag that one call has shown is masked in a call whose secret it is", () =>
+  Effect.gen(function* () {
+    const labels = { name: "sync s3cret-value", tags: { account: "s3cret-value" } }
+    yield* spansOf(Effect.withTracerEnabled(Http.get("/a", labels), false))
+    const [whole] = yield* spansOf(Http.get("/a", { ...labels, headers: { "x-key": Redacted.make("s3cret-value") } }))
+    expect([whole?.name, whole?.attributes.get("account")]).toEqual(["sync REDACTED", "REDACTED"])
+  }).pipe(mocked({ "/a": Reply.text("ok") }, {}, Telemetry.layer()))
+)
+
 it.effect("telemetry: false opens no span", () =>
   Effect.gen(function* () {
     expect(yield* spansOfCall).toEqual([])
