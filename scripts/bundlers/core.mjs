@@ -53,12 +53,12 @@ const bareFields = {
   }
 }
 
-const load = (input, plugins) =>
+const load = (input, plugins, treeshake = false) =>
   rollup({
     input,
     external: (id) => !id.startsWith(".") && !isAbsolute(id),
     plugins,
-    treeshake: false,
+    treeshake,
     onwarn(warning) {
       if (warning.code !== "CIRCULAR_DEPENDENCY") throw new Error(warning.message)
     }
@@ -95,7 +95,10 @@ export const joinCore = async (dist) => {
 
   const files = new Map()
   // Each gets its own copy of what it imports, which must hold no state. If it shared the core, esbuild would split that.
-  for (const path of late) files.set(path, (await (await load(join(dist, path))).generate({})).output[0].code)
+  for (const path of late) {
+    const alone = await load(join(dist, path), [], { moduleSideEffects: false })
+    files.set(path, (await alone.generate({})).output[0].code)
+  }
   const lines = []
   const paths = [...modules.keys()].sort().sort((a, b) => rankOf(a) - rankOf(b))
   for (const [at, path] of paths.entries()) {

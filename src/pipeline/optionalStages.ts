@@ -7,16 +7,13 @@ import type * as Scope from "effect/Scope"
 import type { ClientSettings } from "../options/clientSettings.js"
 import { InputError } from "../rules/InputError.js"
 import { allOf } from "../runtime/context.js"
+import type { HttpRateLimiterService } from "../services/HttpRateLimiterService.js"
 import type { OptionalStages, Platform } from "./state/Services.js"
 
 export const COOKIE_JAR = "effect-courier/CookieJar"
+const LIMITER = "effect-courier/HttpRateLimiter"
 
-export const OPTIONAL_SERVICES = [
-  "effect-courier/HttpCache",
-  COOKIE_JAR,
-  "effect-courier/Discovery",
-  "effect-courier/HttpRateLimiter"
-] as const
+export const OPTIONAL_SERVICES = ["effect-courier/HttpCache", COOKIE_JAR, "effect-courier/Discovery", LIMITER] as const
 
 /** Makes the stage for the services of one kind that a client was given: at least one, the outermost first. */
 export type SetUp<Service> = (
@@ -25,7 +22,16 @@ export type SetUp<Service> = (
   client: ClientSettings
 ) => Effect.Effect<OptionalStages, never, Scope.Scope>
 
-const stages = new Map<string, SetUp<never>>()
+/** For limiters that came with the tag of another copy of the package, such as a library's, in a bundle without ours. */
+const lateLimiters: SetUp<HttpRateLimiterService> = (provided, ...rest) =>
+  provided.all.some((limiter) => limiter.pausedFor !== undefined)
+    ? Effect.flatMap(
+        Effect.promise(() => import("./attempt/sharedPauses.js")),
+        ({ setUpLimiters }) => setUpLimiters(provided, ...rest)
+      )
+    : Effect.succeed({ limiters: provided.all })
+
+const stages = new Map<string, SetUp<never>>([[LIMITER, lateLimiters]])
 
 /** The key of a tag whose service needs a stage of its own. */
 export const withStage = <Key extends (typeof OPTIONAL_SERVICES)[number]>(key: Key, setUp: SetUp<never>): Key => {

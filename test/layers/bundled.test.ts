@@ -54,7 +54,7 @@ describe("a browser bundle", { timeout: 60_000 }, () => {
     const { run, files } = await bundle("", "getTwice(Layer.empty)")
     expect(await run()).toMatchObject({ cache: ["none", "none"], logs: [] })
     const optional =
-      /\/(cache|Entries|tolerant|cookies|backend|pushes|compress|logTracer|balancer|healthChecks|sharedPauses|excerpts)\.ts$|lru-cache|\/node\//
+      /\/(cache|Entries|tolerant|cookies|backend|pushes|compress|logTracer|balancer|healthChecks|excerpts)\.ts$|lru-cache|\/node\//
     expect(files).toContain("src/pipeline/hop/retry.ts")
     expect(files.filter((file) => optional.test(file))).toEqual([])
     expect(files.filter((file) => file.startsWith("src/net/"))).toEqual([])
@@ -100,6 +100,17 @@ describe("a browser bundle", { timeout: 60_000 }, () => {
     const discovery = `{ origin: "https://a.test", backends: Effect.succeed([{ origin: "https://b.test" }]) }`
     const { run } = await bundle("Discovery", `getTwice(Discovery.add(${discovery}))`)
     expect(await run()).toMatchObject({ sent: Array(2).fill(["https://b.test/", null]) })
+  })
+
+  it.each([
+    ["rates", `rates: () => [{ _tag: "SlidingWindow", key: "k", limit: 1, perMs: 1 }], take: note`],
+    ["pauses", "rates: () => [], pausedFor: note"]
+  ])("asks a limiter that came with another copy's tag for its %s", async (_, members) => {
+    const note = `() => Effect.as(Effect.log("asked"), 0)`
+    const limiter = `((note) => ({ ${members}, adjust: () => Effect.void }))(${note})`
+    const tag = `Context.GenericTag("effect-courier/HttpRateLimiter")`
+    const { run } = await bundle("", `getTwice(Layer.succeed(${tag}, ${limiter}))`)
+    expect(await run()).toMatchObject({ logs: ["asked", "asked"] })
   })
 
   it("refuses a service whose stage it lacks, and does not go on without it", async () => {

@@ -9,7 +9,10 @@ import { type ResponseValue } from "../../schemas/ResponseValue.js"
 import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiterService.js"
 import { callOf, stateOf } from "../../schemas/HttpRequest.js"
 import { waitAskedBy } from "../failures.js"
+import type { Call } from "../state/Call.js"
 import { type AttemptRequest } from "../state/RequestState.js"
+import { ask } from "../waiting/guard.js"
+import { ACTIVITY } from "./claims.js"
 import type { RateQueues } from "./RateQueues.js"
 
 const HASHES_KEPT = 100
@@ -38,6 +41,15 @@ export class QuotaTarget implements Target {
     this.caller = caller
     this.account = account
     this.route = route
+  }
+
+  get call(): Call {
+    return callOf(this.request)
+  }
+
+  /** Asks a limiter, within the attempt's limits. */
+  ask<A>(question: () => Effect.Effect<A>): Effect.Effect<A, CallError> {
+    return ask(this.request, ACTIVITY, question)
   }
 
   path(): string {

@@ -1,15 +1,14 @@
 // A store keeps a pause per gate. It also keeps the longest of an account's pauses under the account's key, which is
 // all that the first release reads or writes, and all that has to be asked for while nothing is paused.
+//
+// A bundle may load this late, with its own copy of what it imports. So import only constants and pure functions.
 import * as Effect from "effect/Effect"
 import { CHECK_MS, DOUBT_MS } from "../../rules/limits/Quota.js"
 import { type QuotaUpdate, type QuotaBook, routeGateKey, urlGateKey } from "../../rules/limits/QuotaBook.js"
 import type { Gate, QuotaStatus } from "../../rules/limits/quotaRecords.js"
 import type { CallError } from "../../schemas/errors.js"
 import type { HttpRateLimiterService, LimiterHints } from "../../services/HttpRateLimiterService.js"
-import { callOf } from "../../schemas/HttpRequest.js"
 import type { SetUp } from "../optionalStages.js"
-import { ask } from "../waiting/guard.js"
-import { ACTIVITY } from "./claims.js"
 import type { QuotaTarget, SharedPauses } from "./Quotas.js"
 
 /** Two keys that were written together may be read this far apart. */
@@ -43,7 +42,7 @@ const tellPauses = (
     for (const [key, length] of pauses) {
       if (length <= 0) continue
       const told = Effect.suspend(() => limiter.pause?.(key, length) ?? Effect.void)
-      callOf(target.request).fork(told)
+      target.call.fork(told)
     }
   }
 }
@@ -56,10 +55,9 @@ const hearPauses = (
   { caller, route, announced }: QuotaStatus,
   hints: LimiterHints
 ): Effect.Effect<number, CallError> => {
-  const { request } = target
   const pausedFor = (key: string): Effect.Effect<number> => limiter.pausedFor?.(key, hints) ?? Effect.succeed(0)
   const obey = (gate: Gate, ms: number): number => {
-    if (ms > 0) gate.quota.obey(ms, callOf(request).now())
+    if (ms > 0) gate.quota.obey(ms, target.call.now())
     if (ms > 0 && gate === route) route.quota.isConfirmed = true
     return ms
   }
@@ -80,7 +78,7 @@ const hearPauses = (
     )
     return Effect.map(Effect.all([unscoped, ofUrl, ...scoped], { concurrency: "unbounded" }), (all) => Math.max(...all))
   }
-  return ask(request, ACTIVITY, () =>
+  return target.ask(() =>
     Effect.flatMap(pausedFor(target.account), (ms) => (ms > 0 ? askGates(ms) : Effect.succeed(0)))
   )
 }
@@ -89,7 +87,7 @@ const sharedBy = (sharers: ReadonlyArray<HttpRateLimiterService>, innermost: Htt
   innermost,
   tell: (target, update, now) => tellPauses(sharers, target, update, now),
   hear(quotas, queues, target, hints) {
-    const call = callOf(target.request)
+    const { call } = target
     const hearFrom = (limiter: HttpRateLimiterService): Effect.Effect<void, CallError> => {
       const quotaStatus = quotas.statusOf(target, call.now())
       return Effect.map(hearPauses(limiter, quotas.book, target, quotaStatus, hints), (ms) => {
