@@ -5,6 +5,9 @@ const resolved = Promise.resolve()
 /** `queueMicrotask`, without the `AsyncResource` that Node makes for each. */
 export const soon = (task: () => void): void => void resolved.then(task)
 
+/** Taken now: as CommonJS, the import would follow a test's fake timers, and one lost turn would stall every call. */
+const realSetImmediate = setImmediate
+
 let waiting: Array<() => void> = []
 
 const runWaiting = (): void => {
@@ -18,5 +21,5 @@ const runWaiting = (): void => {
  * and then go on with all calls takes a quarter less CPU than to alternate, as each kind of code stays in the caches.
  */
 export const afterReads = (task: () => void): void => {
-  if (waiting.push(task) === 1) setImmediate(runWaiting)
+  if (waiting.push(task) === 1) realSetImmediate(runWaiting)
 }
