@@ -154,31 +154,7 @@ export const Body: {
   part: <R = never>(content: Body<R> | bigint | boolean | number | object, options?: PartOptions) => BodyPart<R>
 }
 
-export type BodyOptions<R = never> =
-  | {
-      readonly body?: Body<R> | undefined
-      readonly form?: undefined
-      readonly json?: undefined
-      readonly multipart?: undefined
-    }
-  | {
-      readonly body?: undefined
-      readonly form?: EncodedBody | Params | undefined
-      readonly json?: undefined
-      readonly multipart?: undefined
-    }
-  | {
-      readonly body?: undefined
-      readonly form?: undefined
-      readonly json?: undefined
-      readonly multipart?: Multipart<R> | undefined
-    }
-  | {
-      readonly body?: undefined
-      readonly form?: undefined
-      readonly json?: unknown
-      readonly multipart?: undefined
-    }
+export type BodyOptions<R = never> = $OneBodyOf<R, undefined>
 
 // Only the type is exported.
 export class BodyPart<out R = never> {
@@ -229,7 +205,10 @@ export type CallMethod<E, R, Before extends ReadonlyArray<unknown> = []> = <
   ...args: [
     ...Before,
     url: Url,
-    ...$Arguments<Url, CallOptions<BodyR> & $ResultOptions<S, WithResponse> & $TypedOptions<Errors, OnCall, OnAttempt>>
+    ...$Arguments<
+      Url,
+      $AllowsOnlyOneBody<BodyR> & $ResultOptions<S, WithResponse> & $TypedOptions<Errors, OnCall, OnAttempt>
+    >
   ]
 ) => effect_Effect.Effect<
   $Result<S, WithResponse>,
@@ -237,12 +216,7 @@ export type CallMethod<E, R, Before extends ReadonlyArray<unknown> = []> = <
   $ContextAdded<Errors, $Given<OnAttempt> | $Given<OnCall>> | $MappedContext<S> | BodyR | R
 >
 
-export type CallOptions<R = never> = Omit<Options, "idempotencyKey"> &
-  BodyOptions<R> & {
-    readonly idempotencyKey?: boolean | string | undefined
-    readonly name?: string | undefined
-    readonly onProgress?: ((progress: Progress) => unknown) | undefined
-  }
+export type CallOptions<R = never> = Omit<Options, "idempotencyKey"> & BodyOptions<R> & $PerCallOptions
 
 export class CircuitBreaker extends $CircuitBreaker_base {}
 
@@ -1421,31 +1395,7 @@ export namespace JsonArray {
     readonly resume?: boolean | effect_Schedule.Schedule<unknown, CallError> | undefined
   }
 
-  export const stream: <
-    const Url extends URL | string,
-    S extends ResponseSchema | undefined = undefined,
-    C extends $AnyClient | undefined = undefined,
-    Errors = unknown,
-    const OnCall extends $AnyMiddleware = $AnyMiddleware,
-    const OnAttempt extends $AnyMiddleware = $AnyMiddleware,
-    BodyR = never
-  >(
-    method: string,
-    url: Url,
-    ...options: $Arguments<
-      Url,
-      CallOptions<BodyR> &
-        $TypedOptions<Errors, OnCall, OnAttempt> &
-        $ClientOption<C> &
-        JsonArray.Options & {
-          readonly schema?: S
-        }
-    >
-  ) => effect_Stream.Stream<
-    S extends ResponseSchema ? OutputOf<S> : unknown,
-    $ClientError<C> | $Fails$2<Errors, OnCall, OnAttempt> | CallError,
-    $ClientContext<C> | $MappedContext<S> | $Needs$2<Errors, OnCall, OnAttempt> | BodyR
-  >
+  export const stream: $StreamOf<"values", JsonArray.Options>
 }
 
 export namespace KeyValueCache {
@@ -1506,7 +1456,7 @@ export namespace LongPoll {
     url: Url,
     ...options: $Arguments<
       Url,
-      CallOptions<BodyR> &
+      $AllowsOnlyOneBody<BodyR> &
         $ResultOptions<S, WithResponse> &
         $TypedOptions<Errors, OnCall, OnAttempt> &
         $ClientOption<C> &
@@ -1593,31 +1543,7 @@ export namespace Ndjson {
     readonly mediaTypes?: "any" | ReadonlyArray<string> | undefined
   }
 
-  export const stream: <
-    const Url extends URL | string,
-    S extends ResponseSchema | undefined = undefined,
-    C extends $AnyClient | undefined = undefined,
-    Errors = unknown,
-    const OnCall extends $AnyMiddleware = $AnyMiddleware,
-    const OnAttempt extends $AnyMiddleware = $AnyMiddleware,
-    BodyR = never
-  >(
-    method: string,
-    url: Url,
-    ...options: $Arguments<
-      Url,
-      CallOptions<BodyR> &
-        $TypedOptions<Errors, OnCall, OnAttempt> &
-        $ClientOption<C> &
-        Ndjson.Options & {
-          readonly schema?: S
-        }
-    >
-  ) => effect_Stream.Stream<
-    S extends ResponseSchema ? OutputOf<S> : unknown,
-    $ClientError<C> | $Fails$4<Errors, OnCall, OnAttempt> | CallError,
-    $ClientContext<C> | $MappedContext<S> | $Needs$4<Errors, OnCall, OnAttempt> | BodyR
-  >
+  export const stream: $StreamOf<"values", Ndjson.Options>
 }
 
 export namespace OpenApiRuntime {
@@ -1852,10 +1778,10 @@ export type OutputOf<S> = S extends AnySchema ? S["Type"] : S extends StandardSc
 export namespace Pages {
   export type Cursor =
     | {
-        readonly json: $Values$2
+        readonly json: $Values
       }
     | {
-        readonly query: $Values$2
+        readonly query: $Values
       }
     | {
         readonly url: string
@@ -2009,7 +1935,7 @@ export namespace Poll {
     target: Target,
     ...options: $Arguments<
       Target extends string ? Target : URL,
-      CallOptions<BodyR> &
+      $AllowsOnlyOneBody<BodyR> &
         $ResultOptions<S, WithResponse> &
         $TypedOptions<Errors, OnCall, OnAttempt> &
         $ClientOption<C> &
@@ -2017,8 +1943,8 @@ export namespace Poll {
     >
   ) => effect_Effect.Effect<
     NoInfer<Done>,
-    $ClientError<C> | $Fails$5<Errors, OnCall, OnAttempt> | CallError | NoInfer<E>,
-    $ClientContext<C> | $MappedContext<S> | $Needs$5<Errors, OnCall, OnAttempt> | BodyR
+    $ClientError<C> | $Fails$4<Errors, OnCall, OnAttempt> | CallError | NoInfer<E>,
+    $ClientContext<C> | $MappedContext<S> | $Needs$4<Errors, OnCall, OnAttempt> | BodyR
   >
 }
 
@@ -2468,31 +2394,7 @@ export namespace Sse {
     options?: Sse.ShareOptions
   ) => effect_Effect.Effect<effect_Stream.Stream<A, E | Sse.SubscriberLagged>, never, R | effect_Scope.Scope>
 
-  export const stream: <
-    const Url extends URL | string,
-    S extends ResponseSchema | undefined = undefined,
-    C extends $AnyClient | undefined = undefined,
-    Errors = unknown,
-    const OnCall extends $AnyMiddleware = $AnyMiddleware,
-    const OnAttempt extends $AnyMiddleware = $AnyMiddleware,
-    BodyR = never
-  >(
-    method: string,
-    url: Url,
-    ...options: $Arguments<
-      Url,
-      CallOptions<BodyR> &
-        $TypedOptions<Errors, OnCall, OnAttempt> &
-        $ClientOption<C> &
-        Sse.Options & {
-          readonly schema?: S
-        }
-    >
-  ) => effect_Stream.Stream<
-    Sse.Event<S extends ResponseSchema ? OutputOf<S> : string>,
-    $ClientError<C> | $Fails$6<Errors, OnCall, OnAttempt> | CallError,
-    $ClientContext<C> | $MappedContext<S> | $Needs$6<Errors, OnCall, OnAttempt> | BodyR
-  >
+  export const stream: $StreamOf<"events", Sse.Options>
 }
 
 export interface StandardSchema<A = unknown> {
@@ -2526,7 +2428,7 @@ export type StreamMethod<E, R> = <
 >(
   method: string,
   url: Url,
-  ...options: $Arguments<Url, CallOptions<BodyR> & $TypedOptions<Errors, OnCall, OnAttempt>>
+  ...options: $Arguments<Url, $AllowsOnlyOneBody<BodyR> & $TypedOptions<Errors, OnCall, OnAttempt>>
 ) => effect_Effect.Effect<
   StreamedResponse,
   $ErrorAdded<Errors, $Given<OnAttempt> | $Given<OnCall>> | CallError | E,
@@ -2725,8 +2627,8 @@ export namespace WebSocket {
   >(
     url: Url,
     ...options: [$RequiredNames<Url>] extends [never]
-      ? [options?: $ConnectOptions<Url, In, Out, C>]
-      : [options: $ConnectOptions<Url, In, Out, C>]
+      ? [options?: $PathOption<Url> & $ConnectOptions<In, Out, C>]
+      : [options: $PathOption<Url> & $ConnectOptions<In, Out, C>]
   ) => effect_Effect.Effect<
     WebSocket.Connection<$ValueOf<In>, $ValueOf<Out>, $ClientError<C>>,
     $ClientError<C> | CallError,
@@ -2760,6 +2662,10 @@ declare type $AddedContext<Errors, Lists> = $ContextAdded<Errors, Lists>
 
 declare type $AddedError<Errors, Lists> = $ErrorAdded<Errors, Lists>
 
+declare type $AllowsOnlyOneBody<R = never> = Omit<Options, "idempotencyKey"> &
+  ($OneBodyOf<R, $OnlyOneOfJsonFormBodyOrMultipart> | Partial<Readonly<Record<keyof BodyOptions, undefined>>>) &
+  $PerCallOptions
+
 declare type $AnyClient = Client<unknown, unknown>
 
 declare type $AnyEffectSchema = effect_Schema.Top
@@ -2768,7 +2674,7 @@ declare type $AnyMiddleware = $Absent | $MiddlewareList<unknown, unknown>
 
 declare type $Arguments<Url, Rest> = [$RequiredNames<Url>] extends [never]
   ? [options?: $PathOption<Url> & Rest]
-  : [options: $PathOption<Url> & Rest]
+  : [optionsWithPath: $PathOption<Url> & Rest]
 
 declare type $Arguments$2<Url, V, Rest> = [
   $RequiredNames<Url> | (Record<string, never> extends V ? never : "variables")
@@ -2936,8 +2842,7 @@ declare interface $ClientOption<C extends $AnyClient | undefined> {
 
 declare type $ConfigErrorOf<Value> = Value extends effect_Config.Config<unknown> ? effect_Config.ConfigError : never
 
-declare type $ConnectOptions<Url, In, Out, C extends $AnyClient | undefined> = $PathOption<Url> &
-  $ClientOption<C> &
+declare type $ConnectOptions<In, Out, C extends $AnyClient | undefined> = $ClientOption<C> &
   WebSocket.Options<NoInfer<$ValueOf<Out>>> & {
     readonly schema?: In
     readonly sendSchema?: Out
@@ -3606,10 +3511,6 @@ declare type $Fails$3<Errors, OnCall, OnAttempt> = $AddedError<Errors, $Given<On
 
 declare type $Fails$4<Errors, OnCall, OnAttempt> = $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>>
 
-declare type $Fails$5<Errors, OnCall, OnAttempt> = $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>>
-
-declare type $Fails$6<Errors, OnCall, OnAttempt> = $AddedError<Errors, $Given<OnAttempt> | $Given<OnCall>>
-
 declare type $Failure<Mapped> = Mapped extends Error
   ? Mapped
   : Mapped extends effect_Effect.Effect<infer A, infer E, unknown>
@@ -3920,10 +3821,6 @@ declare type $Needs$3<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<
 
 declare type $Needs$4<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>>
 
-declare type $Needs$5<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>>
-
-declare type $Needs$6<Errors, OnCall, OnAttempt> = $AddedContext<Errors, $Given<OnAttempt> | $Given<OnCall>>
-
 declare type $NeedsOf<Value> = Value extends {
   readonly [effect_Effect.TypeId]: {
     readonly _R: (_: never) => infer R
@@ -3960,7 +3857,43 @@ declare interface $OfCall {
   readonly [$TripKey]: unknown
 }
 
+declare type $OneBodyOf<R, Others> =
+  | {
+      readonly body?: Body<R> | undefined
+      readonly form?: Others
+      readonly json?: Others
+      readonly multipart?: Others
+    }
+  | {
+      readonly body?: Others
+      readonly form?: EncodedBody | Params | undefined
+      readonly json?: Others
+      readonly multipart?: Others
+    }
+  | {
+      readonly body?: Others
+      readonly form?: Others
+      readonly json?: Others
+      readonly multipart?: Multipart<R> | undefined
+    }
+  | {
+      readonly body?: Others
+      readonly form?: Others
+      readonly json?: unknown
+      readonly multipart?: Others
+    }
+
 declare type $OnlyKnown<Given, Options> = Given & Readonly<Record<Exclude<keyof Given, keyof Options>, never>>
+
+declare type $OnlyOneOfJsonFormBodyOrMultipart =
+  | (undefined &
+      NoInfer<
+        | {
+            readonly call: true
+          }
+        | undefined
+      >)
+  | undefined
 
 declare type $OnlyStatuses<Errors> = Readonly<Record<Exclude<keyof Errors, $StatusKey | `${number}`>, never>>
 
@@ -4007,14 +3940,16 @@ declare type $PathOption<Url> = [$Expressions<Url>] extends [never]
     }
   : [$RequiredNames<Url>] extends [never]
     ? {
-        readonly path?: $Values<Url> | undefined
+        readonly path?: $RequiresEveryVariableOf<Url> | undefined
       }
     : $RequiresPath<Url>
 
 declare type $PathValue = $Scalar | Readonly<Record<string, $Scalar>> | ReadonlyArray<$Scalar>
 
-declare type $PathVariables<Url> = {
-  [Name in keyof $Values<Url>]: $Values<Url>[Name]
+declare type $PerCallOptions = {
+  readonly idempotencyKey?: boolean | string | undefined
+  readonly name?: string | undefined
+  readonly onProgress?: ((progress: Progress) => unknown) | undefined
 }
 
 declare type $Plain = Omit<ClientOptions, "attemptMiddleware" | "middleware">
@@ -4074,12 +4009,15 @@ declare type $RequiredIn<Expression> = Expression extends `${"&" | "?"}${string}
 
 declare type $RequiredNames<Url> = $RequiredIn<$Expressions<Url>>
 
+declare type $RequiresEveryVariableOf<Url> = Readonly<Record<$RequiredNames<Url>, $PathValue>> &
+  Partial<Readonly<Record<$OptionalIn<$Expressions<Url>>, $OptionalValue>>>
+
 declare type $RequiresItemsWhenThePageIsNotAList = {
   readonly items: unknown
 }
 
 declare type $RequiresPath<Url> = {
-  readonly path: $PathVariables<Url>
+  readonly path: $RequiresEveryVariableOf<Url>
 }
 
 declare interface $Rest {
@@ -4136,6 +4074,36 @@ declare type $StoreErrorOf<Given> = Given extends {
 }
   ? E
   : never
+
+declare type $StreamOf<Kind extends "events" | "values", Own> = <
+  const Url extends URL | string,
+  S extends ResponseSchema | undefined = undefined,
+  C extends $AnyClient | undefined = undefined,
+  Errors = unknown,
+  const OnCall extends $AnyMiddleware = $AnyMiddleware,
+  const OnAttempt extends $AnyMiddleware = $AnyMiddleware,
+  BodyR = never
+>(
+  method: string,
+  url: Url,
+  ...options: $Arguments<
+    Url,
+    $AllowsOnlyOneBody<BodyR> &
+      $TypedOptions<Errors, OnCall, OnAttempt> &
+      $ClientOption<C> &
+      Own & {
+        readonly schema?: S
+      }
+  >
+) => effect_Stream.Stream<
+  Kind extends "events"
+    ? Sse.Event<S extends ResponseSchema ? OutputOf<S> : string>
+    : S extends ResponseSchema
+      ? OutputOf<S>
+      : unknown,
+  $ClientError<C> | $Fails$2<Errors, OnCall, OnAttempt> | CallError,
+  $ClientContext<C> | $MappedContext<S> | $Needs$2<Errors, OnCall, OnAttempt> | BodyR
+>
 
 declare interface $Style {
   readonly allowReserved?: boolean
@@ -4284,10 +4252,7 @@ declare type $Value<Data, Detail, IsPartial> = IsPartial extends true ? GraphQL.
 
 declare type $ValueOf<S> = S extends AnySchema ? S["Type"] : WebSocket.Message
 
-declare type $Values<Url> = Readonly<Record<$RequiredNames<Url>, $PathValue>> &
-  Partial<Readonly<Record<$OptionalIn<$Expressions<Url>>, $OptionalValue>>>
-
-declare type $Values$2 = Readonly<Record<string, boolean | number | string>>
+declare type $Values = Readonly<Record<string, boolean | number | string>>
 
 declare type $VariablesOption<V> =
   Record<string, never> extends V

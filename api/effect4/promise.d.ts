@@ -25,7 +25,7 @@ export interface PromiseClient {
   readonly stream: <const Url extends URL | string>(
     method: string,
     url: Url,
-    ...options: $Arguments<Url, CallOptions & $FailureOptions & $SignalOptions>
+    ...options: $Arguments<Url, $AllowsOnlyOneBody & $FailureOptions & $SignalOptions>
   ) => Promise<PromiseStreamedResponse>
   readonly with: (options: Options & $FailureOptions) => Omit<PromiseClient, "close">
 }
@@ -48,9 +48,13 @@ export interface PromiseStreamedResponse extends ResponseHead {
 
 export const createClient: $CreateClient
 
+declare type $AllowsOnlyOneBody<R = never> = Omit<Options, "idempotencyKey"> &
+  ($OneBodyOf<R, $OnlyOneOfJsonFormBodyOrMultipart> | Partial<Readonly<Record<keyof BodyOptions, undefined>>>) &
+  $PerCallOptions
+
 declare type $Arguments<Url, Rest> = [$RequiredNames<Url>] extends [never]
   ? [options?: $PathOption<Url> & Rest]
-  : [options: $PathOption<Url> & Rest]
+  : [optionsWithPath: $PathOption<Url> & Rest]
 
 declare type $CreateClient = (
   options?: ClientOptions,
@@ -83,6 +87,42 @@ declare type $Names<List> = List extends `${infer First},${infer Rest}`
       ? Name
       : List & string
 
+declare type $OneBodyOf<R, Others> =
+  | {
+      readonly body?: Body<R> | undefined
+      readonly form?: Others
+      readonly json?: Others
+      readonly multipart?: Others
+    }
+  | {
+      readonly body?: Others
+      readonly form?: EncodedBody | Params | undefined
+      readonly json?: Others
+      readonly multipart?: Others
+    }
+  | {
+      readonly body?: Others
+      readonly form?: Others
+      readonly json?: Others
+      readonly multipart?: Multipart<R> | undefined
+    }
+  | {
+      readonly body?: Others
+      readonly form?: Others
+      readonly json?: unknown
+      readonly multipart?: Others
+    }
+
+declare type $OnlyOneOfJsonFormBodyOrMultipart =
+  | (undefined &
+      NoInfer<
+        | {
+            readonly call: true
+          }
+        | undefined
+      >)
+  | undefined
+
 declare type $OptionalIn<Expression> = Expression extends `${"&" | "?"}${infer List}` ? $Names<List> : never
 
 declare type $OptionalValue = $PathValue | effect_Option.Option<$PathValue> | null | undefined
@@ -93,14 +133,16 @@ declare type $PathOption<Url> = [$Expressions<Url>] extends [never]
     }
   : [$RequiredNames<Url>] extends [never]
     ? {
-        readonly path?: $Values<Url> | undefined
+        readonly path?: $RequiresEveryVariableOf<Url> | undefined
       }
     : $RequiresPath<Url>
 
 declare type $PathValue = $Scalar | Readonly<Record<string, $Scalar>> | ReadonlyArray<$Scalar>
 
-declare type $PathVariables<Url> = {
-  [Name in keyof $Values<Url>]: $Values<Url>[Name]
+declare type $PerCallOptions = {
+  readonly idempotencyKey?: boolean | string | undefined
+  readonly name?: string | undefined
+  readonly onProgress?: ((progress: Progress) => unknown) | undefined
 }
 
 declare type $PromiseMethod<Before extends ReadonlyArray<unknown> = []> = <
@@ -113,7 +155,7 @@ declare type $PromiseMethod<Before extends ReadonlyArray<unknown> = []> = <
     url: Url,
     ...$Arguments<
       Url,
-      CallOptions & $ResultOptions<S & $SelfContained<S>, WithResponse> & $FailureOptions & $SignalOptions
+      $AllowsOnlyOneBody & $ResultOptions<S & $SelfContained<S>, WithResponse> & $FailureOptions & $SignalOptions
     >
   ]
 ) => Promise<$PromiseResult<S, WithResponse>>
@@ -134,8 +176,11 @@ declare type $RequiredIn<Expression> = Expression extends `${"&" | "?"}${string}
 
 declare type $RequiredNames<Url> = $RequiredIn<$Expressions<Url>>
 
+declare type $RequiresEveryVariableOf<Url> = Readonly<Record<$RequiredNames<Url>, $PathValue>> &
+  Partial<Readonly<Record<$OptionalIn<$Expressions<Url>>, $OptionalValue>>>
+
 declare type $RequiresPath<Url> = {
-  readonly path: $PathVariables<Url>
+  readonly path: $RequiresEveryVariableOf<Url>
 }
 
 declare interface $ResultOptions<S, WithResponse> {
@@ -150,6 +195,3 @@ declare type $SelfContained<S> = [$MappedContext<S>] extends [never] ? unknown :
 declare interface $SignalOptions {
   readonly signal?: AbortSignal | null | undefined
 }
-
-declare type $Values<Url> = Readonly<Record<$RequiredNames<Url>, $PathValue>> &
-  Partial<Readonly<Record<$OptionalIn<$Expressions<Url>>, $OptionalValue>>>

@@ -76,11 +76,23 @@ const apartFromNumbers = (code) => {
 
 const importPath = (from, to) => `./${posix.relative(posix.dirname(from), to)}`.replace("./../", "../")
 
+/** What a module only passes on from a package stays out of the core, where a bundler would keep its import. */
+const exportsOf = ({ ast, code, exports }) => {
+  const foreign = ast.body.filter(
+    ({ type, source }) => type === "ExportNamedDeclaration" && /^[^.]/.test(source?.value ?? "")
+  )
+  const theirs = foreign.flatMap(({ specifiers }) => specifiers.map(({ exported }) => exported.name))
+  return {
+    names: exports.filter((name) => !theirs.includes(name)),
+    passedOn: foreign.map(({ start, end }) => code.slice(start, end))
+  }
+}
+
 /** The new text of files in `dist`, by path: the core, and in place of each of its modules a list of re-exports. */
 export const joinCore = async (dist) => {
   const pathOf = (file) => relative(dist, file).replaceAll(sep, "/")
   const modules = new Map()
-  const moduleParsed = ({ id, exports }) => void modules.set(pathOf(id), exports)
+  const moduleParsed = (module) => void modules.set(pathOf(module.id), exportsOf(module))
   const late = new Set()
   const lateImports = {
     name: "late-imports",
@@ -102,12 +114,12 @@ export const joinCore = async (dist) => {
   const lines = []
   const paths = [...modules.keys()].sort().sort((a, b) => rankOf(a) - rankOf(b))
   for (const [at, path] of paths.entries()) {
-    const names = modules.get(path)
+    const { names, passedOn } = modules.get(path)
     if (names.includes("*")) throw new Error(`${path} is in the core, so it must name what it exports`)
     const inCore = (name) => `${name}$${at}`
     lines.push(`export { ${names.map((name) => `${name} as ${inCore(name)}`).join(", ")} } from "./${path}"`)
     const list = names.map((name) => `${inCore(name)} as ${name}`).join(", ")
-    files.set(path, `export { ${list} } from "${importPath(path, CORE)}"`)
+    files.set(path, [`export { ${list} } from "${importPath(path, CORE)}"`, ...passedOn].join("\n"))
   }
   const input = join(dist, CORE)
   const entry = {
