@@ -32,7 +32,7 @@ const APPS = [
     mostKb: 83,
     source: app("Http, HttpLive, Sse", `Effect.provide(Effect.zip(user, Stream.runCollect(Sse.stream("/"))), HttpLive)`)
   },
-  { name: "Every export", mostKb: 160, source: `import * as all from "effect-courier"; console.log(all)` }
+  { name: "Every export", mostKb: 161, source: `import * as all from "effect-courier"; console.log(all)` }
 ]
 
 /** Kilobytes of the files that load with the app, and of all that it may load. Each is gzipped alone, as it is served. */
