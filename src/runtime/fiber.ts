@@ -88,3 +88,6 @@ export const afterOthers = (_fiber: AnyFiber, task: () => void): (() => void) =>
   const timeout = setTimeout(task, 0)
   return () => clearTimeout(timeout)
 }
+
+/** Lets the fibers that are ready run first, within this turn of the event loop. */
+export const giveWay: Effect.Effect<void> = Effect.yieldNow()

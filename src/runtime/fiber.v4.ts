@@ -65,3 +65,8 @@ export const afterOthers = (fiber: AnyFiber, task: () => void): (() => void) => 
   const waiting = bareFork(fiber)(Effect.map(Effect.replicateEffect(Effect.yieldNow, TURNS), task))
   return () => interrupt(waiting)
 }
+
+/** `Effect.yieldNow` would wait for the next turn. */
+export const giveWay: Effect.Effect<void> = Effect.callback((resume) => {
+  void Promise.resolve(Effect.void).then(resume)
+})

@@ -17,34 +17,22 @@ export const BREAKER_ACTIVITY = "the circuit breaker"
 const keyOf = (request: HopRequest, backend: string): string => stateOf(request).hop.scope.breakerKey ?? backend
 
 /** An attempt, as a breaker sees it. */
-class Applying implements Applicant {
-  readonly backend: string
-  readonly route: string | undefined
-  readonly routeKey: string
-  readonly isWaiting: boolean
-  readonly callsRunning: number
-  readonly send: Applicant["send"]
-  readonly now: Applicant["now"]
-  readonly chance: Applicant["chance"]
-  readonly onChange: Applicant["onChange"]
-
-  constructor(request: HopRequest, backend: string) {
-    const { call, hop } = stateOf(request)
-    this.backend = backend
-    this.route = hop.scope.breakerKey === undefined ? hop.scope.route : undefined
-    this.routeKey = hop.routeKeyAt(backend)
-    this.isWaiting = hop.waiter !== undefined
-    this.callsRunning = call.timer.calls
-    this.send = call.dispatcher.send
-    this.now = () => call.now()
-    this.chance = () => call.chance()
-    this.onChange = (key, from, to) => {
+export const applicantOf = (request: HopRequest, backend: string): Applicant => {
+  const { call, hop } = stateOf(request)
+  return {
+    backend,
+    route: hop.scope.breakerKey === undefined ? hop.scope.route : undefined,
+    routeKey: hop.routeKeyAt(backend),
+    isWaiting: hop.waiter !== undefined,
+    callsRunning: call.timer.calls,
+    send: call.dispatcher.send,
+    now: () => call.now(),
+    chance: () => call.chance(),
+    onChange: (key, from, to) => {
       call.emit(request, { _tag: "BreakerChange", key: call.redactor.credentials(key), from, to })
     }
   }
 }
-
-export const applicantOf = (request: HopRequest, backend: string): Applicant => new Applying(request, backend)
 
 /** Milliseconds until the breaker would admit an attempt to this backend: 0 if now. */
 export const breakerDelay = (

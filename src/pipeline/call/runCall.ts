@@ -3,7 +3,7 @@ import { InputError } from "../../rules/InputError.js"
 import { oneLine } from "../../rules/data/text.js"
 import { ServerLink } from "../../rules/url/ServerLink.js"
 import { withoutUserInfo } from "../../rules/url/userInfo.js"
-import { isResponseSchema } from "../../runtime/schema/AnySchema.js"
+import { isResponseSchema, type ResponseSchema } from "../../runtime/schema/AnySchema.js"
 import { EMPTY_BODY } from "../../schemas/Body.js"
 import { acceptFor } from "../../decoding/Codec.js"
 import { decodeBody } from "../../decoding/decodeBody.js"
@@ -17,6 +17,8 @@ import type { Call } from "../state/Call.js"
 import { invalid, refusingBadInput } from "../failures.js"
 import type { Services } from "../state/Services.js"
 import { type CallRequest, type Handler, type Outcome, RequestState } from "../state/RequestState.js"
+import { isLive } from "../../runtime/clock.js"
+import { giveWay } from "../../runtime/fiber.js"
 import { flatMapNow } from "../../runtime/instant.js"
 import { guard } from "../waiting/guard.js"
 import { traceCall } from "../tracing.js"
@@ -36,6 +38,8 @@ export interface Started {
   /** With a schema, the response carries the decoded body as `value`. */
   readonly outcome: Outcome
 }
+
+const MOST_BATCHED_BYTES = 64 * 1024
 
 const textOf = (value: unknown): string => (typeof value === "string" || value instanceof URL ? String(value) : "")
 
@@ -63,11 +67,7 @@ const refused = (call: Call, { method, target }: CallInput, error: InputError): 
   return { request, outcome: Effect.fail(restamp(invalid(request, error.message), { url: shownUrl })) }
 }
 
-const finish = (request: CallRequest, response: ResponseValue, schema: unknown): Outcome => {
-  const { settings } = callOf(request)
-  response.notes.settings = settings
-  if (!isAccepted(settings, response)) return rejection(request, response)
-  if (!isResponseSchema(schema)) return Effect.succeed(response)
+const decode = (request: CallRequest, response: ResponseValue, schema: ResponseSchema): Outcome => {
   const decoded = decodeBody<CallError>(response, schema, (decoding) =>
     guard(request, "the response's schema", decoding)
   )
@@ -75,6 +75,23 @@ const finish = (request: CallRequest, response: ResponseValue, schema: unknown):
     response.value = value
     return Effect.succeed(response)
   })
+}
+
+/**
+ * Responses that were read together are decoded together, before any of their callers goes on, which keeps the decoder
+ * in the processor's caches. Large ones should not all be held at once.
+ */
+const isDecodedInBatch = ({ timer }: Call, { bytes }: ResponseValue): boolean =>
+  timer.calls > 1 && bytes.length <= MOST_BATCHED_BYTES && isLive(timer.clock)
+
+const finish = (request: CallRequest, response: ResponseValue, schema: unknown): Outcome => {
+  const call = callOf(request)
+  response.notes.settings = call.settings
+  if (!isAccepted(call.settings, response)) return rejection(request, response)
+  if (!isResponseSchema(schema)) return Effect.succeed(response)
+  if (!isDecodedInBatch(call, response)) return decode(request, response, schema)
+  const decoded = Effect.flatMap(giveWay, () => decode(request, response, schema))
+  return Effect.flatMap(decoded, () => Effect.flatMap(giveWay, () => Effect.succeed(response)))
 }
 
 /** The outermost stages: span, build the request, and at the end status, `errors` and schema. */
