@@ -1,5 +1,4 @@
 import * as Effect from "effect/Effect"
-import { RecentMap } from "../../rules/collections/RecentMap.js"
 import type { RouteTable } from "../../rules/routes/RouteTable.js"
 import { originOf } from "../../rules/url/url.js"
 import type { Credential } from "../../schemas/Credential.js"
@@ -42,33 +41,20 @@ const consult = <A>(request: CallRequest, question: () => Effect.Effect<A, unkno
 const hasCookie = ({ headers }: CallRequest, name: string): boolean =>
   headers.cookie?.split(/; */).some((pair) => pair.startsWith(`${name}=`)) === true
 
-interface Place {
-  readonly kind: string
-  readonly header: string | undefined
-  readonly cookie: string | undefined
-}
-
-const places = new RecentMap<Place>(100)
-
-const parseKind = (kind: string): Place => {
-  const header = /^header:(.*)/s.exec(kind)?.[1]?.toLowerCase()
-  return { kind: header === undefined ? kind : `header:${header}`, header, cookie: /^cookie:(.*)/s.exec(kind)?.[1] }
-}
-
-const placeOf = ({ kind }: Credential): Place => places.obtain(kind, parseKind)
-
 /** The innermost credential of each kind for this origin, the outermost kind first. */
 const select = (all: ReadonlyArray<Scoped<Credential>>, request: CallRequest, origin: string): Array<Credential> => {
-  let selected: Array<Credential> = []
+  const byKind = new Map<string, Credential>()
   for (const { origins, value } of all) {
     if (origins?.includes(origin) !== true) continue
-    const { kind, header, cookie } = placeOf(value)
-    if (selected.length > 0) selected = selected.filter((outer) => placeOf(outer).kind !== kind)
-    const isOutranked =
-      header === undefined ? cookie !== undefined && hasCookie(request, cookie) : Object.hasOwn(request.headers, header)
-    if (!isOutranked) selected.push(value)
+    const isHeader = value.kind.startsWith("header:")
+    const kind = isHeader ? value.kind.toLowerCase() : value.kind
+    byKind.delete(kind)
+    const isOutranked = isHeader
+      ? Object.hasOwn(request.headers, kind.slice("header:".length))
+      : kind.startsWith("cookie:") && hasCookie(request, kind.slice("cookie:".length))
+    if (!isOutranked) byKind.set(kind, value)
   }
-  return selected
+  return [...byKind.values()]
 }
 
 const prepareAll = (
