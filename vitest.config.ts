@@ -6,6 +6,8 @@ const entry = (name: string) => {
   const path = process.env.COURIER_BUILT === "true" ? `dist/entries/${name}.js` : `src/entries/${name}.ts`
   return fileURLToPath(new URL(path, import.meta.url))
 }
+// These also import the source, whose names differ from those of the build.
+const mixed = process.env.COURIER_BUILT === "true" ? ["test/docs/**", "**/netErrors.test.ts"] : []
 const typeTests = process.env.COURIER_SKIP_TYPE_TESTS === "true" ? ["test/types/compile.test.ts"] : []
 // These are for the Effect 4 edition, where they lose the mark.
 const twins = ["**/*.v4.test.ts"]
@@ -30,7 +32,11 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/real/**", ...twins, ...typeTests] }
+        test: {
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/real/**", ...twins, ...typeTests, ...mixed]
+        }
       },
       {
         extends: true,
