@@ -95,6 +95,7 @@ const writeModules = (dir) => {
 
 const compile = (dir) => {
   const origins = writeModules(dir)
+  if (origins.size === 0) return
   const compilerOptions = {
     target: "ES2023",
     module: "NodeNext",
